@@ -1,0 +1,37 @@
+"""The errors that the library raises. Each names a cause and a remedy."""
+
+
+class AWError(ValueError):
+    """A request that cannot be answered."""
+
+
+class FormulaError(AWError):
+    """A formula that cannot be read. Its message ends with a caret under the place."""
+
+    def __init__(self, reason: str, text: str, position: int) -> None:
+        super().__init__(reason, text, position)
+        self.reason = reason
+        self.text = text
+        self.position = position
+
+    @property
+    def pointer(self) -> str:
+        """Two lines: the formula around the fault, and a caret under it."""
+        start = max(0, self.position - 30)
+        excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : start + 60])
+        return f"{excerpt}\n{' ' * (self.position - start)}^"
+
+    def __str__(self) -> str:
+        return f"{self.reason} (At character {self.position + 1}.)\n{self.pointer}"
+
+
+class StepSizeError(AWError):
+    """A scheme that is not defined on the requested grid, but is on `least_steps` steps."""
+
+    def __init__(self, reason: str, least_steps: int) -> None:
+        super().__init__(reason, least_steps)
+        self.reason = reason
+        self.least_steps = least_steps
+
+    def __str__(self) -> str:
+        return f"{self.reason} Use at least {self.least_steps} steps, or the scheme 'auto'."

@@ -1,0 +1,1 @@
+"""Formulas, the SDE, the built-in families and the regularity classes."""

@@ -1,0 +1,197 @@
+"""How a formula behaves as x nears a point from one side, or goes to infinity.
+
+Behaviour is measured against a variable s that grows without bound: s = |x| at infinity, and
+s = 1/|x − ξ| at a point ξ. A rule that cannot tell returns None, and nothing is concluded.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+from aw_core.models.analysis.canonical import polynomial, slope
+from aw_core.models.analysis.intervals import LINE, Interval, apply
+from aw_core.models.expression import Call, Expr
+
+ROUNDING = 1e-12
+"""Two numbers that agree to this relative error count as equal."""
+
+_NOTHING = Interval(0.0, 0.0)
+
+
+class Approach(NamedTuple):
+    """x tends to `point` from the right (`side` 1) or the left (−1), for all t up to `horizon`."""
+
+    point: float
+    side: int
+    horizon: float
+
+
+class Scale(NamedTuple):
+    """exp(rate·s) · s^power · log(s)^log. Tuples compare as the scales do.
+
+    `wild` is 1 or −1 for exp(±s^η) with some η > 1, of which only that much is known.
+    """
+
+    wild: float = 0
+    rate: float = 0
+    power: float = 0
+    log: float = 0
+
+
+ONE = Scale()
+LINEAR = Scale(power=1)
+
+
+class Germ(NamedTuple):
+    """Every limit point of f/scale lies in `factor`."""
+
+    factor: Interval
+    scale: Scale
+
+
+def limits(f: Germ | None) -> Interval:
+    """An interval that holds every limit point of the function."""
+    if f is None:
+        return LINE
+    if f.scale <= ONE:
+        return f.factor if f.scale == ONE else _NOTHING
+    return Interval(f.factor.sign * math.inf, f.factor.sign * math.inf) if f.factor.sign else LINE
+
+
+def at_most(f: Germ | None, scale: Scale) -> bool | None:
+    """Whether the function is O(scale); None if that cannot be told."""
+    if f is None:
+        return None
+    return True if f.scale <= scale else False if f.factor.sign else None
+
+
+@lru_cache(maxsize=4096)
+def germ(expr: Expr, to: Approach, retries: int = 3) -> Germ | None:
+    """The germ of a canonical formula that is smooth on the way to the point."""
+    if not isinstance(expr, Call):
+        return _leaf(expr, to)
+    result = _apply(expr, [germ(arg, to, retries) for arg in expr.args], to)
+    if result is None or not result.factor.finite:
+        return None
+    if result == Germ(_NOTHING, ONE) and math.isfinite(to.point) and retries:
+        # The leading terms cancelled. As in l'Hôpital's rule, the derivative says how fast.
+        return _integral(germ(slope(expr), to, retries - 1), to.side) or result
+    return result
+
+
+def _leaf(leaf: float | str, to: Approach) -> Germ | None:
+    if leaf == "t":
+        return Germ(Interval(0.0, to.horizon), ONE)
+    value = to.point if isinstance(leaf, str) else leaf
+    if leaf == "x" and (value == 0 or math.isinf(value)):
+        sign = math.copysign(1.0, value or to.side)
+        return Germ(Interval(sign, sign), Scale(power=1 if value else -1))
+    if not math.isfinite(value):
+        return None
+    return Germ(Interval(value, value), ONE if value else Scale(wild=-1))
+
+
+def _apply(expr: Call, args: list[Germ | None], to: Approach) -> Germ | None:
+    f, g = args[0], args[-1]
+    match expr.op:
+        case "sign" | ">" | ">=":
+            signs = f.factor if f and f.factor.sign else LINE
+            return Germ(apply(expr.op, signs, *[_NOTHING] * (len(args) - 1)), ONE)
+        case "sin" | "tanh" | "atan" | "asinh" if f and f.scale < ONE:
+            return f
+        case "sin" | "cos" | "tanh" | "atan":
+            angle = limits(f)
+            size = abs(angle.low) if angle.finite and expr.op in ("sin", "cos") else 0.0
+            return Germ(_snap(apply(expr.op, angle), size), ONE)
+    if f is None or g is None:
+        return None
+    match expr.op:
+        case "+" | "min" | "max":
+            return _on_common_scale(expr.op, f, g)
+        case "*":
+            return _product(f, g)
+        case "^":
+            return _power(f, g.factor.low)
+        case "abs":
+            return Germ(apply("abs", f.factor), f.scale)
+        case "exp":
+            return _exp(f, expr.args[0], to)
+        case "asinh" if f.scale == ONE:
+            return Germ(apply("asinh", f.factor), ONE)
+        case "asinh":
+            size_of_log = _log(Germ(apply("abs", f.factor), f.scale))
+            return size_of_log and _product(size_of_log, Germ(apply("sign", f.factor), ONE))
+    return _log(f)
+
+
+def _snap(factor: Interval, size: float) -> Interval:
+    """Take what is left of a cancellation between numbers of this size for zero."""
+    return Interval(*(0.0 if abs(end) <= ROUNDING * size else end for end in factor))
+
+
+def _on_common_scale(op: str, f: Germ, g: Germ) -> Germ:
+    scale = max(f.scale, g.scale)
+    u, v = (h.factor if h.scale == scale else _NOTHING for h in (f, g))
+    if scale.wild and f.scale == g.scale:
+        # Either may be the larger, so only a sign that they share survives.
+        return Germ(Interval(min(u.low, v.low), max(u.high, v.high)), scale)
+    size = min(max(map(abs, u)), max(map(abs, v))) if op == "+" else 0.0
+    return Germ(_snap(apply(op, u, v), size), scale)
+
+
+def _scaled(factor: Interval, exponents: list[float]) -> Germ:
+    if exponents[0]:
+        return Germ(factor, Scale(wild=math.copysign(1, exponents[0])))
+    return Germ(factor, Scale(*(round(exponent, 12) for exponent in exponents)))
+
+
+def _unless_underflowed(result: Germ, *sources: Germ) -> Germ | None:
+    lost = all(source.factor.sign for source in sources) and not result.factor.sign
+    return None if lost else result
+
+
+def _product(f: Germ, g: Germ) -> Germ | None:
+    if f.scale.wild * g.scale.wild < 0:
+        return None
+    exponents = [a + b for a, b in zip(f.scale, g.scale, strict=True)]
+    return _unless_underflowed(_scaled(apply("*", f.factor, g.factor), exponents), f, g)
+
+
+def _power(f: Germ, exponent: float) -> Germ | None:
+    factor = apply("^", f.factor, Interval(exponent, exponent))
+    return _unless_underflowed(_scaled(factor, [part * exponent for part in f.scale]), f)
+
+
+def _exp(f: Germ, argument: Expr, to: Approach) -> Germ | None:
+    if f.scale <= ONE:
+        return Germ(apply("exp", limits(f)), ONE)
+    line = polynomial(argument) if math.isinf(to.point) else None
+    if line and len(line) == 2:
+        return Germ(apply("exp", Interval(line[0], line[0])), Scale(rate=f.factor.low))
+    polynomial_size = not f.scale.wild and not f.scale.rate
+    if f.factor.sign and polynomial_size and f.scale.power > 1:
+        return Germ(Interval(1.0, 1.0), Scale(wild=f.factor.sign))
+    if f.factor.sign < 0 and (f.scale.power > 0 or not polynomial_size):
+        return Germ(_NOTHING, Scale(power=-100))  # Smaller than any power.
+    return None
+
+
+def _log(f: Germ) -> Germ | None:
+    if f.factor.sign <= 0 or f.scale.wild:
+        return None
+    if f.scale == ONE:
+        return Germ(_snap(apply("log", f.factor), 1.0), ONE)
+    if f.scale.rate:
+        return Germ(Interval(f.scale.rate, f.scale.rate), LINEAR)
+    return Germ(Interval(f.scale.power, f.scale.power), Scale(log=1)) if f.scale.power else None
+
+
+def _integral(rate: Germ | None, side: int) -> Germ | None:
+    """The germ of a function that tends to zero at a finite point, from its derivative's."""
+    if rate is None or rate.scale >= LINEAR:
+        return None
+    if rate.scale.wild or rate.scale.rate:
+        return Germ(_NOTHING, rate.scale)
+    weight = side / (1 - rate.scale.power)
+    factor = apply("*", rate.factor, Interval(weight, weight))
+    return Germ(factor, rate.scale._replace(power=rate.scale.power - 1))

@@ -1,0 +1,121 @@
+"""A model's two coefficients together: where its paths can go, and how steep it is there."""
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from aw_core.models.analysis.coefficient import Jump, analyse
+from aw_core.models.analysis.intervals import Interval
+from aw_core.models.calculus import derivative
+from aw_core.models.expression import Array, Expr, evaluate
+from aw_core.models.sde import SDE, bound
+
+_OFFSETS = np.sinh(np.linspace(-16.0, 16.0, 801)) / 4
+_FAR = np.outer([1e6, 1e12], np.linspace(1.0, 2.0, 16))
+
+
+class Dynamics:
+    """What is known about an SDE up to time `horizon`.
+
+    The slopes and growth rates here are sampled. They guide the choice of a scheme and of a step,
+    and never the verdict.
+    """
+
+    def __init__(self, model: SDE, horizon: float) -> None:
+        self.model = model
+        self.horizon = horizon
+        self.drift, self.diffusion = (analyse(tree, horizon) for tree in bound(model))
+        self.timeless = self.drift.timeless and self.diffusion.timeless
+
+    @cached_property
+    def states(self) -> Interval:
+        """The interval that paths cannot leave, such as [0, ∞) for CIR.
+
+        It ends at the nearest points where the noise vanishes and the drift does not point out.
+        """
+        x0, low, high = self.model.x0, -math.inf, math.inf
+        for x in {*self.diffusion.roots, *self.drift.cuts}:
+            if not self.diffusion.vanishes_at(x):
+                continue
+            push = self.drift.at(x)
+            if x <= x0 and push.low >= 0:
+                low = max(low, x)
+            if x >= x0 and push.high <= 0:
+                high = min(high, x)
+        return Interval(low, high)
+
+    @cached_property
+    def needs_confining(self) -> bool:
+        """Whether a formula is undefined just outside `states`, where a step may land."""
+        return any(
+            piece.undefined
+            and (piece.span.high == self.states.low or piece.span.low == self.states.high)
+            for piece in self.drift.pieces + self.diffusion.pieces
+            if math.isfinite(self.states.low) or math.isfinite(self.states.high)
+        )
+
+    @cached_property
+    def between_poles(self) -> Interval:
+        """The stretch around the start up to the nearest pole on each side."""
+        x0, poles = self.model.x0, self.drift.poles + self.diffusion.poles
+        return Interval(
+            max((x for x in poles if x < x0), default=-math.inf),
+            min((x for x in poles if x > x0), default=math.inf),
+        )
+
+    @cached_property
+    def jumps(self) -> tuple[Jump, ...]:
+        """The drift's jumps that paths can reach."""
+        return tuple(jump for jump in self.drift.jumps if self.states.holds(jump.position))
+
+    def sample(self, expr: Expr, x: Array) -> Array:
+        """A formula at the points `x`, with a leading axis for a spread of times."""
+        count = 1 if self.timeless else 12
+        times = np.linspace(0.0, self.horizon, count).reshape(-1, *[1] * x.ndim)
+        return evaluate(expr, x=x, t=times)
+
+    @cached_property
+    def points(self) -> Array:
+        """States to sample at: dense near the start and the cuts, and reaching far out."""
+        centres = {0.0, self.model.x0, *self.drift.cuts, *self.diffusion.cuts}
+        x = np.add.outer(sorted(centres), _OFFSETS + 1e-9).ravel()
+        return np.sort(
+            np.clip(x, *self.states)[(x > self.between_poles.low) & (x < self.between_poles.high)]
+        )
+
+    @cached_property
+    def drift_slopes(self) -> Interval:
+        """The least and the greatest slope of the drift, between its jumps."""
+        slopes = self.sample(derivative(self.drift.expr), self.points)
+        slopes = slopes[~np.isnan(slopes)]
+        return Interval(float(slopes.min()), float(slopes.max())) if slopes.size else Interval(0, 0)
+
+    @cached_property
+    def _fast_directions(self) -> dict[int, bool]:
+        """For each direction in which the drift outgrows |x|: whether it points outwards."""
+        found = {}
+        if not self.drift.linear_growth(self.states):
+            for direction, end in zip((-1, 1), self.states, strict=True):
+                x = direction * (1 + abs(self.model.x0)) * _FAR
+                rates = np.nan_to_num(self.sample(self.drift.expr, x) / x, nan=0.0)
+                near, far = np.abs(rates).max(axis=(0, 2))
+                if math.isinf(end) and (far / 1.5 > near or far > 1e300):
+                    found[direction] = bool(rates[:, 1].max() > far / 1e3)
+        return found
+
+    @property
+    def superlinear(self) -> bool:
+        """Whether the drift grows faster than |x|."""
+        return bool(self._fast_directions)
+
+    @property
+    def escapes(self) -> list[int]:
+        """The directions, −1 or 1, in which the drift may carry a path to infinity."""
+        return [direction for direction, outwards in self._fast_directions.items() if outwards]
+
+
+@lru_cache(maxsize=512)
+def dynamics(model: SDE, horizon: float) -> Dynamics:
+    """The dynamics of a model, remembered."""
+    return Dynamics(model, horizon)

@@ -1,0 +1,116 @@
+"""The tree that a formula becomes, and its evaluation with NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+class Call(NamedTuple):
+    """An operator or a function, applied to its arguments."""
+
+    op: str
+    args: tuple[Expr, ...]
+
+
+Expr: TypeAlias = float | str | Call
+"""A number, a name, or a call."""
+
+# Every operation passes NaN on, so that a formula cannot hide having left its domain.
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "neg": np.negative,
+    ">": lambda a, b: np.heaviside(a - b, 0.0),
+    ">=": lambda a, b: np.heaviside(a - b, 1.0),
+    "<": lambda a, b: np.heaviside(b - a, 0.0),
+    "<=": lambda a, b: np.heaviside(b - a, 1.0),
+    "min": np.minimum,
+    "max": np.maximum,
+    "sign": np.sign,
+    "abs": np.abs,
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": np.log,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
+    "asinh": np.arcsinh,
+    "acosh": np.arccosh,
+    "atanh": np.arctanh,
+}
+COMPARISONS = frozenset({">", ">=", "<", "<="})
+SWITCHES = COMPARISONS | {"sign"}
+"""The operations that jump."""
+
+
+def call(op: str, *args: Expr) -> Expr:
+    """Build a call, working out constants and dropping neutral terms and factors."""
+    if all(isinstance(arg, float) for arg in args):
+        with np.errstate(all="ignore"):
+            return float(OPERATIONS[op](*args))
+    match op, *args:
+        case ("*", 0.0, _) | ("*", _, 0.0) | ("/", 0.0, _):
+            return 0.0
+        case ("+", 0.0, kept) | ("*", 1.0, kept) | ("+" | "-", kept, 0.0):
+            return kept
+        case ("*" | "/" | "^", kept, 1.0):
+            return kept
+        case ("^", _, 0.0):
+            return 1.0
+    return Call(op, args)
+
+
+def walk(expr: Expr) -> Iterator[Expr]:
+    """Yield every node of a tree, from left to right, parents first."""
+    pending = [expr]
+    while pending:
+        node = pending.pop()
+        yield node
+        if isinstance(node, Call):
+            pending.extend(reversed(node.args))
+
+
+def names(expr: Expr) -> tuple[str, ...]:
+    """The names in a tree, in order of first appearance."""
+    return tuple(dict.fromkeys(node for node in walk(expr) if isinstance(node, str)))
+
+
+def has_switch(expr: Expr) -> bool:
+    """Whether a tree holds an operation that jumps."""
+    return any(isinstance(node, Call) and node.op in SWITCHES for node in walk(expr))
+
+
+def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
+    """Replace names, and simplify."""
+    if isinstance(expr, Call):
+        return call(expr.op, *(substitute(arg, values) for arg in expr.args))
+    return values.get(expr, expr) if isinstance(expr, str) else expr
+
+
+def evaluate(expr: Expr, **values: ArrayLike) -> Array:
+    """Evaluate on arrays that broadcast together. Outside its domain a formula gives NaN."""
+    arrays = {name: np.asarray(value, dtype=float) for name, value in values.items()}
+
+    def visit(node: Expr) -> Any:
+        if isinstance(node, Call):
+            return OPERATIONS[node.op](*map(visit, node.args))
+        return arrays[node] if isinstance(node, str) else node
+
+    with np.errstate(all="ignore"):
+        result: Array = visit(expr) + np.zeros(np.broadcast(0.0, *arrays.values()).shape)
+    return result

@@ -1,0 +1,186 @@
+"""The built-in models. A new family is one more entry in `FAMILIES`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from aw_core.models.sde import SDE, START
+
+
+class Slider(NamedTuple):
+    """What a parameter means, its default, and the range that the app offers."""
+
+    meaning: str
+    default: float
+    low: float
+    high: float
+    step: float = 0.05
+
+
+@dataclass(frozen=True)
+class Family:
+    """A pair of formulas with a slider for each parameter and for the start."""
+
+    title: str
+    use: str
+    drift: str
+    diffusion: str
+    sliders: Mapping[str, Slider]
+    perturb: tuple[str, float]
+    """The parameter that is perturbed at first, and by how much."""
+
+    def model(self, values: Mapping[str, float] | None = None) -> SDE:
+        """The family's SDE at `values`, and at the defaults for the rest."""
+        given = values or {}
+        params = {name: given.get(name, slider.default) for name, slider in self.sliders.items()}
+        x0 = params.pop(START)
+        return SDE(self.drift, self.diffusion, x0, params)
+
+
+_NOISE = Slider("Noise", 1.0, 0.0, 2.0)
+
+FAMILIES: dict[str, Family] = {
+    "brownian": Family(
+        "Brownian motion with drift",
+        "The simplest case: every distance here has a closed form.",
+        "mu",
+        "sigma",
+        {
+            "mu": Slider("Drift", 0.0, -2.0, 2.0),
+            "sigma": _NOISE,
+            START: Slider("Start", 0.0, -2.0, 2.0),
+        },
+        perturb=("sigma", 0.5),
+    ),
+    "ou": Family(
+        "Ornstein–Uhlenbeck",
+        "A quantity pulled back to a level, such as a temperature or a spread.",
+        "kappa*(eta - x)",
+        "sigma",
+        {
+            "kappa": Slider("Speed of reversion", 2.0, 0.0, 10.0, 0.1),
+            "eta": Slider("Long-run level", 0.0, -2.0, 2.0),
+            "sigma": Slider("Noise", 0.5, 0.0, 2.0),
+            START: Slider("Start", 1.0, -2.0, 2.0),
+        },
+        perturb=("kappa", 2.0),
+    ),
+    "gbm": Family(
+        "Geometric Brownian motion",
+        "The share price of the Black–Scholes model.",
+        "mu*x",
+        "sigma*x",
+        {
+            "mu": Slider("Growth rate", 0.05, -0.5, 0.5, 0.01),
+            "sigma": Slider("Volatility", 0.2, 0.0, 0.8, 0.01),
+            START: Slider("Start", 1.0, 0.1, 5.0, 0.1),
+        },
+        perturb=("sigma", 0.1),
+    ),
+    "cir": Family(
+        "Cox–Ingersoll–Ross",
+        "An interest rate or a variance that reverts to a level and is never negative.",
+        "kappa*(eta - x)",
+        "gamma*sqrt(x)",
+        {
+            "kappa": Slider("Speed of reversion", 1.0, 0.0, 5.0),
+            "eta": Slider("Long-run level", 1.0, 0.0, 3.0),
+            "gamma": Slider("Volatility", 1.0, 0.0, 3.0),
+            START: Slider("Start", 1.0, 0.0, 3.0),
+        },
+        perturb=("gamma", 0.3),
+    ),
+    "sign": Family(
+        "Sign drift",
+        "A push away from zero that flips there (Example 7.3).",
+        "k*sign(x)",
+        "sigma",
+        {
+            "k": Slider("Push", 0.5, -2.0, 2.0),
+            "sigma": Slider("Noise", 1.0, 0.2, 2.0),
+            START: Slider("Start", 0.0, -2.0, 2.0),
+        },
+        perturb=("k", 0.5),
+    ),
+    "cubic": Family(
+        "Cubic drift",
+        "A restoring force so strong that explicit Euler can blow up (Example 4.3).",
+        "mu - k*x^3",
+        "sigma",
+        {
+            "mu": Slider("Constant push", 0.0, -2.0, 2.0),
+            "k": Slider("Restoring force", 1.0, 0.1, 3.0),
+            "sigma": _NOISE,
+            START: Slider("Start", 1.0, -5.0, 5.0, 0.1),
+        },
+        perturb=("mu", 0.5),
+    ),
+    "jump": Family(
+        "Jump with |x| diffusion",
+        "A drift that jumps at a threshold, and noise that vanishes at zero (Example 4.3).",
+        "mu - k*sign(x - xi)",
+        "sigma*abs(x)",
+        {
+            "mu": Slider("Constant push", 0.5, -1.0, 2.0),
+            "k": Slider("Pull to the threshold", 2.0, 0.0, 3.0),
+            "xi": Slider("Threshold", 1.0, 0.5, 2.0),
+            "sigma": Slider("Volatility", 1.0, 0.3, 1.5),
+            START: Slider("Start", 1.0, 0.1, 3.0),
+        },
+        perturb=("mu", 0.5),
+    ),
+    "dividends": Family(
+        "Threshold dividends",
+        "A firm that pays dividends while its value is above a threshold (Example 4.3).",
+        "(mu - u*(x >= l))*x",
+        "rho*x",
+        {
+            "mu": Slider("Growth rate", 0.1, 0.0, 0.5, 0.01),
+            "u": Slider("Dividend rate", 0.5, 0.0, 1.0, 0.01),
+            "l": Slider("Threshold", 1.2, 0.5, 2.0, 0.01),
+            "rho": Slider("Volatility", 0.3, 0.1, 0.8, 0.01),
+            START: Slider("Start", 1.0, 0.5, 2.0, 0.01),
+        },
+        perturb=("u", -0.3),
+    ),
+    "exponential": Family(
+        "Exponential drift with a jump",
+        "A jump and exponential growth at once: the case that the paper's scheme was made for.",
+        "mu - exp(x) - k*(x >= xi)",
+        "sigma",
+        {
+            "mu": Slider("Constant push", 1.0, -1.0, 3.0),
+            "k": Slider("Size of the jump", 1.0, -1.5, 1.5),
+            "xi": Slider("Threshold", 0.0, -1.0, 1.0),
+            "sigma": Slider("Noise", 1.0, 0.6, 2.0),
+            START: Slider("Start", 0.0, -2.0, 3.0),
+        },
+        perturb=("mu", 0.5),
+    ),
+    "holder": Family(
+        "Hölder diffusion",
+        "A bounded drift with a jump, and noise that is not Lipschitz (Example 5.3).",
+        "mu + k*sign(x)",
+        "sigma + sqrt(min(abs(x), 4))",
+        {
+            "mu": Slider("Constant push", 0.0, -2.0, 2.0),
+            "k": Slider("Push from zero", 1.0, -2.0, 2.0),
+            "sigma": Slider("Least noise", 1.0, 0.2, 2.0),
+            START: Slider("Start", 0.0, -2.0, 2.0),
+        },
+        perturb=("mu", 0.5),
+    ),
+    "seasonal": Family(
+        "Seasonal mean reversion",
+        "A level that follows the seasons and noise that grows with time, as for power prices.",
+        "kappa*(A*sin(2*pi*t) - x)",
+        "sigma*(1 + t)",
+        {
+            "kappa": Slider("Speed of reversion", 3.0, 0.0, 10.0, 0.1),
+            "A": Slider("Seasonal swing", 1.0, 0.0, 3.0),
+            "sigma": Slider("Noise", 0.3, 0.0, 2.0),
+            START: Slider("Start", 0.0, -2.0, 2.0),
+        },
+        perturb=("A", 0.5),
+    ),
+}

@@ -1,0 +1,215 @@
+"""Read a formula into a tree. The text is only ever parsed, never run."""
+
+import difflib
+import math
+import re
+import unicodedata
+from collections.abc import Collection
+from functools import lru_cache, reduce
+from itertools import pairwise
+
+from lark import Lark, Token, Tree, UnexpectedToken
+
+from aw_core.errors import FormulaError
+from aw_core.models.expression import Call, Expr, names, substitute
+from aw_core.models.tokens import tokenise
+from aw_core.models.vocabulary import FUNCTIONS, NAME, RECIPROCALS, spelled_out
+
+MAX_DEPTH = 60
+
+_GRAMMAR = """
+    ?start: comparison
+    ?comparison: sum (COMPARE sum)*
+    ?sum: product | sum (PLUS | MINUS) product -> binary
+    ?product: signed | product (TIMES | OVER) signed -> binary | product factor -> juxtaposed
+    ?signed: (PLUS | MINUS) signed -> unary | power
+    ?power: factor | NUMBER | NUMBER POWER signed -> binary | NUMBER SUPERSCRIPT -> superscript
+    ?factor: atom | atom POWER signed -> binary | atom SUPERSCRIPT -> superscript
+    ?atom: NAME | STATE
+         | OPEN comparison CLOSE -> bracket
+         | BAR_OPEN comparison BAR_CLOSE -> bars
+         | ROOT (atom | NUMBER) -> root
+         | FUNCTION OPEN comparison (COMMA comparison)* CLOSE -> function
+
+    %declare NUMBER NAME STATE FUNCTION SUPERSCRIPT POWER COMPARE PLUS MINUS TIMES OVER ROOT
+    %declare OPEN CLOSE BAR_OPEN BAR_CLOSE COMMA
+"""
+_PARSER = Lark(_GRAMMAR, parser="lalr", lexer="basic")
+
+_OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "OVER": "/", "POWER": "^"}
+_COMPARISONS = {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">="}
+_COMMA_ADVICE = (
+    "Write decimals with a point, as in 0.5. Commas only part the arguments of min and max."
+)
+# Taken for a parameter, floor(x) would quietly become the product floor·x.
+_UNSUPPORTED = {"floor", "ceil", "round", "erf", "erfc", "log2", "log10", "heaviside", "pow", "mod"}
+
+_Node = Tree[Token] | Token
+
+
+@lru_cache(maxsize=512)
+def parse(
+    text: str, declared: frozenset[str] | None, variables: tuple[str, ...] = ("x", "t")
+) -> Expr:
+    """Read `text` as a formula in `variables` and the `declared` parameters.
+
+    With `declared=None`, every free name is taken for a parameter.
+    """
+    reader = _Reader(text, declared, variables)
+    return reader.build(reader.syntax_tree(), depth=0)
+
+
+def parameter_names(*texts: str) -> tuple[str, ...]:
+    """The parameters that formulas in x and t mention, in order, each under its first spelling."""
+    found: dict[str, str] = {}
+    for text in texts:
+        for name in names(parse(text, None)):
+            found.setdefault(spelled_out(name), name)
+    return tuple(name for name in found.values() if name not in ("x", "t"))
+
+
+class _Reader:
+    """The reading of one formula."""
+
+    def __init__(
+        self, text: str, declared: Collection[str] | None, variables: tuple[str, ...]
+    ) -> None:
+        self.text = text
+        self.declared = declared
+        self.variables = variables
+
+    def error(self, reason: str, node: _Node) -> FormulaError:
+        while isinstance(node, Tree):
+            node = node.children[0]
+        return FormulaError(reason, self.text, node.start_pos or 0)
+
+    def syntax_tree(self) -> _Node:
+        state = _PARSER.parse_interactive()
+        previous = None
+        for token in tokenise(self.text, self.declared or ()):
+            try:
+                state.feed_token(token)
+            except UnexpectedToken:
+                raise self.error(self.why_unexpected(token, previous), token) from None
+            previous = token
+        try:
+            tree: _Node = state.feed_eof(previous)
+        except UnexpectedToken:
+            reason = self.why_unexpected(None, previous)
+            raise FormulaError(reason, self.text, len(self.text.rstrip())) from None
+        return tree
+
+    @staticmethod
+    def why_unexpected(token: Token | None, previous: Token | None) -> str:
+        if previous is not None and previous.type == "FUNCTION":
+            return f"{previous} needs its argument in brackets, as in {previous}(x)."
+        if token is None:
+            if previous is None:
+                return "The formula is empty. Write 0 for a term that is absent."
+            return "The formula ends too early. Add a number or a name."
+        if token.type == "COMMA":
+            return _COMMA_ADVICE
+        if token.type == "NUMBER":
+            return "An operator is missing before this number. Put * or ^ there."
+        return f"{token.value!r} cannot stand here. Put a number or a name before it, or remove it."
+
+    def build(self, node: _Node, depth: int) -> Expr:
+        if depth > MAX_DEPTH:
+            raise self.error(f"Operations may be nested at most {MAX_DEPTH} deep. Simplify.", node)
+        if isinstance(node, Token):
+            expr = self.leaf(node)
+        else:
+            tokens = [child for child in node.children if not _is_operand(child)]
+            operands = [self.build(c, depth + 1) for c in node.children if _is_operand(c)]
+            expr = self.combine(node.data, tokens, operands)
+
+        value = substitute(expr, {})
+        if isinstance(value, float) and not math.isfinite(value):
+            raise self.error("This constant overflows or is undefined. Use a finite number.", node)
+        if isinstance(expr, Call) and expr.op == "/" and substitute(expr.args[1], {}) == 0.0:
+            raise self.error("This divides by zero. Change the divisor.", node)
+        return expr
+
+    def combine(self, rule: str, tokens: list[_Node], operands: list[Expr]) -> Expr:
+        marks = [token for token in tokens if isinstance(token, Token)]
+        match rule:
+            case "binary":
+                return Call(_OPERATORS[marks[0].type], tuple(operands))
+            case "juxtaposed":
+                return Call("*", tuple(operands))
+            case "unary" if marks[0].type == "MINUS":
+                return Call("neg", tuple(operands))
+            case "superscript":
+                return Call("^", (operands[0], _number(marks[0])))
+            case "bars":
+                return Call("abs", tuple(operands))
+            case "root":
+                return Call("sqrt", tuple(operands))
+            case "function":
+                return self.function(marks, operands)
+            case "comparison":
+                links = zip(marks, pairwise(operands), strict=True)
+                tests: list[Expr] = [Call(_COMPARISONS.get(m, str(m)), pair) for m, pair in links]
+                return self.chain("*", tests, marks[0])
+        return operands[0]
+
+    def function(self, marks: list[Token], operands: list[Expr]) -> Expr:
+        name, commas = FUNCTIONS[marks[0]], marks[2:-1]
+        if name in ("min", "max"):
+            if not commas:
+                raise self.error(f"{name} needs two arguments, as in {name}(x, 0).", marks[0])
+            for comma in commas if len(commas) > 1 else ():
+                if re.match(r"\d,\d", self.text[(comma.start_pos or 1) - 1 :]):
+                    raise self.error(f"{_COMMA_ADVICE} Put a space after those.", comma)
+            return self.chain(name, operands, marks[0])
+        if commas:
+            raise self.error(f"{marks[0]} takes one argument. {_COMMA_ADVICE}", commas[0])
+        if name in RECIPROCALS:
+            return Call("/", (1.0, Call(RECIPROCALS[name], tuple(operands))))
+        return Call(name, tuple(operands))
+
+    def chain(self, op: str, operands: list[Expr], place: Token) -> Expr:
+        if len(operands) > 8:
+            raise self.error("At most 8 terms may be compared at once. Use fewer.", place)
+        return reduce(lambda left, right: Call(op, (left, right)), operands)
+
+    def leaf(self, token: Token) -> Expr:
+        if token.type == "NUMBER":
+            return _number(token)
+        name = "x" if token.type == "STATE" else str(token)
+        if name in ("pi", "π"):
+            return math.pi
+        if name in self.variables:
+            return name
+        if self.declared is None:
+            mistyped = name.lower() in _UNSUPPORTED | FUNCTIONS.keys()
+            if NAME.fullmatch(name) and not mistyped:
+                return name
+        else:
+            for known in [name, *sorted(self.declared)]:
+                if known in self.declared and spelled_out(known) == spelled_out(name):
+                    return known
+        raise self.error(f"The name {name!r} is unknown. {self.advice(name)}", token)
+
+    def advice(self, name: str) -> str:
+        if "x" not in self.variables:
+            return f"Write this formula in {' and '.join(self.variables)} alone."
+        if name.lower() in _UNSUPPORTED:
+            return "That function is not supported. Build it from the others."
+        if name == "e":
+            return "Write exp(x) for the exponential, or give e a value in params."
+        known = [*self.variables, *(self.declared or ())]
+        if name[:-1] in known and name[-1] in known:
+            return f"Write {name[:-1]}*{name[-1]} for the product."
+        close = difflib.get_close_matches(name.lower(), [*known, *FUNCTIONS], n=1, cutoff=0.75)
+        return f"Did you mean {close[0]}?" if close else "Correct it, or give it a value in params."
+
+
+def _is_operand(node: _Node) -> bool:
+    return isinstance(node, Tree) or node.type in ("NUMBER", "NAME", "STATE")
+
+
+def _number(token: Token) -> float:
+    if len(token) == 1:
+        return unicodedata.numeric(token)
+    return float(unicodedata.normalize("NFKC", token).replace("−", "-"))

@@ -1,0 +1,150 @@
+"""A scalar stochastic differential equation."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from aw_core import checks
+from aw_core.errors import AWError, FormulaError
+from aw_core.models.expression import Call, Expr, call, substitute, walk
+from aw_core.models.parser import parse
+from aw_core.models.vocabulary import NAME, RESERVED, spelled_out, symbol
+
+START = "x(0)"
+"""Stands for the starting point wherever a parameter is named. No parameter can be called so."""
+
+
+class _Parameters(Mapping[str, float]):
+    """Parameter values that cannot change, and so can be hashed."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        if not isinstance(values, Mapping):
+            raise AWError("params must map names to numbers, as in {'kappa': 1.0}.")
+        for name in values:
+            if not isinstance(name, str) or not NAME.fullmatch(name) or name in RESERVED:
+                raise AWError(
+                    f"{reprlib.repr(name)} cannot name a parameter. Use letters, digits and _, "
+                    "beginning with a letter, and avoid x, t, pi and the functions' names."
+                )
+        self._values = {k: checks.real(f"The parameter {k}", v) for k, v in values.items()}
+
+    def __getitem__(self, name: str) -> float:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+@dataclass(frozen=True)
+class SDE:
+    """The Itô equation dX = drift(t, X) dt + diffusion(t, X) dW with X(0) = x0.
+
+    `drift` and `diffusion` are formulas in x, t and the names in `params`.
+    An SDE is immutable, hashable and picklable.
+    """
+
+    drift: str
+    diffusion: str
+    x0: float = 0.0
+    params: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "x0", checks.real("x0", self.x0))
+        object.__setattr__(self, "params", _Parameters({} if self.params is None else self.params))
+        for role in ("drift", "diffusion"):
+            text = getattr(self, role)
+            if not isinstance(text, str):
+                text = repr(checks.real(f"The {role}, unless it is a formula in quotes,", text))
+                object.__setattr__(self, role, text)
+            _check_formula(role, text, self.params)
+
+    def with_params(self, /, **values: float) -> SDE:
+        """A copy with some parameters changed."""
+        by_spelling = {spelled_out(name): name for name in self.params}
+        params = dict(self.params)
+        for name, value in values.items():
+            known = name if name in params else by_spelling.get(spelled_out(name))
+            if known is None:
+                choices = ", ".join(params) or "none; declare them in params"
+                raise AWError(f"The model has no parameter {name!r}. Its parameters: {choices}.")
+            params[known] = value
+        return replace(self, params=params)
+
+
+class Formulas(NamedTuple):
+    """The two coefficients of an SDE as trees."""
+
+    drift: Expr
+    diffusion: Expr
+
+
+def written(model: SDE) -> Formulas:
+    """The coefficients as they were typed, with the parameters by name."""
+    declared = frozenset(model.params)
+    return Formulas(parse(model.drift, declared), parse(model.diffusion, declared))
+
+
+@lru_cache(maxsize=1024)
+def bound(model: SDE) -> Formulas:
+    """The coefficients in x and t alone, with the parameters' values put in."""
+    return Formulas(*(substitute(tree, model.params) for tree in written(model)))
+
+
+def value_of(model: SDE, name: str) -> float:
+    """The value of a parameter, or of `START`."""
+    return model.x0 if name == START else model.params[name]
+
+
+def shifted(model: SDE, name: str, amount: float) -> SDE:
+    """A copy with `amount` added to a parameter, or to `START`."""
+    # Rounding makes 0.1 + 0.2 the 0.3 that a reader would type to reproduce it.
+    value = float(f"{value_of(model, name) + amount:.15g}") if amount else value_of(model, name)
+    return replace(model, x0=value) if name == START else model.with_params(**{name: value})
+
+
+def label(name: str) -> str:
+    """How a parameter, or `START`, is shown."""
+    return "x₀" if name == START else symbol(name)
+
+
+def require_model(role: str, model: object) -> SDE:
+    """Refuse anything that is not an SDE."""
+    if not isinstance(model, SDE):
+        raise AWError(f"{role} must be an SDE, as in SDE('-x', '1'), not {reprlib.repr(model)}.")
+    return model
+
+
+def _check_formula(role: str, text: str, params: Mapping[str, float]) -> None:
+    try:
+        tree = parse(text, frozenset(params))
+    except FormulaError as error:
+        raise FormulaError(f"In the {role}: {error.reason}", error.text, error.position) from None
+
+    def fold(node: Expr) -> Expr:
+        if not isinstance(node, Call):
+            return substitute(node, params)
+        args = [fold(arg) for arg in node.args]
+        value = math.nan if node.op == "/" and args[1] == 0.0 else call(node.op, *args)
+        if isinstance(value, float) and not math.isfinite(value):
+            used = [f"{n} = {v:g}" for n, v in params.items() if n in walk(node)]
+            raise AWError(
+                f"Part of the {role} overflows or is undefined at {', '.join(used)}. "
+                "Choose other values."
+            )
+        return value
+
+    fold(tree)

@@ -1,0 +1,32 @@
+"""Plain NumPy versions of what the kernel does."""
+
+import numpy as np
+
+from aw_core import SDE, simulate
+
+SIGMAS = 4
+"""Tolerances are this many standard errors: a correct test fails once in 16,000 seeds."""
+
+
+def increments(steps, paths, seed=0, T=1.0):
+    """The kernel's Brownian increments, as (paths, steps)."""
+    return np.diff(simulate(SDE("0", "1"), T=T, steps=steps, paths=paths, seed=seed), axis=1)
+
+
+def loop(step, x0, noise, T=1.0):
+    """Paths from `step(t, x, h, dw)`, as (paths, steps + 1)."""
+    h = T / noise.shape[1]
+    path = [np.full(len(noise), float(x0))]
+    for k, dw in enumerate(noise.T):
+        path.append(step(k * h, path[-1], h, dw))
+    return np.array(path).T
+
+
+def bisect(f, target, reach=60.0):
+    """Solve f(y) = target for an increasing f."""
+    low, high = target - reach, target + reach
+    for _ in range(70):
+        middle = (low + high) / 2
+        under = f(middle) < target
+        low, high = np.where(under, middle, low), np.where(under, high, middle)
+    return high
