@@ -1,0 +1,1 @@
+"""Estimates of the distance: single values, sweeps, multilevel runs and other couplings."""

@@ -1,0 +1,42 @@
+"""Means and standard errors of samples that arrive in batches."""
+
+import numpy as np
+
+from aw_core.models.expression import Array
+
+
+class Moments:
+    """The running mean and spread of several quantities at once."""
+
+    def __init__(self, quantities: int) -> None:
+        self.count = 0
+        self.mean = np.zeros(quantities)
+        # The root of the sum of squared deviations. The sum itself overflows far sooner.
+        self._root = np.zeros(quantities)
+
+    def add(self, samples: Array) -> None:
+        """Take in an array (quantities, samples)."""
+        size = samples.shape[1]
+        with np.errstate(all="ignore"):
+            # Measuring from the first sample gives identical samples a spread of exactly zero.
+            offsets = samples - samples[:, :1]
+            unit = np.abs(offsets).max(axis=1, initial=1e-300)
+            offsets /= unit[:, None]
+            centre = offsets.mean(axis=1)
+            offsets -= centre[:, None]
+            root = unit * np.sqrt((offsets * offsets).sum(axis=1))
+            shift = samples[:, 0] + unit * centre - self.mean
+            share = size / (self.count + size)
+            self._root = np.hypot(np.hypot(self._root, root), shift * np.sqrt(self.count * share))
+            self.mean = self.mean + shift * share
+        self.count += size
+
+    @property
+    def deviation(self) -> Array:
+        """The standard deviation of one sample."""
+        return self._root / float(np.sqrt(max(self.count - 1, 1)))
+
+    @property
+    def stderr(self) -> Array:
+        """The standard error of the mean."""
+        return self.deviation / float(np.sqrt(self.count))

@@ -1,0 +1,81 @@
+"""The cost of driving several models with one Brownian motion, on one grid."""
+
+import math
+from collections.abc import Iterable
+
+from aw_core import checks
+from aw_core.distance.estimate import Estimate
+from aw_core.distance.moments import Moments
+from aw_core.errors import AWError
+from aw_core.models.verdict import verdict
+from aw_core.simulation.engine import Batch, Noise, batches
+from aw_core.simulation.planning import Plan
+
+
+def noise_for(run: Plan, paths: int, seed: int) -> Noise:
+    """The noise of an estimate, after checking its settings."""
+    paths = checks.whole("paths", paths, 2, checks.MAX_PATHS)
+    return Noise(run.tracks[0].known.horizon, run.steps, paths, checks.seed(seed))
+
+
+def estimates(run: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> list[Estimate]:
+    """The distance from the first track to each of the others, from the batches of a run."""
+    moments = Moments(len(run.tracks))
+    for batch in results:
+        moments.add(batch.costs)
+
+    found = []
+    for i, (cost, stderr) in enumerate(zip(moments.mean, moments.stderr, strict=True)):
+        if not i:
+            continue
+        check_range(run, i, noise, p, cost + stderr)
+        optimal, notes = judge(run, i)
+        if run.tracks[0].scheme != run.tracks[i].scheme:
+            notes.append(
+                "The two schemes differ, so their step errors do not cancel. For a small "
+                "distance, name one scheme for both, or ask for an accuracy with rtol."
+            )
+        if stderr > 0.15 * cost or (stderr and noise.paths < 30):
+            notes.append("Few paths carry this estimate, so its interval is rough. Use more paths.")
+        found.append(
+            Estimate(
+                cost=float(cost),
+                cost_stderr=float(stderr),
+                p=p,
+                optimal=optimal,
+                notes=tuple(notes),
+                steps=noise.steps,
+                paths=noise.paths,
+                schemes=(run.tracks[0].scheme.name, run.tracks[i].scheme.name),
+            )
+        )
+    return found
+
+
+def judge(run: Plan, index: int) -> tuple[bool, list[str]]:
+    """Whether the theorem covers the first track and another, and the notes on that pair."""
+    pair = run.tracks[0], run.tracks[index]
+    verdicts = [(track, verdict(track.model, track.known.horizon)) for track in pair]
+    doubts = [
+        f"The value is an upper bound: {track.name} {found.summary}"
+        for track, found in verdicts
+        if not found.covered
+    ]
+    return not doubts, doubts + run.notes(0, index)
+
+
+def check_range(run: Plan, index: int, noise: Noise, p: float, cost: float) -> None:
+    """Refuse a cost that floating-point numbers cannot hold."""
+    pair = run.tracks[0], run.tracks[index]
+    if not math.isfinite(cost):
+        raise AWError(
+            f"The cost ∫|X − X̄|^p dt between {pair[0].name} and {pair[1].name} overflows by "
+            f"T = {noise.T:g} at p = {p:g}. Try a smaller p, a shorter T, or more steps with the "
+            "scheme 'auto'."
+        )
+    tiny = cost < 1e-290 and p > 1 and pair[0].model != pair[1].model
+    if tiny and any(batch.costs.any() for batch in batches(pair, noise, p=1.0)):
+        raise AWError(
+            f"The models differ, but at p = {p:g} their cost is too small for a floating-point "
+            "number. Try a smaller p, or measure x in smaller units."
+        )

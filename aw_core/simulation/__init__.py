@@ -1,0 +1,1 @@
+"""Noise, the transformation G, the schemes and the compiled kernel."""

@@ -1,0 +1,19 @@
+"""Everything that Numba compiles. Numba is slow to import, so that waits until a run starts.
+
+Paths advance in blocks, with the paths in the innermost loop so that it vectorises. The `driver`
+draws a block's noise once and hands it to one *stepper* for each model. Steppers are called
+through their addresses, so a new formula compiles a few lines and not the whole kernel.
+"""
+
+BLOCK = 256
+"""Paths in a block."""
+
+ROWS = 4
+"""Time steps in one call of a stepper: few, so that the buffers stay in the fastest cache."""
+
+SCRATCH = 17 * BLOCK
+"""Numbers that a stepper may use as it likes."""
+
+# Places in a track's row of settings; `Track` says what they mean.
+# The row ends with the jumps, as pairs of position and α.
+X0, RHO, STOPPED, LOW, HIGH, MIRROR, FLOOR, CEILING, RADIUS, JUMP_COUNT, JUMPS = range(11)

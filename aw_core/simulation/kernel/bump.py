@@ -1,0 +1,22 @@
+"""The bump that G adds at each jump. It serves both NumPy arrays and the compiled kernel."""
+
+from typing import Any
+
+import numpy as np
+
+
+def bump(d: Any, c0: float) -> tuple[Any, Any, Any, Any]:
+    """φ(d/c₀)·d·|d| with φ(u) = (1 − u²)³, and its first three derivatives in d.
+
+    At d = 0 the second derivative is the limit from the right.
+    """
+    u = np.minimum(np.abs(d) * (1 / c0), 1.0)
+    side = np.copysign(1.0, d + 0.0)
+    q = u * u
+    w = 1 - q
+    return (
+        side * (c0 * u) * (c0 * u) * w * w * w,
+        2 * c0 * u * w * w * (1 - 4 * q),
+        2 * side * w * (1 + q * (28 * q - 17)),
+        (u < 1) * (4 / c0) * u * (q * (90 - 84 * q) - 18),
+    )

@@ -1,0 +1,47 @@
+"""The explicit steppers other than Euler's, which `codegen` fuses with each formula."""
+
+from collections.abc import Callable
+from typing import Any
+
+from aw_core.simulation.kernel import BLOCK, HIGH, LOW
+from aw_core.simulation.kernel.jit import Pointer, inline, invoke, offset, stepper
+from aw_core.simulation.kernel.vector_math import clip
+
+
+def _explicit(increment: Callable[[float, float, float, float, float], float]) -> Any:
+    """Make a stepper from the change of one path in one step, given b, σ, σ′, h and ΔW."""
+    change = inline(increment)
+
+    def advance(
+        coefficients: int, constants: Pointer, settings: Pointer, first_step: int, h: float,
+        rows: int, noise: Pointer, state: Pointer, out: Pointer, scratch: Pointer,
+    ) -> None:  # fmt: skip
+        low, high = settings[LOW], settings[HIGH]
+        x, at = scratch, offset(scratch, BLOCK)
+        for row in range(rows):
+            for j in range(BLOCK):
+                x[j] = clip(state[j], low, high)
+            invoke(coefficients, (constants, (first_step + row) * h, BLOCK, x, at))
+            for j in range(BLOCK):
+                dw = noise[row * BLOCK + j]
+                state[j] += change(at[j], at[2 * BLOCK + j], at[3 * BLOCK + j], h, dw)
+                out[row * BLOCK + j] = clip(state[j], low, high)
+
+    # Numba cannot cache a closure over a compiled function, and these compile in a moment.
+    return stepper(advance, cache=False)
+
+
+def tamed() -> Any:
+    def increment(b: float, sigma: float, _slope: float, h: float, dw: float) -> float:
+        return b * h / (1 + abs(b) * h) + sigma * dw
+
+    return _explicit(increment)
+
+
+def milstein() -> Any:
+    def increment(b: float, sigma: float, slope: float, h: float, dw: float) -> float:
+        # Where a square root vanishes, σσ′ is 0·∞. The correction is left out there.
+        product = sigma * slope
+        return b * h + sigma * dw + (product * (dw * dw - h) / 2 if abs(product) < 1e308 else 0.0)
+
+    return _explicit(increment)

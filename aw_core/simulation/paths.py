@@ -1,0 +1,42 @@
+"""Sample paths of one model."""
+
+import warnings
+
+import numpy as np
+
+from aw_core import checks
+from aw_core.errors import AWError
+from aw_core.models.expression import Array
+from aw_core.models.sde import SDE
+from aw_core.simulation.engine import Noise, record
+from aw_core.simulation.planning import plan
+
+MAX_VALUES = 2**27
+
+
+def simulate(
+    model: SDE,
+    *,
+    T: float = 1.0,
+    steps: int = 256,
+    paths: int = 20,
+    seed: int = 0,
+    scheme: str = "auto",
+) -> Array:
+    """Paths of `model` at the times 0, T/steps, …, T, as an array (paths, steps + 1).
+
+    Path i has the same noise here as in `aw_distance` on the same grid and seed. If `auto` must
+    refine the grid, it warns, and returns the refined paths at the times that were asked for.
+    """
+    paths, seed = checks.whole("paths", paths, 1, checks.MAX_PATHS), checks.seed(seed)
+    run = plan([model], T, steps, scheme, ["the model"])
+    if paths * (run.requested + 1) > MAX_VALUES:
+        raise AWError(
+            f"{paths:,} paths of {run.requested:,} steps are more than the {MAX_VALUES:,} values "
+            "that simulate returns. Ask for fewer; aw_distance stores no paths."
+        )
+    if run.steps != run.requested:
+        warnings.warn(" ".join(run.notes(0)), stacklevel=2)
+    marks = range(0, run.steps + 1, run.steps // run.requested)
+    states = record(run.tracks, Noise(float(T), run.steps, paths, seed), marks)
+    return np.ascontiguousarray(states[0].T)

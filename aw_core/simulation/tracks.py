@@ -1,0 +1,104 @@
+"""A model with its scheme: one row of a simulation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from aw_core.errors import AWError
+from aw_core.models.analysis.intervals import LINE, Interval
+from aw_core.models.dynamics import Dynamics
+from aw_core.models.sde import SDE
+from aw_core.simulation.schemes import Scheme
+from aw_core.simulation.transformation import transformation_for
+
+_RUNAWAY = 1 / 16
+"""A path that a superlinear drift moves outwards by this share of itself in a step is gone."""
+
+
+@dataclass(frozen=True)
+class Track:
+    """What the kernel needs to know to advance one model."""
+
+    known: Dynamics
+    scheme: Scheme
+    name: str = "the model"
+    reason: str = ""
+    """Why `auto` took the scheme. Empty if the user chose it."""
+    rho: float = 1.0
+    """The correlation of this track's noise with the shared noise."""
+
+    @property
+    def model(self) -> SDE:
+        return self.known.model
+
+    def settings(self, h: float) -> list[float]:
+        """The track's row, in the order of the places in `kernel`.
+
+        Coefficients are evaluated between LOW and HIGH. A path past FLOOR or CEILING is lost.
+        """
+        scheme = self.scheme
+        walls = self.known.states if scheme.confined else LINE
+        row = [self.model.x0, self.rho, scheme.stopped, *walls, scheme.mirrored, *self._bounds(h)]
+        if not scheme.transformed:
+            return [*row, 1.0, 0]
+        G = transformation_for(self.known)
+        pairs = [number for pair in zip(G.jumps, G.alphas, strict=True) for number in pair]
+        return [*row, G.c0, len(G.jumps), *pairs]
+
+    def _bounds(self, h: float) -> Interval:
+        """A path is lost if it crosses a pole, or runs away faster than the grid can follow.
+
+        On a grid, an exploding path stays finite for some more steps, which would hide it.
+        """
+        floor, ceiling = self.known.between_poles
+        for direction in self.known.escapes:
+            x = direction * (1 + 2 * abs(self.model.x0)) * np.geomspace(1.0, 1e12, 400)
+            rates = (self.known.sample(self.known.drift.expr, x) / x).max(axis=0)
+            (followed,) = np.nonzero(rates < _RUNAWAY / h)
+            edge = float(x[followed[-1] if followed.size else 0])
+            floor, ceiling = (
+                (floor, min(ceiling, edge)) if edge > 0 else (max(floor, edge), ceiling)
+            )
+        return Interval(floor, ceiling)
+
+    def failure(self, t: float, h: float, before: float, after: float) -> AWError:
+        """Explain a path that went from `before` to the lost value `after` at time t."""
+        known, model = self.known, self.model
+        values = "".join(f", {name} = {value:g}" for name, value in model.params.items())
+        who = f"{self.name} (drift {model.drift}, diffusion {model.diffusion}{values})"
+        who = who[0].upper() + who[1:]
+        when = f"at t = {t:.4g}"
+        other_scheme = "" if self.reason else ", or the scheme 'auto'"
+
+        undefined = [
+            role
+            for role, coefficient in (("drift", known.drift), ("diffusion", known.diffusion))
+            if abs(before) < 1e100 and coefficient.undefined_at(before, t - h)
+        ]
+        if undefined:
+            return AWError(
+                f"{who} left the domain of its {undefined[0]} at t = {t - h:.4g}, where "
+                f"x = {before:.4g}. Try a formula that is defined there, with abs(x) or max(x, 0), "
+                f"or other parameters{other_scheme}."
+            )
+        if math.isfinite(after) and not known.between_poles.low < after < known.between_poles.high:
+            return AWError(
+                f"{who} crossed a pole of its formulas {when}, near x = {after:.4g}. Try more "
+                f"steps, a shorter horizon T or a start further from the pole{other_scheme}."
+            )
+        if known.escapes:
+            return AWError(
+                f"{who} explodes: a path ran away {when}, as the drift pushes outwards faster than "
+                "linearly. Try a shorter horizon T, a start nearer 0 or a weaker drift. If the "
+                "path was merely too fast for the grid, more steps will follow it."
+            )
+        if self.scheme.stepper == "implicit":
+            return AWError(
+                f"{who} has no solution of the implicit step {when}, from x = {before:.4g}: it "
+                "overflowed or left a formula's domain. Try more steps or a shorter horizon T."
+            )
+        return AWError(
+            f"{who} overflowed {when} with the scheme '{self.scheme.name}'. "
+            f"Try more steps or a shorter horizon T{other_scheme}."
+        )
