@@ -14,6 +14,10 @@ class FormulaError(AWError):
         self.text = text
         self.position = position
 
+    def within(self, role: str) -> "FormulaError":
+        """The same error, saying which formula it is in."""
+        return FormulaError(f"In the {role}: {self.reason}", self.text, self.position)
+
     @property
     def pointer(self) -> str:
         """Two lines: the formula around the fault, and a caret under it."""

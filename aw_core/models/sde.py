@@ -132,7 +132,7 @@ def _check_formula(role: str, text: str, params: Mapping[str, float]) -> None:
     try:
         tree = parse(text, frozenset(params))
     except FormulaError as error:
-        raise FormulaError(f"In the {role}: {error.reason}", error.text, error.position) from None
+        raise error.within(role) from None
 
     def fold(node: Expr) -> Expr:
         if not isinstance(node, Call):

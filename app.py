@@ -1,0 +1,56 @@
+"""Explore: how far is the perturbed model from the reference?"""
+
+import streamlit as st
+
+from aw_core.experiments.coefficients import coefficients
+from aw_core.experiments.comparison import compare
+from aw_core.plots import explore as plots
+from aw_ui import cached, controls, layout, results, sweeps
+from aw_ui.charts import chart
+from aw_ui.messages import notes, refusals
+
+scenario = layout.start_page("Explore", "How far is the perturbed model from the reference?")
+
+
+def cost_over_time() -> None:
+    chart(
+        plots.running_cost(comparison),
+        "Cost over time",
+        "The mean of the gap's p-th power, added up over time. At T it reaches $AW_p^p$.",
+    )
+
+
+def drift_and_diffusion() -> None:
+    both = [coefficients(m, comparison.visited, scenario.T) for m in (scenario.mu, scenario.nu)]
+    for column, role in zip(st.columns(2), ("drift", "diffusion"), strict=True):
+        with column:
+            chart(plots.coefficient_pair(both, role), f"The two {role}s", f"The {role}s at t = 0.")
+
+
+with refusals():
+    comparison = cached.run(compare, scenario.mu, scenario.nu, scenario.settings)
+    results.headline(scenario, comparison.estimate)
+
+    perturbed = scenario.compare == "perturb"
+    columns = st.columns(2 if perturbed else 1, gap="medium")
+    if perturbed:
+        with columns[0]:
+            sweeps.distance_curve(scenario, comparison.estimate)
+    with columns[-1]:
+        chart(
+            plots.coupled_paths(comparison),
+            "Coupled paths",
+            "Each :blue[reference] path shares its noise with a :orange[perturbed] one, and the "
+            "distance averages their gap. The bands hold 80% of the paths.",
+        )
+
+    if perturbed:
+        sweeps.curve_options()
+
+    controls.tabs(
+        {
+            "Notes": lambda: notes(comparison.estimate.notes),
+            "Cost over time": cost_over_time,
+            "Drift and diffusion": drift_and_diffusion,
+        }
+    )

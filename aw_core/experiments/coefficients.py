@@ -1,0 +1,35 @@
+"""A model's coefficients, sampled for drawing."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_core.models.analysis.intervals import Interval
+from aw_core.models.dynamics import dynamics
+from aw_core.models.expression import Array, evaluate
+from aw_core.models.sde import SDE
+
+
+class Coefficients(NamedTuple):
+    """b and |σ| at the states x. NaN marks a jump, or a state where a formula is undefined."""
+
+    x: Array
+    drift: Array
+    diffusion: Array
+
+
+def around(window: Interval, breaks: Iterable[float], count: int = 301) -> Array:
+    """States across a window. Each break has one close to either side, and NaN between them."""
+    inside = np.array([x for x in breaks if window.holds(x)])
+    gap = 1e-7 * (window.high - window.low)
+    x = np.unique([*np.linspace(*window, count), *inside - gap, *inside, *inside + gap])
+    return np.where(np.isin(x, inside), np.nan, x)
+
+
+def coefficients(model: SDE, window: Interval, T: float, t: float = 0.0) -> Coefficients:
+    """The coefficients at time t."""
+    known = dynamics(model, T)
+    x = around(window, [jump.position for jump in known.drift.jumps + known.diffusion.jumps])
+    b, sigma = (evaluate(c.expr, x=x, t=t) for c in (known.drift, known.diffusion))
+    return Coefficients(x, *(np.where(np.isfinite(v), v, np.nan) for v in (b, np.abs(sigma))))

@@ -1,0 +1,79 @@
+"""Two models side by side: their distance, and the paths that it was estimated from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from aw_core import checks
+from aw_core.distance.estimate import Estimate
+from aw_core.distance.settings import Settings
+from aw_core.distance.synchronous import estimates, noise_for
+from aw_core.models.analysis.intervals import Interval
+from aw_core.models.expression import Array
+from aw_core.models.sde import SDE
+from aw_core.progress import Progress
+from aw_core.simulation.engine import Batch, batches, spread
+from aw_core.simulation.planning import plan
+
+QUANTILES = (0.1, 0.9)
+SHOWN_PATHS = 3
+DRAWN_STEPS = 256
+_PATHS_IN_BANDS = 2048
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """In each array, the first axis holds the reference and then the perturbed model."""
+
+    estimate: Estimate
+    times: Array
+    paths: Array
+    """(2, paths, times): the first few paths of the estimate."""
+    bands: Array
+    """(2, 2, times): the `QUANTILES` of the states."""
+    running_cost: Array
+    """(times,): E ∫₀ᵗ |X − X̄|^p ds, which ends at the estimate's cost."""
+
+    @property
+    def visited(self) -> Interval:
+        """The states where the paths spend their time, with a margin."""
+        low, high = float(self.bands.min()), float(self.bands.max())
+        margin = (high - low) / 3 or max(1.0, abs(high))
+        return Interval(low - margin, high + margin)
+
+
+def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> Comparison:
+    """Run `aw_distance`, and keep what is needed to draw it."""
+    p, run = checks.order(settings.p), plan([mu, nu], settings.T, settings.steps, settings.scheme)
+    noise = noise_for(run, settings.paths, settings.seed)
+    marks = spread(run.steps, DRAWN_STEPS)
+    kept, gaps = [], np.zeros(run.steps + 1)
+
+    def observed() -> Iterator[Batch]:
+        for batch in batches(
+            run.tracks,
+            noise,
+            p=p,
+            marks=marks,
+            keep=_PATHS_IN_BANDS,
+            with_gaps=True,
+            progress=progress,
+        ):
+            kept.append(batch.states)
+            gaps[:] += batch.gap_sums[1] / noise.paths
+            yield batch
+
+    (estimate,) = estimates(run, noise, p, observed())
+    states = np.concatenate(kept, axis=2)
+    paths = states[:, :, :SHOWN_PATHS].transpose(0, 2, 1).copy()
+    states.sort(axis=2)
+    ranks = [round(q * (states.shape[2] - 1)) for q in QUANTILES]
+    running_cost = noise.h * (np.cumsum(gaps) - (gaps[0] + gaps) / 2)
+    return Comparison(
+        estimate,
+        noise.h * np.array(marks),
+        paths,
+        states[:, :, ranks].transpose(0, 2, 1),
+        running_cost[marks],
+    )

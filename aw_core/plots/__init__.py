@@ -1,0 +1,1 @@
+"""Results in, Plotly figures out. Labels use Unicode, since Plotly gets no LaTeX here."""

@@ -1,0 +1,85 @@
+"""Figures that compare two models."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aw_core.distance.estimate import Estimate
+from aw_core.experiments.coefficients import Coefficients
+from aw_core.experiments.comparison import Comparison
+from aw_core.experiments.curves import Curve
+from aw_core.models.expression import Array
+from aw_core.models.sde import label
+from aw_core.plots import style
+from aw_core.plots.style import Figure, Trace
+
+
+def distance_curves(
+    curves: Sequence[Curve],
+    current: tuple[float, Estimate],
+    *,
+    cost: bool = False,
+    log: bool = False,
+) -> Figure:
+    """The distance against the perturbation, with its 95% band and the current point."""
+
+    def columns(points: Sequence[tuple[float, Estimate]]) -> Array:
+        rows = [
+            (s, e.cost, *e.cost_interval) if cost else (s, e.distance, *e.interval)
+            for s, e in points
+        ]
+        if log:
+            rows = [(abs(s), y, max(low, y / 100), high) for s, y, low, high in rows if s and y]
+        return np.array(sorted(rows)).reshape(-1, 4).T
+
+    traces = []
+    for index, curve in enumerate(curves):
+        (colour, dash), name = style.series(index), label(curve.name)
+        x, y, low, high = columns(curve.points)
+        traces += style.band(x, low, high, f"{name}, 95% interval", colour)
+        traces.append(style.line(x, y, name, colour, dash, showlegend=len(curves) > 1))
+    traces.append(style.dots(*columns([current])[:2], "Perturbed", style.PERTURBED, size=14))
+
+    subject = label(curves[0].name) if len(curves) == 1 else "one parameter"
+    return style.figure(
+        traces,
+        style.axis(f"{'Size of the change' if log else 'Change'} in {subject}", log=log),
+        style.axis(style.aw(current[1].p, cost=cost), log=log, rangemode="tozero"),
+        showlegend=True,
+    )
+
+
+def path_traces(times: Array, paths: Array) -> list[Trace]:
+    """Paths (model, path, time) in their models' colours, with the first pair in front."""
+    return [
+        style.line(
+            times, path, name, colour, width=1.2 if number else 2.2, opacity=0.55 if number else 1,
+            showlegend=not number, legendgroup=name, meta=f"{name}, path {number + 1}",
+        )
+        for number in reversed(range(paths.shape[1]))
+        for (name, colour), path in zip(style.MODELS, paths[:, number], strict=True)
+    ]  # fmt: skip
+
+
+def coupled_paths(comparison: Comparison) -> Figure:
+    """A few pairs of paths on shared noise, over each model's quantile band."""
+    traces = []
+    for (name, colour), (low, high) in zip(style.MODELS, comparison.bands, strict=True):
+        traces += style.band(comparison.times, low, high, f"{name}, middle 80%", colour, 0.14)
+    return style.figure(traces + path_traces(comparison.times, comparison.paths), "Time t", "State")
+
+
+def running_cost(comparison: Comparison) -> Figure:
+    """How the cost builds up over time."""
+    name = style.aw(comparison.estimate.p, cost=True)
+    trace = style.line(comparison.times, comparison.running_cost, "Cost so far", style.RESULT)
+    return style.figure([trace], "Time t", style.axis(f"{name} up to time t", rangemode="tozero"))
+
+
+def coefficient_pair(both: Sequence[Coefficients], role: str) -> Figure:
+    """The two drifts, or the two diffusions."""
+    traces = [
+        style.line(sampled.x, getattr(sampled, role), name, colour, dash)
+        for sampled, (name, colour), dash in zip(both, style.MODELS, style.DASHES, strict=False)
+    ]
+    return style.figure(traces, "State x", "Drift b" if role == "drift" else "Diffusion |σ|")

@@ -1,0 +1,68 @@
+"""A figure's numbers as CSV, and figures as a web page that works offline."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from aw_core.plots.style import Figure
+
+_COLUMNS = ("chart", "series", "x", "y", "z", "error")
+
+
+def to_csv(*figures: Figure) -> str:
+    """Every plotted point, one to a row. `error` is the half-width of an error bar."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_COLUMNS)
+    for figure in figures:
+        y, x = (_plain(figure.layout[axis].title.text) for axis in ("yaxis", "xaxis"))
+        sources = [(f" ({frame.name})", frame.data) for frame in figure.frames] or [
+            ("", figure.data)
+        ]
+        for suffix, traces in sources:
+            for trace in traces:
+                name = _plain(trace.meta or trace.name) + suffix
+                writer.writerows([f"{y} against {x}", name, *row] for row in _rows(trace))
+    return text.getvalue()
+
+
+def to_html(title: str, caption: str, figures: Sequence[Figure]) -> str:
+    """A page with Plotly's script inside it."""
+    # Left to itself, a figure takes Streamlit's template, whose colours are black elsewhere.
+    charts = [
+        go.Figure(figure)
+        .update_layout(template="plotly_white", height=420)
+        .to_html(full_html=False, include_plotlyjs=index == 0, config={"displaylogo": False})
+        for index, figure in enumerate(figures)
+    ]
+    return (
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{html.escape(title)}</title>'
+        '<body style="font-family: sans-serif; max-width: 56rem; margin: 2rem auto">'
+        f"<h1>{html.escape(title)}</h1><p>{html.escape(caption)}</p>{''.join(charts)}</body></html>"
+    )
+
+
+def _plain(label: str | None) -> str:
+    """A label without tags, which a spreadsheet will not take for a formula."""
+    text = re.sub(r"</?\w+>", "", (label or "").replace("<sub>", "_").replace("<sup>", "^"))
+    return f"'{text}" if text[:1] in tuple("=+-@") else text
+
+
+def _rows(trace: Any) -> Iterator[list[Any]]:
+    if trace.type in ("heatmap", "contour"):
+        for y, row in zip(trace.y, trace.z, strict=True):
+            yield from (
+                [x, y, "" if np.isnan(z) else z, ""] for x, z in zip(trace.x, row, strict=True)
+            )
+        return
+    bars = [bar.array for bar in (trace.error_y, trace.error_x) if bar.array is not None]
+    for x, y, error in zip(trace.x, trace.y, bars[0] if bars else [""] * len(trace.x), strict=True):
+        # NaN marks a gap in a line, and is no point.
+        if x == x and y == y:
+            yield [x, y, "", error]

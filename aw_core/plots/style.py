@@ -1,0 +1,167 @@
+"""One colour code and one set of marks for all figures.
+
+The colours are close to Okabe and Ito's colour-blind-safe ones, adjusted to show on a light and
+on a dark page. Blue and orange always mean the reference and the perturbed model.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+Figure: TypeAlias = Any
+Trace: TypeAlias = dict[str, Any]
+
+REFERENCE, PERTURBED = "#2B83CC", "#E07B12"
+MODELS = (("Reference", REFERENCE), ("Perturbed", PERTURBED))
+RESULT, CONTRAST, NEUTRAL = "#0E9F7E", "#C465A4", "#848B98"
+_SERIES = (RESULT, CONTRAST, "#8A70E0", "#B39B1C", NEUTRAL)
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def series(index: int) -> tuple[str, str]:
+    """A colour and a dash for one of several curves that are not the two models."""
+    return _SERIES[index % len(_SERIES)], DASHES[index % len(DASHES)]
+
+
+def tint(colour: str, opacity: float) -> str:
+    """A see-through version of a colour."""
+    red, green, blue = (int(colour[i : i + 2], 16) for i in (1, 3, 5))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def aw(p: float, *, cost: bool = False, name: str = "AW") -> str:
+    """AW_p or AW_p^p, as a label."""
+    return f"{name}<sub>{p:g}</sub>" + (f"<sup>{p:g}</sup>" if cost and p != 1 else "")
+
+
+def aw_text(p: float) -> str:
+    """AW_p in plain text."""
+    return "AW" + f"{p:g}".translate(_SUBSCRIPTS)
+
+
+def line(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str,
+    colour: str,
+    dash: str = "solid",
+    width: float = 2.5,
+    **more: Any,
+) -> Trace:
+    """A curve. NaN leaves a gap."""
+    return (
+        _scatter(x, y, name, mode="lines", line={"color": colour, "dash": dash, "width": width})
+        | more
+    )
+
+
+def dots(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str,
+    colour: str,
+    symbol: str = "circle",
+    size: float = 9,
+    **more: Any,
+) -> Trace:
+    """Single points."""
+    marker = {
+        "color": colour,
+        "symbol": symbol,
+        "size": size,
+        "line": {"width": 2 * ("open" in symbol)},
+    }
+    return _scatter(x, y, name, mode="markers", marker=marker) | more
+
+
+def band(
+    x: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    name: str,
+    colour: str,
+    opacity: float = 0.2,
+    **more: Any,
+) -> list[Trace]:
+    """The region between two curves."""
+    edge = {"hoverinfo": "skip", "showlegend": False}
+    return [
+        line(x, low, name, colour, width=0, meta=f"{name}, low") | edge,
+        line(x, high, name, colour, width=0, meta=f"{name}, high")
+        | edge
+        | {"fill": "tonexty", "fillcolor": tint(colour, opacity)}
+        | more,
+    ]
+
+
+def error_bars(sizes: ArrayLike, colour: str) -> dict[str, Any]:
+    """The value of a trace's `error_y` or `error_x`."""
+    return {"array": np.asarray(sizes, dtype=float), "color": colour, "thickness": 1.5, "width": 3}
+
+
+def rule(axis: str, at: float, text: str = "") -> dict[str, Any]:
+    """A dotted line across a figure, where the coordinate on `axis` equals `at`."""
+    other = "y" if axis == "x" else "x"
+    return {
+        "type": "line",
+        f"{axis}0": at,
+        f"{axis}1": at,
+        f"{other}ref": "paper",
+        f"{other}0": 0,
+        f"{other}1": 1,
+        "line": {"color": NEUTRAL, "dash": "dot", "width": 1.5},
+        "label": {"text": text, "textposition": "end", "font": {"size": 13}, "yanchor": "bottom"},
+    }
+
+
+def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
+    """An axis whose labels can be read from the back of a room."""
+    settings = {
+        "title": {"text": title, "font": {"size": 15}, "standoff": 8},
+        "tickfont": {"size": 13},
+        "automargin": True,
+        "zeroline": False,
+        "exponentformat": "power",
+    }
+    return settings | ({"type": "log", "minorloglabels": "complete"} if log else {}) | more
+
+
+def figure(
+    traces: Iterable[Trace],
+    x: str | dict[str, Any],
+    y: str | dict[str, Any],
+    *,
+    frames: Sequence[dict[str, Any]] = (),
+    **layout: Any,
+) -> Figure:
+    """A figure with the legend on top. `x` and `y` are titles, or come from `axis`."""
+    common = {
+        "xaxis": axis(x) if isinstance(x, str) else x,
+        "yaxis": axis(y) if isinstance(y, str) else y,
+        "height": 320,
+        "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "font": {"size": 13},
+            "traceorder": "normal",
+        },
+    }
+    # Plotly's validation takes longer than a simulation does. The tests run it instead.
+    return go.Figure(list(traces), common | layout, list(frames), _validate=False)
+
+
+def _scatter(x: ArrayLike, y: ArrayLike, name: str, **more: Any) -> Trace:
+    coordinates = {"x": np.asarray(x, dtype=float), "y": np.asarray(y, dtype=float)}
+    return (
+        {"type": "scatter", "name": name, "hovertemplate": "%{x:.4g}, %{y:.4g}"}
+        | coordinates
+        | more
+    )

@@ -1,0 +1,37 @@
+"""A chart with its caption and its downloads."""
+
+import re
+from typing import Any
+
+import streamlit as st
+
+from aw_core.plots.export import to_csv
+from aw_core.plots.style import Figure
+from aw_ui import state
+
+
+def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> Any:
+    """Draw a figure. `name` says what it shows, and names its files; it is unique on its page."""
+    stem = re.sub(r"\W+", "_", name.lower()).strip("_")
+    config = {
+        "displayModeBar": True,
+        "displaylogo": False,
+        "modeBarButtons": [["toImage", "resetScale2d"]],
+        "toImageButtonOptions": {"format": state.current().image, "filename": stem, "scale": 2},
+    }
+    event = st.plotly_chart(figure, key=f"chart_{stem}", config=config, alt=name, **more)
+    with st.container(horizontal=True, wrap=False, horizontal_alignment="right"):
+        if caption:
+            st.caption(caption)
+        st.download_button(
+            "CSV",
+            # The byte-order mark makes spreadsheets read the Greek letters.
+            lambda: to_csv(figure).encode("utf-8-sig"),
+            f"{stem}.csv",
+            "text/csv",
+            key=f"csv_{stem}",
+            icon=":material/download:",
+            type="tertiary",
+            on_click="ignore",
+        )
+    return event

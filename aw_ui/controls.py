@@ -1,0 +1,77 @@
+"""Widgets that show a setting of the scenario, and change it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from aw_ui import state
+from aw_ui.messages import refusals
+from aw_ui.scenario import KINDS
+
+
+def bound(key: str, value: Any, accept: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments that make a widget show `value`, and pass a new value to `accept`."""
+    # Writing an equal value would snatch a slider from a hand that is moving it again.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: accept(st.session_state[key])}
+
+
+def _setting(name: str) -> dict[str, Any]:
+    return bound(f"set_{name}", getattr(state.current(), name), lambda v: state.update(**{name: v}))
+
+
+def slider(name: str, label: str, **more: Any) -> None:
+    kind = KINDS[name]
+    st.slider(label, kind.low, kind.high, step=kind.step, format="%g", **_setting(name), **more)
+
+
+def number(name: str, label: str, **more: Any) -> None:
+    kind = KINDS[name]
+    if isinstance(kind.step, float):
+        more |= {"format": "%g"} | ({"value": None} if kind.optional else {})
+    st.number_input(label, kind.low, kind.high, step=kind.step, **_setting(name), **more)
+
+
+def text(name: str, label: str, **more: Any) -> None:
+    st.text_input(label, **_setting(name), **more)
+
+
+def segments(name: str, label: str, *, hide_label: bool = False) -> None:
+    titles = KINDS[name].titles
+    st.segmented_control(
+        label,
+        list(titles),
+        format_func=titles.get,
+        required=True,
+        label_visibility="collapsed" if hide_label else "visible",
+        **_setting(name),
+    )
+
+
+def select(name: str, label: str) -> None:
+    pick(name, label, KINDS[name].titles, getattr(state.current(), name))
+
+
+def pick(name: str, label: str, titles: Mapping[str, str], value: str, **more: Any) -> None:
+    """A drop-down list for a setting whose options depend on the model."""
+    # The options are in the key, so that the browser never shows a stale one.
+    key = f"set_{name}_{hash(tuple(titles.items()))}"
+    binding = bound(key, value, lambda v: state.update(**{name: v}))
+    st.selectbox(label, list(titles), format_func=titles.__getitem__, **binding, **more)
+
+
+def several(name: str, label: str) -> None:
+    titles, value = KINDS[name].titles, list(getattr(state.current(), name))
+    binding = bound(f"set_{name}", value, lambda v: state.update(**{name: tuple(v)}))
+    st.pills(label, list(titles), selection_mode="multi", format_func=titles.get, **binding)
+
+
+def tabs(sections: Mapping[str, Callable[[], None]]) -> None:
+    """Tabs of which only the open one is computed."""
+    titles: Sequence[str] = list(sections)
+    index = min(state.current().tab, len(titles) - 1)
+    binding = bound(f"tab_{titles[0]}", titles[index], lambda v: state.update(tab=titles.index(v)))
+    with st.tabs(titles, **binding)[index], refusals():
+        sections[titles[index]]()

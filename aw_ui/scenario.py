@@ -1,0 +1,105 @@
+"""Everything that a user has chosen, on all pages, as one immutable value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from aw_core.distance.settings import Settings
+from aw_core.errors import AWError
+from aw_core.models.families import FAMILIES
+from aw_core.models.sde import SDE, shifted
+from aw_core.models.tokens import MAX_LENGTH
+from aw_core.simulation.schemes import AUTO, SCHEMES
+from aw_ui.kinds import Choice, Kind, Number, Text, Whole
+from aw_ui.model_choice import ModelChoice
+
+MAX_WORK = 2**26
+"""The most that steps × paths may be. The paper's size is a quarter of it."""
+
+_SCHEME_TITLES = {name: scheme.title for name, scheme in SCHEMES.items()}
+
+
+def _setting(default: Any, kind: Kind) -> Any:
+    return field(default=default, metadata={"kind": kind})
+
+
+def _choice(**titles: str) -> Any:
+    """A choice whose first option is the default."""
+    return _setting(next(iter(titles)), Choice(titles))
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Each setting's name is also its name in a link, so names must not change."""
+
+    reference: ModelChoice = ModelChoice.of("sign")
+    other: ModelChoice = ModelChoice.of("ou")
+    compare: str = _choice(perturb="Perturb it", other="Another model")
+    vary: str = _setting("k", Text(MAX_LENGTH))
+    shift: float = _setting(0.5, Number())
+
+    p: float = _setting(2.0, Number(1.0, 8.0, 0.5))
+    T: float = _setting(1.0, Number(0.01, 100.0, 0.25))
+    steps: int = _setting(256, Whole(1, 2**14, 64))
+    paths: int = _setting(2048, Whole(16, 2**16, 256))
+    seed: int = _setting(0, Whole(0, 2**32 - 1))
+    scheme: str = _choice(**{AUTO: "Automatic"}, **_SCHEME_TITLES)
+
+    # Explore
+    curves: str = _choice(one="One parameter", all="All")
+    axes: str = _choice(linear="Linear", log="Log")
+    quantity: str = _choice(distance="$AW_p$", cost="$AW_p^p$")
+
+    # Every page
+    tab: int = _setting(0, Whole(0, 9))
+    image: str = _choice(svg="SVG", png="PNG")
+
+    def changed(self, **changes: Any) -> Scenario:
+        """A copy with some settings changed, and with those that depend on them kept sensible."""
+        new = replace(self, **changes)
+        family = new.reference.family
+        if family != self.reference.family and family in FAMILIES and "vary" not in changes:
+            vary, shift = FAMILIES[family].perturb
+            new = replace(new, vary=vary, shift=shift)
+        elif new.vary != self.vary and "shift" not in changes:
+            low, high = new.reference.reach(new.vary)
+            step = new.reference.slider(new.vary).step
+            steps = max(1, round((high - low) / 8 / step))
+            new = replace(new, shift=round(steps * step * (1 if high >= steps * step else -1), 10))
+        return new
+
+    @property
+    def varied(self) -> str:
+        """The parameter that is perturbed: `vary`, unless the formulas no longer have it."""
+        names = self.reference.names()
+        return self.vary if self.vary in names else names[0]
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The range of the perturbation's slider."""
+        low, high = self.reference.reach(self.varied)
+        return min(low, self.shift), max(high, self.shift)
+
+    @property
+    def mu(self) -> SDE:
+        return self.reference.model()
+
+    @property
+    def nu(self) -> SDE:
+        if self.compare == "other":
+            return self.other.model()
+        return shifted(self.mu, self.varied, self.shift)
+
+    @property
+    def settings(self) -> Settings:
+        if self.steps * self.paths > MAX_WORK:
+            raise AWError(
+                f"{self.steps:,} steps of {self.paths:,} paths is more than the app takes on: "
+                f"their product may be {MAX_WORK:,}. Lower one of them under Simulation."
+            )
+        return Settings(self.p, self.T, self.steps, self.paths, self.seed, self.scheme)
+
+
+KINDS: dict[str, Any] = {f.name: f.metadata["kind"] for f in fields(Scenario) if f.metadata}
+"""The kind of each setting other than the two models."""

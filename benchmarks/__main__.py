@@ -1,0 +1,27 @@
+"""Run the benchmarks that are named, or all of them."""
+
+import importlib
+import platform
+import sys
+
+from aw_core.simulation.pool import WORKERS
+
+NAMES = [
+    "kernel",
+    "scaling",
+    "implicit",
+    "chains",
+    "multilevel",
+    "decisions",
+    "slider",
+    "startup",
+    "classroom",
+]
+
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from {', '.join(NAMES)}.")
+print(f"{platform.machine()}, {WORKERS} cores, Python {platform.python_version()}")
+for name in sys.argv[1:] or NAMES:
+    module = importlib.import_module(f"benchmarks.{name}")
+    print(f"\n## {name}: {(module.__doc__ or '').splitlines()[0]}\n", flush=True)
+    module.main()

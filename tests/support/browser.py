@@ -1,0 +1,102 @@
+"""Start the app on this computer and drive it in Chromium. The benchmarks use this too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+COMMAND = (sys.executable, "-c", "from aw_ui.cli import main; main()")
+PATIENCE = 90_000
+"""Milliseconds. The first run on a machine compiles the kernel."""
+
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+class Server(NamedTuple):
+    url: str
+    pid: int
+
+
+def find_chromium():
+    """The browser named by the variable CHROMIUM, or one on the PATH; None if there is none."""
+    names = (
+        [os.environ["CHROMIUM"]]
+        if "CHROMIUM" in os.environ
+        else ["chromium", "chromium-browser", "google-chrome"]
+    )
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def serving(command=COMMAND, cwd=ROOT, env=None):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    flags = [f"--server.port={port}", "--server.headless=true"]
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(
+            [*command, *flags], cwd=cwd, stdout=log, stderr=log, env=os.environ | (env or {})
+        )
+        try:
+            deadline = time.monotonic() + PATIENCE / 1000
+            while not _listening(port):
+                assert process.poll() is None, "the server stopped"
+                assert time.monotonic() < deadline, "the server did not start"
+                time.sleep(0.02)
+            yield Server(f"http://127.0.0.1:{port}", process.pid)
+        finally:
+            process.kill()
+            process.wait()
+            log.seek(0)
+            if "Traceback" in (text := log.read()):
+                raise AssertionError(f"The server logged an exception:\n{text}")
+
+
+def _listening(port):
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=1):
+        return True
+    return False
+
+
+@contextmanager
+def chromium():
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+def visit(browser, url, width=1280, height=720, **options):
+    """Open an address in a new session, and wait for the page to finish."""
+    page = browser.new_page(viewport={"width": width, "height": height}, **options)
+    page.set_default_timeout(PATIENCE)
+    page.goto(url)
+    page.locator("h1").wait_for()
+    settle(page)
+    return page
+
+
+def settle(page):
+    """Wait until the script has stopped and every chart is drawn."""
+    still = """() => document.querySelector('[data-test-script-state="notRunning"]')
+        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+            .every(chart => chart.querySelector('.cartesianlayer'))"""
+    for _ in range(2):
+        page.wait_for_timeout(250)
+        page.wait_for_function(still)
