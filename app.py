@@ -7,7 +7,7 @@ from aw_core.experiments.comparison import compare
 from aw_core.plots import explore as plots
 from aw_ui import cached, controls, layout, results, sweeps
 from aw_ui.charts import chart
-from aw_ui.messages import notes, refusals
+from aw_ui.messages import refusals
 
 scenario = layout.start_page("Explore", "How far is the perturbed model from the reference?")
 
@@ -49,8 +49,10 @@ with refusals():
 
     controls.tabs(
         {
-            "Notes": lambda: notes(comparison.estimate.notes),
+            "Verdict": lambda: results.verdicts(scenario, comparison.estimate),
             "Cost over time": cost_over_time,
             "Drift and diffusion": drift_and_diffusion,
         }
     )
+
+layout.mathematics("explore")

@@ -1,6 +1,7 @@
 """A chart with its caption and its downloads."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -35,3 +36,12 @@ def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> Any:
             on_click="ignore",
         )
     return event
+
+
+def panels(figures: Mapping[str, Figure], prefix: str) -> None:
+    """Several charts, two to a row, each captioned with its name."""
+    for index, (name, figure) in enumerate(figures.items()):
+        if index % 2 == 0:
+            columns = st.columns(min(2, len(figures)), gap="medium")
+        with columns[index % 2]:
+            chart(figure, f"{prefix}, {name}", name)

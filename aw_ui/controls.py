@@ -7,6 +7,7 @@ import streamlit as st
 
 from aw_ui import state
 from aw_ui.messages import refusals
+from aw_ui.model_choice import TITLES, ModelChoice
 from aw_ui.scenario import KINDS
 
 
@@ -25,6 +26,19 @@ def _setting(name: str) -> dict[str, Any]:
 def slider(name: str, label: str, **more: Any) -> None:
     kind = KINDS[name]
     st.slider(label, kind.low, kind.high, step=kind.step, format="%g", **_setting(name), **more)
+
+
+def notches(name: str, label: str) -> None:
+    """A slider over the options of a choice."""
+    titles = KINDS[name].titles
+    st.select_slider(label, list(titles), format_func=titles.get, **_setting(name))
+
+
+def offer(family: str, reason: str) -> None:
+    """Say why the reference model will not do here, and offer a family that will."""
+    st.info(reason, icon=":material/lightbulb:")
+    changes = {"reference": ModelChoice.of(family)}
+    st.button(f"Switch to: {TITLES[family]}", type="primary", on_click=state.update, kwargs=changes)
 
 
 def number(name: str, label: str, **more: Any) -> None:

@@ -1,9 +1,9 @@
 """The kinds of setting. Each states its limits once, for widgets and for links alike."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from aw_core.errors import AWError
 
@@ -92,3 +92,33 @@ class Several:
 
     def write(self, value: tuple[str, ...]) -> str:
         return ",".join(value)
+
+
+Rows: TypeAlias = tuple[tuple[float | None, ...], ...]
+"""One row for each path: its weight, then its values. None is an empty cell."""
+
+
+@dataclass(frozen=True)
+class Table:
+    most_paths: int = 30
+    most_steps: int = 5
+
+    def check(self, rows: Sequence[Sized]) -> None:
+        widths = set(map(len, rows))
+        if (
+            len(rows) > self.most_paths
+            or len(widths) != 1
+            or not 2 <= min(widths) <= self.most_steps + 1
+        ):
+            raise AWError(
+                f"a table may have up to {self.most_paths} paths, each with a weight and the same "
+                f"1 to {self.most_steps} steps"
+            )
+
+    def read(self, text: str) -> Rows:
+        rows = [row.split(",", self.most_steps + 1) for row in text.split("~", self.most_paths)]
+        self.check(rows)
+        return tuple(tuple(map(Number(optional=True).read, row)) for row in rows)
+
+    def write(self, value: Rows) -> str:
+        return "~".join(",".join(map(Number().write, row)) for row in value[: self.most_paths + 1])

@@ -1,17 +1,18 @@
 """The frame around every page: the menu, the question, the sidebar and the look."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib.resources import files
 
 import streamlit as st
 
 from aw_ui import cached, sidebar, state
-from aw_ui.messages import refusals
 from aw_ui.scenario import Scenario
 
 PAGES = {
     "Explore": "app.py",
+    "Why adapted?": "pages/why_adapted.py",
+    "Couplings": "pages/couplings.py",
+    "Transformations": "pages/transformations.py",
+    "Schemes": "pages/schemes.py",
     "Paper figures": "pages/paper_figures.py",
 }
 _STYLE = files(__package__).joinpath("style.css").read_text("utf-8")
@@ -36,8 +37,7 @@ def start_page(title: str, question: str, *, models: bool = True) -> Scenario:
     return state.current()
 
 
-@contextmanager
-def mathematics() -> Iterator[None]:
-    """The fold at the foot of a page."""
-    with st.expander("The mathematics", icon=":material/functions:"), refusals():
-        yield
+def mathematics(name: str) -> None:
+    """The fold at the foot of a page, from `mathematics/<name>.md`."""
+    with st.expander("The mathematics", icon=":material/functions:"):
+        st.markdown(files(__package__).joinpath(f"mathematics/{name}.md").read_text("utf-8"))

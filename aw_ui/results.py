@@ -7,8 +7,10 @@ import streamlit as st
 from aw_core.distance.estimate import Estimate
 from aw_core.experiments.paper import Point
 from aw_core.models import latex
+from aw_core.models.analysis.intervals import LINE
 from aw_core.models.sde import SDE, label, written
-from aw_ui.messages import digits, literal
+from aw_core.models.verdict import RegularityClass, verdict
+from aw_ui.messages import digits, literal, notes
 from aw_ui.scenario import Scenario
 
 ROLES = ((":blue[**Reference**]", "X"), (":orange[**Perturbed**]", r"\bar X"))
@@ -22,6 +24,10 @@ def distance(estimate: Estimate) -> None:
     st.metric(f"{name} $AW_{{{estimate.p:g}}}$", digits(estimate.distance, error))
     source = "sampling and step error" if estimate.levels else "sampling error"
     st.caption(f"{digits(low, error)} to {digits(high, error)} (95%, {source})")
+    if estimate.optimal:
+        st.markdown(":green-badge[:material/verified: Theorem 6.1 covers both models]")
+    else:
+        st.markdown(":red-badge[:material/warning: Not shown to be optimal: see Verdict]")
 
 
 def equation(model: SDE, role: int) -> None:
@@ -46,6 +52,36 @@ def table(rows: Sequence[dict[str, str]]) -> None:
     """A small table, whose cells are Markdown."""
     lines = [rows[0].keys(), ["---"] * len(rows[0]), *(row.values() for row in rows)]
     st.markdown("\n".join(f"| {' | '.join(cells)} |" for cells in lines))
+
+
+def verdicts(scenario: Scenario, estimate: Estimate) -> None:
+    """Both models against the three classes, condition by condition, and the estimate's notes."""
+    both = [verdict(model, scenario.T) for model in (scenario.mu, scenario.nu)]
+    for (title, _), found in zip(ROLES, both, strict=True):
+        jumps = "; ".join(f"at {x:.5g} from {a:.4g} to {b:.4g}" for x, a, b in found.jumps)
+        sentences = [f"This model {found.summary}"] + [f"Its drift jumps {jumps}."] * bool(jumps)
+        if found.states != LINE:
+            low, high = (f"{end:g}".replace("inf", "∞") for end in found.states)
+            sentences.append(f"Its paths stay between {low} and {high}.")
+        st.markdown(f"{title}&ensp;{literal(' '.join(sentences))}")
+    notes(note for note in estimate.notes if not note.startswith("The value is an upper bound"))
+
+    details = st.expander("Condition by condition", key="conditions", on_change="rerun")
+    if details.open:
+        with details:
+            for pair in zip(*(found.classes for found in both), strict=True):
+                _conditions(*pair)
+
+
+def _conditions(*pair: RegularityClass) -> None:
+    marks = {True: ":green[✓ holds]", False: ":red[✗ fails]", None: ":gray[? not established]"}
+    title = f"{pair[0].name} (Assumption {pair[0].assumption})"
+    table(
+        [
+            {title: literal(a.statement), ROLES[0][0]: marks[a.holds], ROLES[1][0]: marks[b.holds]}
+            for a, b in zip(*(entry.conditions for entry in pair), strict=True)
+        ]
+    )
 
 
 def differences(points: Sequence[Point]) -> None:

@@ -11,12 +11,20 @@ from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.simulation.schemes import AUTO, SCHEMES
-from aw_ui.kinds import Choice, Kind, Number, Text, Whole
+from aw_ui.kinds import Choice, Kind, Number, Rows, Several, Table, Text, Whole
 from aw_ui.model_choice import ModelChoice
 
 MAX_WORK = 2**26
 """The most that steps × paths may be. The paper's size is a quarter of it."""
 
+KNOBS = {
+    "gap": "Gap at step 1",
+    "spread": "Spread of X from below",
+    "landing": "Landing of X from above",
+}
+"""The settings that deform the counterexample."""
+
+_SIGN, _OU = ModelChoice.of("sign"), ModelChoice.of("ou")
 _SCHEME_TITLES = {name: scheme.title for name, scheme in SCHEMES.items()}
 
 
@@ -33,8 +41,8 @@ def _choice(**titles: str) -> Any:
 class Scenario:
     """Each setting's name is also its name in a link, so names must not change."""
 
-    reference: ModelChoice = ModelChoice.of("sign")
-    other: ModelChoice = ModelChoice.of("ou")
+    reference: ModelChoice = _SIGN
+    other: ModelChoice = _OU
     compare: str = _choice(perturb="Perturb it", other="Another model")
     vary: str = _setting("k", Text(MAX_LENGTH))
     shift: float = _setting(0.5, Number())
@@ -50,6 +58,34 @@ class Scenario:
     curves: str = _choice(one="One parameter", all="All")
     axes: str = _choice(linear="Linear", log="Log")
     quantity: str = _choice(distance="$AW_p$", cost="$AW_p^p$")
+
+    # Why adapted?
+    epsilon: float = _setting(0.3, Number(0.01, 1.0, 0.01))
+    gap: float = _setting(0.5, Number(0.05, 1.5))
+    spread: float = _setting(2.0, Number(0.0, 3.0))
+    landing: float = _setting(0.0, Number(-2.0, 3.0))
+    knob: str = _choice(gap="Gap", spread="Spread", landing="Landing")
+    table_x: Rows = _setting(((0.25, -0.5, -2.0), (0.25, -0.5, 2.0), (0.5, 0.5, 0.0)), Table())
+    table_y: Rows = _setting(
+        ((0.25, -0.5, -2.0), (0.25, -0.5, 0.0), (0.25, 0.5, -2.0), (0.25, 0.5, 2.0)), Table()
+    )
+    table_p: float = _setting(2.0, Number(1.0, 8.0, 0.5))
+
+    # Couplings
+    rho: float = _setting(0.5, Number(-1.0, 1.0, 0.1))
+    finest: int = _setting(28, Whole(16, 48, 4))
+
+    # Transformations
+    xi: float = _setting(0.0, Number(-1.0, 1.0))
+    alpha: float = _setting(1.0, Number(-5.0, 5.0, 0.1))
+    c0: float = _setting(0.5, Number(0.02, 1.5, 0.02))
+
+    # Schemes
+    rivals: tuple[str, ...] = _setting(("euler", "transformed"), Several(_SCHEME_TITLES))
+    far_start: float = _setting(6.5, Number(0.0, 10.0, 0.1))
+    few_steps: int = _setting(16, Whole(8, 96, 4))
+    step: str = _setting("4", Choice({str(2**k): f"1/{2**k}" for k in range(1, 13)}))
+    stepped: str = _choice(example="An example", reference="The reference model")
 
     # Every page
     tab: int = _setting(0, Whole(0, 9))

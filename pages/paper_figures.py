@@ -6,7 +6,7 @@ import streamlit as st
 
 from aw_core.plots.catalogue import NUMBERS, paper_figure
 from aw_ui import cached, controls, layout, results
-from aw_ui.charts import chart
+from aw_ui.charts import panels
 
 scenario = layout.start_page("Paper figures", "Do the published figures come out?", models=False)
 
@@ -14,10 +14,7 @@ scenario = layout.start_page("Paper figures", "Do the published figures come out
 def show(number: int) -> None:
     figure = cached.run(paper_figure, number, scenario.seed)
     st.markdown(f"**{figure.title}.** {figure.shows}")
-    columns = st.columns(min(2, len(figure.panels)), gap="medium")
-    for index, (name, panel) in enumerate(figure.panels.items()):
-        with columns[index % 2]:
-            chart(panel, f"Figure {number}, {name}", name)
+    panels(figure.panels, f"Figure {number}")
     st.markdown(f"**What had to be inferred.** {figure.inferred}")
     if figure.points:
         largest = max(abs(point.difference) for point in figure.points)
@@ -31,16 +28,4 @@ def show(number: int) -> None:
 
 controls.tabs({f"Figure {number}": partial(show, number) for number in NUMBERS})
 
-with layout.mathematics():
-    st.markdown(
-        r"""
-The figures are those of M. Hitz and B. A. Robinson,
-[*Bicausal optimal transport for SDEs with irregular coefficients*](https://arxiv.org/abs/2403.09941).
-Figure 1 belongs to Examples 2.1 and 2.5, Figure 2 to Section 4.1, Figure 3 to Example 5.11, and
-Figures 4 and 5 to Section 7.2.
-
-Every line is computed here. The open circles are the paper's points, laid over them. We integrate
-in time by the trapezoid rule; the paper averages the $N + 1$ grid values, which differs by
-$O(1/N)$.
-"""
-    )
+layout.mathematics("paper_figures")

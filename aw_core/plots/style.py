@@ -60,6 +60,15 @@ def line(
     )
 
 
+def bundle(
+    x: ArrayLike, rows: ArrayLike, name: str, colour: str, dash: str = "solid", width: float = 1.5
+) -> Trace:
+    """Several curves over the same x as one trace, with one entry in the legend."""
+    ys = np.asarray(rows, dtype=float)
+    parted = np.column_stack([ys, np.full(len(ys), np.nan)])
+    return line(np.tile(np.append(x, np.nan), len(ys)), parted.ravel(), name, colour, dash, width)
+
+
 def dots(
     x: ArrayLike,
     y: ArrayLike,

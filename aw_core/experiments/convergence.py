@@ -1,0 +1,142 @@
+"""The strong error of schemes on nested noise, and the blow-up of explicit Euler."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aw_core.distance.settings import Settings
+from aw_core.errors import AWError
+from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.expression import Array, evaluate
+from aw_core.models.sde import SDE, bound
+from aw_core.progress import Progress, part
+from aw_core.simulation.engine import Noise, record, spread
+from aw_core.simulation.paths import simulate
+from aw_core.simulation.planning import plan
+from aw_core.simulation.schemes import named
+from aw_core.simulation.tracks import Track
+
+LEVELS = tuple(2**k for k in range(4, 13))
+REFERENCE_STEPS = 2**16
+PATHS = 512
+_FITTED_LEVELS = 5
+_TIMES = 16
+
+
+@dataclass(frozen=True)
+class ErrorCurve:
+    """The largest L^p error of one scheme over 16 even times, for several step sizes."""
+
+    scheme: str
+    h: Array
+    error: Array
+    stderr: Array
+
+    @property
+    def slope(self) -> float | None:
+        """The order that the finest five grids show, by least squares on log axes."""
+        h, error = self.h[-_FITTED_LEVELS:], self.error[-_FITTED_LEVELS:]
+        return float(np.polyfit(np.log(h), np.log(error), 1)[0]) if len(h) > 2 else None
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """The curves, the scheme that stood in for the true solution, and why anything is missing."""
+
+    p: float
+    curves: tuple[ErrorCurve, ...]
+    reference_scheme: str
+    notes: tuple[str, ...]
+
+
+def proven_rate(p: float) -> float:
+    """The order that Theorem 4.18 proves for the transformed schemes."""
+    return 0.5 if p <= 2 else 1 / (p * (p - 1))
+
+
+def strong_errors(
+    model: SDE, schemes: tuple[str, ...], settings: Settings, progress: Progress = None
+) -> Convergence:
+    """Compare each scheme with a run on a far finer grid, whose increments it sums."""
+    known, p, name = dynamics(model, settings.T), settings.p, "the model"
+
+    def states(track: Track, steps: int, progress: Progress) -> Array:
+        noise = Noise(settings.T, steps, PATHS, settings.seed, substeps=REFERENCE_STEPS // steps)
+        values: Array = record([track], noise, spread(steps, _TIMES), progress)[0]
+        return values
+
+    best = _stand_in(known)
+    truth = states(best, REFERENCE_STEPS, part(progress, 0, len(schemes) + 1))
+    rounding = 1e-11 * np.abs(truth).max()
+
+    curves, notes = [], []
+    for index, scheme in enumerate(map(named, schemes), start=1):
+        rows, refusals = [], []
+        for level, steps in enumerate(LEVELS):
+            share = part(part(progress, index, len(schemes) + 1), level, len(LEVELS))
+            try:
+                scheme.check(known, steps, name)
+                gaps = np.abs(states(Track(known, scheme), steps, share) - truth)
+            except AWError as error:
+                refusals.append(str(error))
+                continue
+            if gaps.max() > rounding:
+                rows.append((settings.T / steps, *_largest_norm(gaps, p)))
+        if rows:
+            curves.append(ErrorCurve(scheme.name, *np.transpose(rows)))
+        if refusals:
+            notes.append(f"{scheme.title}: {len(refusals)} grids are left out. {refusals[-1]}")
+        elif scheme.order > best.scheme.order:
+            notes.append(f"The stand-in's own error may flatten the curve of {scheme.title}.")
+        elif not rows:
+            notes.append(f"{scheme.title} is exact for this model, up to rounding.")
+    return Convergence(p, tuple(curves), best.scheme.title, tuple(notes))
+
+
+def _stand_in(known: Dynamics) -> Track:
+    """The choice of `auto`; or Milstein where it is sound, as Euler's error would hide its order."""
+    (track,) = plan([known.model], known.horizon, REFERENCE_STEPS, "auto", ["the model"]).tracks
+    sigma, states = known.diffusion, known.states
+    smooth = sigma.continuous(states) and (sigma.holder(states, 1.0) or known.needs_confining)
+    if smooth and track.scheme.stepper == "euler" and not known.superlinear:
+        return replace(track, scheme=named("milstein"))
+    return track
+
+
+def _largest_norm(gaps: Array, p: float) -> tuple[float, float]:
+    """The largest L^p norm among the rows, with its standard error by the delta method."""
+    unit = float(gaps.max())
+    powers = (gaps / unit) ** p
+    worst = powers[powers.mean(axis=1).argmax()]
+    norm = unit * worst.mean() ** (1 / p)
+    return norm, norm * worst.std(ddof=1) / (p * worst.mean() * math.sqrt(len(worst)))
+
+
+@dataclass(frozen=True)
+class BlowUp:
+    """Paths (paths, times) of two schemes on one noise. Euler's turn NaN past `LOST`."""
+
+    times: Array
+    explicit: Array
+    implicit: Array
+
+    @property
+    def lost(self) -> int:
+        """How many of Euler's paths blew up."""
+        return int(np.isnan(self.explicit[:, -1]).sum())
+
+
+LOST = 1e12
+
+
+def blow_up(drift: str, x0: float, steps: int, seed: int, progress: Progress = None) -> BlowUp:
+    """Eight paths of dX = b(X) dt + dW up to time 1."""
+    model, grid = SDE(drift, "1", x0), {"steps": steps, "paths": 8, "seed": seed}
+    # The kernel refuses a path that overflows, so here Euler's steps are taken by hand.
+    path, tree = [np.full(8, x0)], bound(model).drift
+    for dw in np.diff(simulate(SDE("0", "1"), scheme="euler", **grid), axis=1).T:
+        x = np.where(np.abs(path[-1]) < LOST, path[-1], np.nan)
+        path.append(np.clip(x + evaluate(tree, x=x) / steps + dw, -LOST, LOST))
+    implicit = simulate(model, scheme="semi_implicit", **grid)
+    return BlowUp(np.linspace(0, 1, steps + 1), np.transpose(path), implicit)

@@ -1,0 +1,91 @@
+"""What the transformation G does to a model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aw_core.distance.settings import Settings
+from aw_core.experiments.coefficients import around
+from aw_core.models.analysis.intervals import Interval
+from aw_core.models.dynamics import dynamics
+from aw_core.models.expression import Array, evaluate
+from aw_core.models.sde import SDE
+from aw_core.progress import Progress
+from aw_core.simulation.engine import Noise, record, spread
+from aw_core.simulation.planning import plan
+from aw_core.simulation.schemes import SCHEMES
+from aw_core.simulation.transformation import constants, derivatives, transformation_for
+
+SHARES = tuple(i / 20 for i in range(21))
+
+
+@dataclass(frozen=True)
+class Bump:
+    """G for one jump and any constants, as in Figure 2."""
+
+    x: Array
+    """States, with NaN at the jump."""
+    values: Array
+    """(3, states): G, G′ and G″."""
+
+    @property
+    def falls(self) -> Array:
+        """The states where G does not increase, with NaN for the others."""
+        return np.where(self.values[1] <= 0, self.x, np.nan)
+
+
+def single_bump(xi: float, alpha: float, c0: float, window: Interval) -> Bump:
+    """Sample G across a window."""
+    inner = around(Interval(xi - c0, xi + c0), [], 201)
+    x = np.unique([*around(window, [], 101), *inner, xi - 1e-9, xi + 1e-9])
+    x = np.where(np.abs(x - xi) < 5e-10, np.nan, x)
+    return Bump(x, derivatives(x, (xi,), (alpha,), c0)[:3])
+
+
+@dataclass(frozen=True)
+class Transformed:
+    """A model's coefficients near its jumps, as the weights α go from 0 to their full size."""
+
+    z: Array
+    """(shares, states): the transformed states, for each of `SHARES`. NaN marks a jump."""
+    drift: Array
+    diffusion: Array
+    times: Array
+    path: Array
+    """One path of X, chosen among the first for the time that it spends near a jump."""
+    moved_path: Array
+    """G(X) along that path."""
+    jumps: tuple[float, ...]
+    c0: float
+    L: float
+    """The one-sided Lipschitz constant of the transformed drift; infinite if it has none."""
+    least_steps: int | None
+
+
+def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Transformed:
+    """Apply G to a model that has a jump."""
+    known = dynamics(model, settings.T)
+    G = transformation_for(known)
+    reach = min(1.6 * G.c0, 1e3)
+    window = Interval(G.jumps[0] - reach, G.jumps[-1] + reach)
+    near = [around(Interval(xi - reach, xi + reach), [], 161) for xi in G.jumps]
+    sides = [xi + side * 1e-7 * reach for xi in G.jumps for side in (-1, 0, 1)]
+    x = np.unique(np.concatenate([around(window, [], 41), *near, sides]))
+    x[np.abs(np.subtract.outer(x, G.jumps)).min(axis=1) < 5e-8 * reach] = np.nan
+    b, sigma = evaluate(known.drift.expr, x=x), np.abs(evaluate(known.diffusion.expr, x=x))
+    z, g1, g2, _ = np.stack(
+        [derivatives(x, G.jumps, tuple(s * a for a in G.alphas), G.c0) for s in SHARES], axis=1
+    )
+    with np.errstate(all="ignore"):
+        drift, diffusion = b * g1 + sigma**2 * g2 / 2, sigma * g1
+
+    run = plan([model], settings.T, 1024, "auto", ["the reference model"])
+    marks = spread(run.steps, 1024)
+    noise = Noise(settings.T, run.steps, 32, settings.seed)
+    paths = record(run.tracks, noise, marks, progress)[0]
+    path = paths[:, np.abs(G(paths) - paths).sum(axis=0).argmax()].copy()
+
+    L = constants(known, True).one_sided
+    least = SCHEMES["transformed"].least_steps(known) if np.isfinite(L) else None
+    times = noise.h * np.array(marks)
+    return Transformed(z, drift, diffusion, times, path, G(path), G.jumps, G.c0, L, least)

@@ -1,0 +1,104 @@
+"""Schemes: which scheme converges, how fast, and which one blows up?"""
+
+import math
+
+import streamlit as st
+
+from aw_core.experiments import monotonicity
+from aw_core.experiments.convergence import PATHS, REFERENCE_STEPS, blow_up, strong_errors
+from aw_core.plots import schemes as plots
+from aw_ui import cached, controls, layout
+from aw_ui.charts import chart
+from aw_ui.messages import notes, refusals
+
+scenario = layout.start_page("Schemes", "Which scheme converges, how fast, and which one blows up?")
+
+
+def convergence() -> None:
+    figure = st.container()
+    controls.several("rivals", "Schemes to compare")
+    result = cached.run(strong_errors, scenario.mu, scenario.rivals, scenario.settings)
+    with figure:
+        if result.curves:
+            chart(
+                plots.strong_errors(result),
+                "Strong error against step size",
+                "How far each scheme's path is from the true one, for the :blue[reference model]. "
+                f"The truth's stand-in is {result.reference_scheme} on {REFERENCE_STEPS:,} steps of "
+                f"the same {PATHS} noises. Steeper is better. Try Milstein on CIR.",
+            )
+        else:
+            st.info("There is no error to draw. Choose other schemes, or another model.")
+    notes(result.notes)
+
+
+def blowing_up() -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        controls.slider("far_start", "Start, x₀")
+    with right:
+        controls.slider("few_steps", "Time steps")
+    drifts = {"cubic": ("-x^3", "−X³"), "exponential": ("-sinh(x)", "−sinh(X)")}
+    for column, (name, (drift, shown)) in zip(
+        st.columns(2, gap="medium"), drifts.items(), strict=True
+    ):
+        result = cached.run(blow_up, drift, scenario.far_start, scenario.few_steps, scenario.seed)
+        with column:
+            chart(
+                plots.blow_up(result),
+                f"Blow-up with the {name} drift",
+                f"dX = {shown} dt + dW. :violet[Euler] loses {result.lost} of {len(result.explicit)} "
+                "paths; the :green[implicit scheme] loses none.",
+            )
+    st.markdown(
+        "From far out, an explicit step overshoots zero and lands further out still. Try more "
+        "steps, then a further start: every grid has a start that defeats it."
+    )
+
+
+def keeping_order() -> None:
+    left, right = st.columns(2, gap="medium", vertical_alignment="bottom")
+    with left:
+        controls.notches("step", "Step size, h")
+    with right:
+        controls.segments("stepped", "Model for the one-step map")
+    h = 1 / int(scenario.step)
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        paths = cached.run(monotonicity.stopped_paths, h, scenario.seed)
+        caption = (
+            f"Within a step, the noise is :violet[stopped] at ±A = {paths.level:.3g}. That happens "
+            f"with probability {paths.chance:.2g}."
+        )
+        chart(plots.stopped_paths(paths), "Truncated Brownian motion", caption)
+    with right, refusals():
+        example = scenario.stepped == "example"
+        step = cached.run(
+            monotonicity.one_step, monotonicity.LIPSCHITZ if example else scenario.mu, h
+        )
+        margin = (
+            f"Lip(σ̃)·A = {step.margin:.2f}" if math.isfinite(step.margin) else "σ is not Lipschitz"
+        )
+        outcome = "All three maps increase" if step.increasing else "A map folds: try a smaller h"
+        caption = "For dX = −X³ dt + (1 + 1.2|X|) dW. " * example
+        caption += f"Lemma 4.21 needs Lip(σ̃)·A < 1, and here {margin}. {outcome}."
+        chart(plots.one_step(step), "One-step map", caption)
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        caption = "With σ = 1 + √|x|, which is only Hölder, a map folds at every step size."
+        step = cached.run(monotonicity.one_step, monotonicity.HOLDER, h)
+        chart(plots.one_step(step), "One-step map of a Hölder diffusion", caption)
+    with right:
+        caption = (
+            "So the laws of the next state cross: the higher start can end lower (Proposition 5.9)."
+        )
+        chart(plots.crossing(monotonicity.crossing(h)), "Crossing distribution functions", caption)
+
+
+controls.tabs(
+    {"Convergence": convergence, "Blowing up": blowing_up, "Keeping order": keeping_order}
+)
+
+layout.mathematics("schemes")
