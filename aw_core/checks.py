@@ -49,3 +49,10 @@ def order(p: object) -> float:
 def seed(value: object) -> int:
     """Return a seed for the noise."""
     return whole("seed", value, 0, 2**64 - 1)
+
+
+def sense(value: object) -> int:
+    """Return 1 for "max" and −1 for "min"."""
+    if not isinstance(value, str) or value not in ("max", "min"):
+        raise AWError(f"sense must be 'max' or 'min', not {reprlib.repr(value)}.")
+    return 1 if value == "max" else -1

@@ -3,9 +3,15 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from aw_core.discrete import wasserstein
 from aw_core.experiments import paper
+from aw_core.experiments.examples import Counterexample, all_couplings, early_hint, hint_measures
+from aw_core.experiments.transforming import single_bump
+from aw_core.models.analysis.intervals import Interval
+from aw_core.plots.discrete import coupled_trees
 from aw_core.plots.paper import against_published
 from aw_core.plots.style import Figure
+from aw_core.plots.transformations import bump_panels
 from aw_core.progress import Progress
 
 
@@ -17,6 +23,45 @@ class PaperFigure(NamedTuple):
     inferred: str
     panels: dict[str, Figure]
     points: tuple[paper.Point, ...] = ()
+
+
+def _figure_1(_seed: int, _progress: Progress) -> PaperFigure:
+    blind, hinted = early_hint(0.1)
+    plain, adapted, gap = hint_measures(0.1, 2.0)
+    return PaperFigure(
+        "Close in law, far in information",
+        f"Xᵋ tells at step 1 where it will end, and X does not. W₂ is {plain:.3g}, AW₂ is "
+        f"{adapted:.3g}, and their stopping values differ by {gap:.3g}.",
+        "The paper draws ε as 0.1, which we use. Paths in one colour are paired by the plain "
+        "Wasserstein coupling, and the legend gives their probability.",
+        {"The two processes": coupled_trees(wasserstein(hinted, blind), ("Xᵋ", "X"))},
+    )
+
+
+def _figure_2(_seed: int, _progress: Progress) -> PaperFigure:
+    return PaperFigure(
+        "The transformation G",
+        "G, G − id, G′ and G″ for one jump, with ξ = 0, α = 1 and c₀ = 1/6.",
+        "The range of x is our choice. c₀ = 1/6 lies on the edge of the strict bound (4.7), which "
+        "does no harm: G increases until c₀·α is about 2.77.",
+        bump_panels(single_bump(0.0, 1.0, 1 / 6, Interval(-0.3, 0.3))),
+    )
+
+
+def _figure_3(_seed: int, _progress: Progress) -> PaperFigure:
+    couplings = all_couplings(*Counterexample().processes(), p=2.0)
+    return PaperFigure(
+        "Knothe–Rosenblatt is not always optimal",
+        "Two couplings of the processes in Example 5.11, with coupled paths in one colour and line "
+        f"style. The exact bicausal optimum is {couplings['Best bicausal'].cost:.3g}.",
+        "Nothing: the example gives every value and probability.",
+        {
+            f"{name}, at a cost of {couplings[name].cost:.3g}": coupled_trees(
+                couplings[name], ("X", "X̄")
+            )
+            for name in ("Knothe–Rosenblatt", "Antitone")
+        },
+    )
 
 
 def _figure_4(seed: int, progress: Progress) -> PaperFigure:
@@ -50,10 +95,11 @@ def _figure_5(seed: int, progress: Progress) -> PaperFigure:
     )
 
 
-_BUILDERS: dict[int, Callable[[int, Progress], PaperFigure]] = {4: _figure_4, 5: _figure_5}
+_BUILDERS = {1: _figure_1, 2: _figure_2, 3: _figure_3, 4: _figure_4, 5: _figure_5}
 NUMBERS = tuple(_BUILDERS)
 
 
 def paper_figure(number: int, seed: int = 0, progress: Progress = None) -> PaperFigure:
     """Compute the figure with this number."""
-    return _BUILDERS[number](seed, progress)
+    builder: Callable[[int, Progress], PaperFigure] = _BUILDERS[number]
+    return builder(seed, progress)

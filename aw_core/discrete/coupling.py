@@ -1,0 +1,89 @@
+"""A joint law of two finite processes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aw_core.discrete.inputs import numbers
+from aw_core.discrete.process import Indices, Process, layers_of
+from aw_core.errors import AWError
+from aw_core.models.expression import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Coupling:
+    """A coupling of `first` and `second`, with its cost."""
+
+    first: Process
+    second: Process
+    p: float
+    cost_by_step: tuple[float, ...]
+    """E|Xₖ − Yₖ|^p for each step k."""
+    state_plans: tuple[Array, ...] = field(repr=False)
+    """For each step, the joint law of the nodes: rows and columns follow `Process.states`."""
+    _path_plan: Callable[[], Array] = field(repr=False)
+
+    @property
+    def cost(self) -> float:
+        """E Σₖ |Xₖ − Yₖ|^p: the p-th power of `distance`."""
+        return sum(self.cost_by_step)
+
+    @property
+    def distance(self) -> float:
+        return float(self.cost ** (1 / self.p))
+
+    @cached_property
+    def plan(self) -> Array:
+        """`plan[i, j]` is the probability of `first.paths[i]` together with `second.paths[j]`."""
+        return self._path_plan()
+
+
+def pasts(process: Process) -> Indices:
+    """(paths, steps): paths get the same number at a step if they agree up to and including it."""
+    differs = np.logical_or.accumulate(np.diff(process.paths, axis=0) != 0, axis=1)
+    return np.vstack([np.zeros(process.steps, dtype=np.intp), differs.cumsum(axis=0)])
+
+
+def check_horizons(first: Process, second: Process) -> None:
+    """Refuse two processes that cannot be coupled."""
+    if len(layers_of(first)) != len(layers_of(second)):
+        raise AWError(
+            f"The processes have {first.steps} and {second.steps} steps. Give both the same number."
+        )
+
+
+def is_bicausal(
+    first: Process, second: Process, plan: ArrayLike, *, tolerance: float = 1e-9
+) -> bool:
+    """Whether `plan`, laid out like `Coupling.plan`, is a bicausal coupling of the two processes.
+
+    That is so if, given either process's past, the other's past says nothing about its future.
+    """
+    check_horizons(first, second)
+    joint = numbers("The plan", plan, axes=2)
+    if joint.shape != (shape := (len(first.weights), len(second.weights))):
+        raise AWError(
+            f"The plan must be {shape[0]} × {shape[1]}: a row and a column for each path."
+        )
+    if joint.min() < -tolerance:
+        return False
+    for own, other, table in ((first, second, joint), (second, first, joint.T)):
+        weights = own.weights
+        if not np.allclose(table.sum(axis=1), weights, rtol=0, atol=tolerance):
+            return False
+        for mine, theirs in zip(pasts(own).T, pasts(other).T, strict=True):
+            by_path = np.add.reduceat(table, _starts(theirs), axis=1)
+            by_past = np.add.reduceat(by_path, _starts(mine), axis=0)
+            share = weights / np.bincount(mine, weights)[mine]
+            if not np.allclose(by_path, share[:, None] * by_past[mine], rtol=0, atol=tolerance):
+                return False
+    return True
+
+
+def _starts(labels: Indices) -> Indices:
+    return np.flatnonzero(np.diff(labels, prepend=-1))

@@ -1,0 +1,72 @@
+"""Checks of the numbers that describe a finite process."""
+
+from collections.abc import Sized
+from typing import Any
+
+import numpy as np
+
+from aw_core.errors import AWError
+from aw_core.models.expression import Array
+
+MAX_PATHS = 2000
+"""The most paths in a process, and the most states at one step of a Markov chain."""
+
+MAX_ENTRIES = 20_000_000
+"""The most numbers in a process's transition matrices, or in a pair's tables of values."""
+
+
+def numbers(name: str, given: Any, axes: int) -> Array:
+    """`given` as a new array of finite numbers with this many axes."""
+    shape = "a list of numbers" if axes == 1 else "a list of rows of numbers"
+    if isinstance(given, Sized) and getattr(given, "ndim", 1) and len(given) > MAX_PATHS:
+        raise AWError(
+            f"{name} may have at most {MAX_PATHS:,} entries, not {len(given):,}. Use fewer."
+        )
+    try:
+        if np.iscomplexobj(given):
+            raise TypeError
+        array = np.array(given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        same_length = ", all of the same length" * (axes == 2)
+        raise AWError(
+            f"{name} must be {shape}{same_length}. Check for text or a short row."
+        ) from None
+    if array.ndim != axes or not array.size:
+        raise AWError(f"{name} must be {shape}, with at least one.")
+    if not np.isfinite(array).all():
+        place = np.argwhere(~np.isfinite(array))[0] + 1
+        where = f"entry {place[0]}" if axes == 1 else f"row {place[0]}, column {place[1]}"
+        raise AWError(
+            f"{name} must be finite numbers, but {where} is missing or infinite. Fill it in."
+        )
+    return array + 0.0
+
+
+def probabilities(name: str, rows: Array, notes: list[str]) -> Array:
+    """Rows of weights scaled to sum to 1. A sum that rounding can explain adds to `notes`."""
+    if (rows < 0).any():
+        raise AWError(f"{name} must not be negative, but one is {rows.min():g}. Correct it.")
+    totals = np.minimum(rows, 1e300).sum(axis=1)
+    # Weights typed to two decimals are each off by up to 0.005.
+    allowed = np.minimum(0.005 * np.count_nonzero(rows, axis=1), 0.025)
+    errors = np.abs(totals - 1)
+    if (errors > allowed).any():
+        total = totals[np.argmax(errors - allowed)]
+        raise AWError(
+            f"{name} must sum to 1, not {total:.6g}. Correct them, or divide by their sum."
+        )
+    if errors.max() > 1e-9:
+        notes.append(
+            f"{name} summed to {totals[errors.argmax()]:.10g}, and were scaled to sum to 1."
+        )
+    scaled: Array = rows / totals[:, None]
+    return scaled
+
+
+def check_size(entries: int, what: str) -> None:
+    """Refuse work whose tables would be too large."""
+    if entries > MAX_ENTRIES:
+        raise AWError(
+            f"{what} would need {entries:,} numbers, and the limit is {MAX_ENTRIES:,}. "
+            "Use fewer paths, states or steps."
+        )

@@ -1,0 +1,69 @@
+"""Couplings: why is one shared noise the best coupling?"""
+
+import streamlit as st
+
+from aw_core.distance.chains import refinement
+from aw_core.distance.correlation import correlated_paths, cost_by_correlation
+from aw_core.experiments.comparison import compare
+from aw_core.plots import couplings as plots
+from aw_ui import cached, controls, layout, results
+from aw_ui.charts import chart
+
+scenario = layout.start_page("Couplings", "Why is one shared noise the best coupling?")
+
+
+def correlated_noise() -> None:
+    controls.slider("rho", "Correlation of the two noises, ρ")
+    costs = cached.run(cost_by_correlation, scenario.mu, scenario.nu, scenario.settings)
+    paths = cached.run(correlated_paths, scenario.mu, scenario.nu, scenario.rho, scenario.settings)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        chart(
+            plots.cost_by_correlation(costs, selected=scenario.rho),
+            "Cost against correlation",
+            f"The :green[mean gap] between the models is {costs.costs[-1]:.3g} at ρ = 1. No coupling, "
+            f"even one that sees the future, goes under the :violet[bound] of {costs.floor:.3g}.",
+        )
+    with right:
+        chart(
+            plots.correlated_paths(*paths),
+            "Paths at the chosen correlation",
+            "Two pairs of :blue[reference] and :orange[perturbed] paths. Try ρ = 0 for independent "
+            "noises, and ρ = −1 for mirrored ones.",
+        )
+
+
+def independent_check() -> None:
+    controls.slider("finest", "States of the finest chain")
+    simulated = cached.run(compare, scenario.mu, scenario.nu, scenario.settings).estimate
+    checks = cached.run(
+        refinement, scenario.mu, scenario.nu, scenario.p, scenario.T, scenario.finest
+    )
+    chart(
+        plots.chain_checks(checks, simulated),
+        "Exact optimum between chains",
+        "Each model becomes a Markov chain, and a general solver finds the :green[best of all "
+        "bicausal couplings]. If the theorem is right, :violet[pairing low with low] does as well, "
+        "and both near the simulated value. Try more states.",
+    )
+    results.table(
+        [
+            {
+                "States × steps": f"{check.states} × {check.steps}",
+                "Exact optimum": f"{check.optimum:.5g}",
+                "Knothe–Rosenblatt": f"{check.knothe_rosenblatt:.5g}",
+                "Optimum less simulated": f"{check.optimum - simulated.cost:+.2g}",
+                "Both chains monotone": "yes" if check.monotone else "no",
+            }
+            for check in checks
+        ]
+    )
+    st.caption(
+        "The gaps are shown as they are. A coarse chain need not be monotone, and a perturbation "
+        "smaller than the spacing of the states is not resolved: rounding then adds to its cost."
+    )
+
+
+controls.tabs({"Correlated noise": correlated_noise, "An independent check": independent_check})
+
+layout.mathematics("couplings")
