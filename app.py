@@ -5,7 +5,7 @@ import streamlit as st
 from aw_core.experiments.coefficients import coefficients
 from aw_core.experiments.comparison import compare
 from aw_core.plots import explore as plots
-from aw_ui import cached, controls, layout, results, sweeps
+from aw_ui import accuracy, cached, controls, layout, results, sweeps
 from aw_ui.charts import chart
 from aw_ui.messages import refusals
 
@@ -29,7 +29,8 @@ def drift_and_diffusion() -> None:
 
 with refusals():
     comparison = cached.run(compare, scenario.mu, scenario.nu, scenario.settings)
-    results.headline(scenario, comparison.estimate)
+    estimate = accuracy.best_estimate(scenario, comparison.estimate)
+    results.headline(scenario, estimate)
 
     perturbed = scenario.compare == "perturb"
     columns = st.columns(2 if perturbed else 1, gap="medium")
@@ -44,12 +45,15 @@ with refusals():
             "distance averages their gap. The bands hold 80% of the paths.",
         )
 
-    if perturbed:
-        sweeps.curve_options()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if perturbed:
+            sweeps.curve_options()
+        accuracy.control(scenario, estimate)
 
     controls.tabs(
         {
             "Verdict": lambda: results.verdicts(scenario, comparison.estimate),
+            "Accuracy": lambda: accuracy.levels(estimate),
             "Cost over time": cost_over_time,
             "Drift and diffusion": drift_and_diffusion,
         }

@@ -10,5 +10,16 @@ from aw_core.errors import AWError
 from aw_core.models.sde import SDE
 from aw_core.simulation.paths import simulate
 from aw_core.simulation.transformation import Transformation
+from aw_core.stopping.solver import Stopping, optimal_stopping
 
-__all__ = ["SDE", "AWError", "Estimate", "Transformation", "aw_distance", "aw_sweep", "simulate"]
+__all__ = [
+    "SDE",
+    "AWError",
+    "Estimate",
+    "Stopping",
+    "Transformation",
+    "aw_distance",
+    "aw_sweep",
+    "optimal_stopping",
+    "simulate",
+]

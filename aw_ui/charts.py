@@ -11,16 +11,25 @@ from aw_core.plots.style import Figure
 from aw_ui import state
 
 
-def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> Any:
+def chart_key(name: str) -> str:
+    """Where the session keeps what is selected in the chart with this name."""
+    return f"chart_{_stem(name)}"
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"\W+", "_", name.lower()).strip("_")
+
+
+def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> None:
     """Draw a figure. `name` says what it shows, and names its files; it is unique on its page."""
-    stem = re.sub(r"\W+", "_", name.lower()).strip("_")
+    stem = _stem(name)
     config = {
         "displayModeBar": True,
         "displaylogo": False,
         "modeBarButtons": [["toImage", "resetScale2d"]],
         "toImageButtonOptions": {"format": state.current().image, "filename": stem, "scale": 2},
     }
-    event = st.plotly_chart(figure, key=f"chart_{stem}", config=config, alt=name, **more)
+    st.plotly_chart(figure, key=chart_key(name), config=config, alt=name, **more)
     with st.container(horizontal=True, wrap=False, horizontal_alignment="right"):
         if caption:
             st.caption(caption)
@@ -35,7 +44,6 @@ def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> Any:
             type="tertiary",
             on_click="ignore",
         )
-    return event
 
 
 def panels(figures: Mapping[str, Figure], prefix: str) -> None:

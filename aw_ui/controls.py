@@ -1,6 +1,6 @@
 """Widgets that show a setting of the scenario, and change it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -32,6 +32,18 @@ def notches(name: str, label: str) -> None:
     """A slider over the options of a choice."""
     titles = KINDS[name].titles
     st.select_slider(label, list(titles), format_func=titles.get, **_setting(name))
+
+
+def positions(name: str, label: str, values: Iterable[float]) -> None:
+    """A slider for a setting that is an index into `values`, which depend on the model."""
+    # Streamlit tells options apart by their text, so equal ones get unseen characters.
+    titles = [f"{value:.3g}" + "\u200b" * index for index, value in enumerate(values)]
+    binding = bound(
+        f"set_{name}_{hash(tuple(titles))}",
+        getattr(state.current(), name),
+        lambda v: state.update(**{name: v}),
+    )
+    st.select_slider(label, range(len(titles)), format_func=titles.__getitem__, **binding)
 
 
 def offer(family: str, reason: str) -> None:

@@ -13,6 +13,7 @@ PAGES = {
     "Couplings": "pages/couplings.py",
     "Transformations": "pages/transformations.py",
     "Schemes": "pages/schemes.py",
+    "Model uncertainty": "pages/model_uncertainty.py",
     "Paper figures": "pages/paper_figures.py",
 }
 _STYLE = files(__package__).joinpath("style.css").read_text("utf-8")

@@ -7,6 +7,7 @@ from typing import Any
 
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
+from aw_core.experiments.uncertainty import SIDE
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.models.tokens import MAX_LENGTH
@@ -24,6 +25,7 @@ KNOBS = {
 }
 """The settings that deform the counterexample."""
 
+_PROBLEM = ("reference", "other", "compare", "vary", "shift", *(f.name for f in fields(Settings)))
 _SIGN, _OU = ModelChoice.of("sign"), ModelChoice.of("ou")
 _SCHEME_TITLES = {name: scheme.title for name, scheme in SCHEMES.items()}
 
@@ -58,6 +60,7 @@ class Scenario:
     curves: str = _choice(one="One parameter", all="All")
     axes: str = _choice(linear="Linear", log="Log")
     quantity: str = _choice(distance="$AW_p$", cost="$AW_p^p$")
+    rtol: str = _choice(**{"off": "Quick", "0.01": "±1%", "0.003": "±0.3%", "0.001": "±0.1%"})
 
     # Why adapted?
     epsilon: float = _setting(0.3, Number(0.01, 1.0, 0.01))
@@ -87,6 +90,18 @@ class Scenario:
     step: str = _setting("4", Choice({str(2**k): f"1/{2**k}" for k in range(1, 13)}))
     stepped: str = _choice(example="An example", reference="The reference model")
 
+    # Model uncertainty
+    change: str = _choice(absolute="Absolute", relative="Relative")
+    nudge: float = _setting(0.1, Number(0.01, 0.3, 0.01))
+    across: str = _setting("", Text(MAX_LENGTH))
+    up: str = _setting("", Text(MAX_LENGTH))
+    radius: int = _setting(14, Whole(0, 40))
+    cell: int = _setting(15 * SIDE + 15, Whole(0, SIDE**2 - 1))
+    payoff: str = _setting("a", Text(MAX_LENGTH))
+    sense: str = _choice(max="Max", min="Min")
+    level: float | None = _setting(None, Number(optional=True))
+    cut: int = _setting(5, Whole(0, 8))
+
     # Every page
     tab: int = _setting(0, Whole(0, 9))
     image: str = _choice(svg="SVG", png="PNG")
@@ -103,6 +118,9 @@ class Scenario:
             step = new.reference.slider(new.vary).step
             steps = max(1, round((high - low) / 8 / step))
             new = replace(new, shift=round(steps * step * (1 if high >= steps * step else -1), 10))
+        # A refined value takes seconds, so it is not redone for every move of a slider.
+        if "rtol" not in changes and any(getattr(new, n) != getattr(self, n) for n in _PROBLEM):
+            new = replace(new, rtol="off")
         return new
 
     @property

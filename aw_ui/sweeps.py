@@ -18,6 +18,13 @@ def shifts(scenario: Scenario, name: str) -> tuple[float, ...]:
     return log_shifts(low if high == 0 or (scenario.shift < 0 and low < 0) else high)
 
 
+def across(scenario: Scenario) -> tuple[float, ...]:
+    """Shifts across the perturbation's slider, and the present one."""
+    return tuple(
+        sorted({*linear_shifts(*scenario.reference.reach(scenario.varied)), scenario.shift})
+    )
+
+
 def distance_curve(scenario: Scenario, estimate: Estimate) -> None:
     """Draw the curve through the current estimate."""
     names = scenario.reference.names() if scenario.curves == "all" else [scenario.varied]
@@ -43,7 +50,7 @@ def distance_curve(scenario: Scenario, estimate: Estimate) -> None:
 
 
 def curve_options() -> None:
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, width="content"):
         controls.segments("curves", "Parameters", hide_label=True)
         controls.segments("axes", "Axes", hide_label=True)
         controls.segments("quantity", "Quantity", hide_label=True)

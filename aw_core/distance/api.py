@@ -1,15 +1,19 @@
 """The adapted Wasserstein distance between SDEs."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from aw_core import checks
 from aw_core.distance.estimate import Estimate
+from aw_core.distance.multilevel import BUDGET, to_accuracy
 from aw_core.distance.synchronous import estimates, noise_for
 from aw_core.errors import AWError
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import batches
 from aw_core.simulation.planning import plan
+
+_SIZE = 4096
 
 
 def aw_distance(
@@ -18,18 +22,48 @@ def aw_distance(
     *,
     p: float = 2,
     T: float = 1.0,
-    steps: int = 4096,
-    paths: int = 4096,
+    steps: int = _SIZE,
+    paths: int = _SIZE,
     seed: int = 0,
     scheme: str = "auto",
+    rtol: float | None = None,
+    budget: float = BUDGET,
     progress: Progress = None,
 ) -> Estimate:
     """Estimate AW_p(μ, ν) = (E ∫₀ᵀ |X − X̄|^p dt)^(1/p), with one noise driving both models.
 
+    With `steps` and `paths`, the interval covers sampling error alone. With `rtol`, those two are
+    chosen so that the interval, which then covers the step's bias too, has this relative
+    half-width. That work stops at `budget` steps of one path of one model, and says so in `notes`.
+
     `progress` is called with the share of the work done, and may raise to stop it.
     """
-    settings = {"steps": steps, "paths": paths, "seed": seed}
-    return aw_sweep(mu, [nu], p=p, T=T, scheme=scheme, progress=progress, **settings)[0]
+    if rtol is None:
+        return aw_sweep(
+            mu,
+            [nu],
+            p=p,
+            T=T,
+            steps=steps,
+            paths=paths,
+            seed=seed,
+            scheme=scheme,
+            progress=progress,
+        )[0]
+    found = to_accuracy(
+        mu,
+        nu,
+        p=checks.order(p),
+        T=T,
+        rtol=rtol,
+        seed=seed,
+        scheme=scheme,
+        budget=budget,
+        progress=progress,
+    )
+    if (steps, paths) == (_SIZE, _SIZE):
+        return found
+    return replace(found, notes=(*found.notes, "steps and paths were not used: rtol chooses both."))
 
 
 def aw_sweep(
@@ -38,8 +72,8 @@ def aw_sweep(
     *,
     p: float = 2,
     T: float = 1.0,
-    steps: int = 4096,
-    paths: int = 4096,
+    steps: int = _SIZE,
+    paths: int = _SIZE,
     seed: int = 0,
     scheme: str = "auto",
     progress: Progress = None,

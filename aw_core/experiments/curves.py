@@ -45,8 +45,8 @@ def linear_shifts(low: float, high: float, count: int = 8) -> tuple[float, ...]:
 
 
 def log_shifts(furthest: float, count: int = 8) -> tuple[float, ...]:
-    """Shifts from a thousandth of `furthest` up to it, evenly spread on a log axis."""
-    return tuple(sorted(float(f"{s:.6g}") for s in furthest * np.geomspace(1e-3, 1, count)))
+    """Shifts from a hundredth of `furthest` up to it, evenly spread on a log axis."""
+    return tuple(sorted(float(f"{s:.6g}") for s in furthest * np.geomspace(1e-2, 1, count)))
 
 
 def curve(

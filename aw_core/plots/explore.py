@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aw_core.distance.estimate import Estimate
+from aw_core.distance.estimate import Estimate, Level
 from aw_core.experiments.coefficients import Coefficients
 from aw_core.experiments.comparison import Comparison
 from aw_core.experiments.curves import Curve
@@ -83,3 +83,11 @@ def coefficient_pair(both: Sequence[Coefficients], role: str) -> Figure:
         for sampled, (name, colour), dash in zip(both, style.MODELS, style.DASHES, strict=False)
     ]
     return style.figure(traces, "State x", "Drift b" if role == "drift" else "Diffusion |σ|")
+
+
+def by_level(levels: Sequence[Level], quantity: str) -> Figure:
+    """The paths, or the variance, on each level of a multilevel run."""
+    x, y = np.transpose([(v.steps, getattr(v, quantity)) for v in levels if getattr(v, quantity)])
+    trace = style.line(x, y, quantity.capitalize(), style.RESULT, mode="lines+markers")
+    across = style.axis("Time steps of the level", log=True, tickvals=x, exponentformat="none")
+    return style.figure([trace], across, style.axis(quantity.capitalize(), log=True), height=260)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from aw_core.plots.style import Figure
+from aw_core.plots.style import DECORATION, Figure
 
 _COLUMNS = ("chart", "series", "x", "y", "z", "error")
 
@@ -26,7 +26,7 @@ def to_csv(*figures: Figure) -> str:
             ("", figure.data)
         ]
         for suffix, traces in sources:
-            for trace in traces:
+            for trace in (trace for trace in traces if trace.meta != DECORATION):
                 name = _plain(trace.meta or trace.name) + suffix
                 writer.writerows([f"{y} against {x}", name, *row] for row in _rows(trace))
     return text.getvalue()

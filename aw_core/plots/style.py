@@ -20,7 +20,8 @@ RESULT, CONTRAST, NEUTRAL = "#0E9F7E", "#C465A4", "#848B98"
 _SERIES = (RESULT, CONTRAST, "#8A70E0", "#B39B1C", NEUTRAL)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+DECORATION = "decoration"
+"""A trace's `meta` names it in a CSV file. This one leaves out a trace that adds no data."""
 
 
 def series(index: int) -> tuple[str, str]:
@@ -37,11 +38,6 @@ def tint(colour: str, opacity: float) -> str:
 def aw(p: float, *, cost: bool = False, name: str = "AW") -> str:
     """AW_p or AW_p^p, as a label."""
     return f"{name}<sub>{p:g}</sub>" + (f"<sup>{p:g}</sup>" if cost and p != 1 else "")
-
-
-def aw_text(p: float) -> str:
-    """AW_p in plain text."""
-    return "AW" + f"{p:g}".translate(_SUBSCRIPTS)
 
 
 def line(

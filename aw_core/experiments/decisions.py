@@ -1,0 +1,109 @@
+"""Theorem 8.1: the distance bounds how far a stopping value can move."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_core.distance.settings import Settings
+from aw_core.errors import AWError
+from aw_core.experiments.curves import curve
+from aw_core.models.dynamics import dynamics
+from aw_core.models.expression import Array
+from aw_core.models.sde import SDE, shifted
+from aw_core.progress import Progress, part
+from aw_core.simulation.lattice import pilot
+from aw_core.stopping.solver import Stopping, advantage, optimal_stopping
+
+_RESOLUTION = 128
+_ACCRUED = np.linspace(-2, 2, 9)
+
+
+class Problem(NamedTuple):
+    """The arguments of `optimal_stopping` other than the model."""
+
+    payoff: str
+    sense: str
+    level: float
+    T: float
+
+    def solve(self, model: SDE, progress: Progress = None) -> Stopping:
+        return optimal_stopping(model, **self._asdict(), resolution=_RESOLUTION, progress=progress)
+
+
+def typical_level(model: SDE, T: float, progress: Progress = None) -> float:
+    """A round number near the model's mean over time. X less this changes sign, so stopping matters."""
+    paths = pilot(dynamics(model, T), "the reference model")
+    spread = float(np.ptp(np.quantile(paths[::8], [0.25, 0.75])))
+    return round(float(paths.mean()), -math.floor(math.log10(spread / 2)) if spread else 12) + 0.0
+
+
+def bound_constant(lipschitz: float, p: float, T: float) -> float:
+    """C_L in |v(μ) − v(ν)| ≤ C_L·AW_p."""
+    return float(lipschitz * T ** (1 - 1 / p))
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """The problem's solution for two models. The first axis of each array is the model."""
+
+    values: Array
+    errors: Array
+    lipschitz: float | None
+    times: Array
+    x: Array
+    accrued: Array
+    """The values of the integral at which the regions are cut."""
+    advantages: Array
+    """(2, accrued, x, times): positive where it is best to stop."""
+
+
+def decisions(mu: SDE, nu: SDE, problem: Problem, progress: Progress = None) -> Decisions:
+    """Solve for both models, and sample their stopping regions where their paths go."""
+    both = [problem.solve(model, part(progress, i, 2)) for i, model in enumerate((mu, nu))]
+    paths = np.hstack([pilot(dynamics(model, problem.T))[::4] for model in (mu, nu)])
+    low, high = np.quantile(paths, [0.005, 0.995])
+    margin = 0.0 if high > low else 1.0
+    x, times = np.linspace(low - margin, high + margin, 61), np.linspace(0, problem.T, 41)
+    accrued = _ACCRUED * problem.T * np.sqrt(np.mean((paths.mean(axis=0) - problem.level) ** 2))
+    sampled = [advantage(found, times, x[:, None], accrued[:, None, None]) for found in both]
+    values, errors = np.transpose([(found.value, found.error) for found in both])
+    return Decisions(values, errors, both[0].lipschitz, times, x, accrued, np.array(sampled))
+
+
+@dataclass(frozen=True)
+class ValueCurve:
+    """The stopping value along shifts of one parameter, with the distances that bound it."""
+
+    name: str
+    shifts: Array
+    values: Array
+    errors: Array
+    distances: dict[float, Array]
+    """AW_p at each shift, for p = 1 and for the p of the settings."""
+
+
+def value_curve(
+    mu: SDE,
+    name: str,
+    shifts: tuple[float, ...],
+    problem: Problem,
+    settings: Settings,
+    progress: Progress = None,
+) -> ValueCurve:
+    """Shifts at which the model is invalid are left out."""
+    orders = sorted({1.0, settings.p})
+    curves = [
+        dict(curve(mu, name, shifts, replace(settings, p=p), part(progress, 0, 9)).points)
+        for p in orders
+    ]
+    rows = []
+    for index, shift in enumerate(shifts):
+        with suppress(AWError):
+            if all(shift in points for points in curves):
+                found = problem.solve(shifted(mu, name, shift), part(progress, index, len(shifts)))
+                rows.append([shift, found.value, found.error, *(c[shift].distance for c in curves)])
+    kept, values, errors, *gaps = np.reshape(rows, (-1, 3 + len(orders))).T
+    return ValueCurve(name, kept, values, errors, dict(zip(orders, gaps, strict=True)))

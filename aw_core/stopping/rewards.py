@@ -1,0 +1,86 @@
+"""Rewards as formulas in a, the integral so far, and their Lipschitz constants."""
+
+import math
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_core.errors import AWError, FormulaError
+from aw_core.models.analysis.canonical import slope
+from aw_core.models.analysis.coefficient import analyse
+from aw_core.models.analysis.germs import Approach, germ, limits
+from aw_core.models.analysis.intervals import LINE, Interval, enclose
+from aw_core.models.expression import Array, Expr, evaluate, substitute
+from aw_core.models.parser import parse
+
+
+class Preset(NamedTuple):
+    """A stopping problem with a story."""
+
+    title: str
+    payoff: str
+    sense: str
+
+
+PRESETS = {
+    "abandon": Preset("Cash flow that may be abandoned", "a", "max"),
+    "asian": Preset("Asian-style option (Example 8.2)", "max(a, 0)", "max"),
+    "capped": Preset("Cash flow with a cap", "min(a, 0.2)", "max"),
+    "cost": Preset("Running cost, kept low", "a", "min"),
+    "square": Preset("Squared total, which is not Lipschitz", "a^2", "max"),
+}
+
+_CELL_ENDS = np.sinh(np.linspace(-24, 24, 961)) / 1000
+
+
+def reward(payoff: str) -> Expr:
+    """Read a formula in a. Its tree is in x, which is the variable that the analysis knows."""
+    if not isinstance(payoff, str):
+        raise AWError("payoff must be a formula in quotes, such as 'max(a, 0)'.")
+    try:
+        return substitute(parse(payoff, frozenset(), ("a",)), {"a": "x"})
+    except FormulaError as error:
+        raise error.within("payoff") from None
+
+
+def rewards_at(f: Expr, a: Array) -> Array:
+    """f(a), which must be finite."""
+    values = evaluate(f, x=a)
+    if not (finite := np.abs(values) < 1e300).all():
+        raise AWError(
+            f"The payoff overflows or is undefined at a = {a[~finite].flat[0]:.4g}, which the "
+            "integral may reach. Make it finite there, for instance with max(a, 0) in place of a."
+        )
+    return values
+
+
+@lru_cache(maxsize=64)
+def lipschitz_constant(f: Expr) -> float | None:
+    """A bound on |f′|, exact if f is piecewise linear. None unless f is shown to be Lipschitz."""
+    known = analyse(f, 0.0)
+    if not (
+        known.defined(LINE)
+        and known.continuous(LINE)
+        and known.holder(LINE, 1.0)
+        and known.gentle_far_out(LINE)
+    ):
+        return None
+    bounds = []
+    for span, expr, _ in known.pieces:
+        rate, ends = (
+            slope(expr),
+            [span.low, *(float(x) for x in _CELL_ENDS if span.low < x < span.high), span.high],
+        )
+        for cell in map(Interval._make, pairwise(ends)):
+            found = enclose(rate, cell, Interval(0.0, 0.0))
+            if not found.finite:
+                # Terms that are large apart and small together: use the limits at the cell's ends.
+                sides = [
+                    limits(germ(rate, Approach(x, s, 0.0)))
+                    for x, s in zip(cell, (1, -1), strict=True)
+                ]
+                found = Interval(*(max(map(abs, side)) for side in sides))
+            bounds.extend(map(abs, found))
+    return max(bounds) if math.isfinite(max(bounds)) else None

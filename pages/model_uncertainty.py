@@ -1,0 +1,80 @@
+"""Model uncertainty: which parameters matter, and how wrong can my decision be?"""
+
+import streamlit as st
+
+from aw_core.experiments.decisions import Problem, decisions, typical_level, value_curve
+from aw_core.experiments.uncertainty import ranking
+from aw_core.models.sde import label
+from aw_core.plots import uncertainty as plots
+from aw_ui import cached, controls, layout, parameter_map, stopping, sweeps
+from aw_ui.charts import chart
+from aw_ui.messages import literal
+
+scenario = layout.start_page(
+    "Model uncertainty", "Which parameters matter, and how wrong can my decision be?"
+)
+
+
+def which_parameters() -> None:
+    figure, options = st.columns([3, 1], gap="large")
+    with options:
+        controls.segments("change", "Kind of change")
+        controls.slider("nudge", "Size of the change")
+    relative = scenario.change == "relative"
+    effects = cached.run(ranking, scenario.mu, scenario.nudge, relative, scenario.settings)
+    caption = "How far the model moves when one parameter changes, with 95% intervals. "
+    caption += "A parameter at zero does not change." if relative else "Try relative changes."
+    if invalid := [label(effect.name) for effect in effects if not effect.estimate]:
+        caption += literal(f" Left out, as the model cannot be simulated: {', '.join(invalid)}.")
+    if any(effect.estimate and not effect.estimate.optimal for effect in effects):
+        caption += " Some or all bars are upper bounds."
+    with figure:
+        chart(plots.ranking(effects, scenario.p), "Ranking of the parameters", caption)
+
+
+def how_wrong() -> None:
+    level = (
+        scenario.level
+        if scenario.level is not None
+        else cached.run(typical_level, scenario.mu, scenario.T)
+    )
+    stopping.problem_controls(scenario, level)
+    problem = Problem(scenario.payoff, scenario.sense, level, scenario.T)
+    pair = cached.run(decisions, scenario.mu, scenario.nu, problem)
+
+    perturbed = scenario.compare == "perturb"
+    columns = st.columns(2 if perturbed else 1, gap="medium")
+    if perturbed:
+        shifts = sweeps.across(scenario)
+        curve = cached.run(
+            value_curve, scenario.mu, scenario.varied, shifts, problem, scenario.settings
+        )
+        with columns[0]:
+            chart(
+                plots.value_in_band(curve, pair, scenario.shift, scenario.T),
+                "Stopping value against the perturbation",
+                f"You collect X − K with K = {level:g}, and may stop at any time. The :green[best value] "
+                "moves with the model"
+                + (
+                    ", but stays in the band that the distance allows."
+                    if pair.lipschitz is not None
+                    else "."
+                )
+                + " Try the Asian-style option.",
+            )
+    with columns[-1]:
+        caption = f"Where each model says stop, with a = {pair.accrued[scenario.cut]:.3g} collected so far."
+        chart(plots.stopping_regions(pair, scenario.cut), "Stopping regions", caption)
+        controls.positions("cut", "Collected so far, a", pair.accrued)
+    stopping.tightness(scenario, pair)
+
+
+controls.tabs(
+    {
+        "Which parameters matter": which_parameters,
+        "A map of nearby models": lambda: parameter_map.show(scenario),
+        "How wrong a decision can be": how_wrong,
+    }
+)
+
+layout.mathematics("model_uncertainty")

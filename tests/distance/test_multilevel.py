@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from aw_core import SDE, AWError, aw_distance
+from aw_core.distance.estimate import Z95
+from aw_core.distance.settings import Settings
+from aw_core.experiments.accuracy import step_warning
+from aw_core.experiments.comparison import compare
+from tests.support.plain import SIGMAS
+from tests.support.reference import DISTANCES, ROUNDING
+
+BROWNIAN, SIGN = SDE("0", "1"), SDE("sign(x)", "1")
+
+
+@pytest.mark.parametrize("entry", DISTANCES, ids=lambda entry: entry.name)
+def test_reference_values_hold_to_the_requested_accuracy(entry):
+    found = aw_distance(entry.mu, entry.nu, p=entry.p, T=entry.T, rtol=0.01)
+    assert np.ptp(found.interval) / 2 <= 0.01 * found.distance
+    assert (
+        abs(found.cost - entry.cost)
+        <= SIGMAS * found.cost_stderr + found.cost_bias + ROUNDING * entry.cost
+    )
+    assert found.optimal
+    assert found.cost == pytest.approx(sum(level.mean for level in found.levels))
+
+
+def test_the_interval_covers_a_bias_that_sampling_error_would_miss():
+    mu, nu = SDE("-x", "0", 1), SDE("-3x", "0", 1)
+    exact = (1 - np.exp(-1)) - (1 - np.exp(-3)) / 3
+    low, high = aw_distance(mu, nu, p=1, rtol=1e-4).interval
+    assert low < exact < high
+    assert high - low < 2e-4 * exact
+
+
+def test_levels_have_less_variance_and_fewer_paths():
+    first, *_, last = aw_distance(BROWNIAN, SIGN, rtol=0.003).levels
+    assert last.variance < first.variance / 20
+    assert last.paths < first.paths / 20
+
+
+@pytest.mark.parametrize("other", [BROWNIAN, SDE("0", "-1"), SDE("0.1 + 0.2 - 0.3", "1")])
+def test_a_zero_distance_ends_early(other):
+    found = aw_distance(BROWNIAN, other, rtol=0.001)
+    assert found.distance < 1e-12
+    assert not any("budget" in note for note in found.notes)
+
+
+@pytest.mark.parametrize("budget", [1, 3e6])
+def test_past_its_budget_it_says_what_it_reached(budget):
+    found = aw_distance(BROWNIAN, SIGN, rtol=1e-4, budget=budget)
+    assert "budget" in found.notes[-1]
+    assert found.interval[0] < found.distance < found.interval[1]
+    assert budget == 1 or 2 * sum(level.steps * level.paths for level in found.levels) <= budget
+
+
+def test_starts_where_the_scheme_is_defined_and_stable():
+    assert aw_distance(BROWNIAN, SIGN, rtol=0.05, scheme="transformed").levels[0].steps > 144
+    assert (
+        aw_distance(BROWNIAN, SDE("-x^3", "1", 10), rtol=0.05, scheme="euler").levels[0].steps > 300
+    )
+
+
+def test_progress_only_goes_forwards():
+    shares = []
+    aw_distance(BROWNIAN, SIGN, rtol=0.003, progress=shares.append)
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == (0, 1)
+
+
+@pytest.mark.parametrize("rtol", [0, -0.1, 1, float("nan"), "tight"])
+def test_a_nonsense_accuracy_is_refused(rtol):
+    with pytest.raises(AWError, match="rtol"):
+        aw_distance(BROWNIAN, SIGN, rtol=rtol)
+
+
+def test_the_quick_estimate_warns_only_on_a_coarse_grid():
+    def warning(steps):
+        pair, settings = (
+            (SDE("-4x", "0.1", 1), SDE("-x", "0.1", 1)),
+            Settings(steps=steps, paths=512),
+        )
+        quick = compare(*pair, settings).estimate
+        halved = aw_distance(*pair, steps=2 * steps, paths=4096)
+        return step_warning(*pair, settings, quick), halved, Z95 * quick.cost_stderr
+
+    warned, halved, reach = warning(8)
+    assert abs(warned**2 - halved.cost) < 2 * reach
+    assert warning(4096)[0] is None
