@@ -40,8 +40,8 @@ def control(scenario: Scenario, estimate: Estimate) -> None:
         return
     if halved is not None:
         st.markdown(
-            f":red[:material/warning: Halving the step gives about {digits(halved, halved / 100)}, a "
-            "change larger than the sampling error. Refine the value.]",
+            f":red[:material/warning: Half the step gives about {digits(halved, halved / 100)}, "
+            "beyond the sampling error. Refine the value.]",
             width="content",
         )
 
@@ -51,8 +51,9 @@ def levels(estimate: Estimate) -> None:
     if not estimate.levels:
         st.markdown(
             f"The quick estimate has {estimate.paths:,} paths of {estimate.steps:,} steps, and its "
-            "interval leaves out the error of the time step. Choose an accuracy under the charts to "
-            "include it: most paths then run on coarse grids, and a few correct them on fine ones."
+            "interval leaves out the error of the time step. Choose an accuracy under the charts "
+            "to include it: most paths then run on coarse grids, and a few correct them on fine "
+            "ones."
         )
         return
     left, right = st.columns(2, gap="medium")

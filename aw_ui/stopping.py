@@ -53,17 +53,18 @@ def tightness(scenario: Scenario, pair: Decisions) -> None:
         digits(v, e) + f" ± {e:.1g}" for v, e in zip(pair.values, pair.errors, strict=True)
     )
     gap = abs(pair.values[1] - pair.values[0])
-    text = f"The value is :blue[**{ours}**] for the reference and :orange[**{theirs}**] for the perturbed model. "
+    text = (
+        f"The value is :blue[**{ours}**] for the reference and :orange[**{theirs}**] for the "
+        "perturbed model. "
+    )
     if pair.lipschitz is None:
         st.markdown(
             text + "This reward is not shown to be Lipschitz, so Theorem 8.1 gives no bound."
         )
         return
-    distance = cached.run(
-        compare, scenario.mu, scenario.nu, replace(scenario.settings, p=1.0)
-    ).estimate.distance
-    bound = bound_constant(pair.lipschitz, 1.0, scenario.T) * distance
-    text += f"With Lip(f) ≤ {pair.lipschitz:.3g}, the tightest bound on their gap is that of $AW_1$, **{bound:.3g}**."
+    first_order = cached.run(compare, scenario.mu, scenario.nu, replace(scenario.settings, p=1.0))
+    bound = bound_constant(pair.lipschitz, 1.0, scenario.T) * first_order.estimate.distance
+    text += f"With Lip(f) ≤ {pair.lipschitz:.3g}, $AW_1$ bounds their gap by **{bound:.3g}**."
     if bound:
         text += f" The gap is {gap:.3g}, which is **{gap / bound:.0%}** of it."
     if gap > bound:

@@ -17,7 +17,7 @@ NAMES = {"table_x": "X", "table_y": "Y"}
 def process(name: str) -> Process:
     """The process in a table. Rows that are wholly empty are passed over."""
     rows: Rows = getattr(state.current(), name)
-    filled = [row for row in rows if any(cell is not None for cell in row)]
+    filled: list[Any] = [row for row in rows if any(cell is not None for cell in row)]
     try:
         KINDS[name].check(rows)
         return Process.from_paths([row[1:] for row in filled], [row[0] for row in filled])

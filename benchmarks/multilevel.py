@@ -1,4 +1,4 @@
-"""Coverage of `rtol` (target: 90 of 100 seeds); time against one level (target: 5 times as fast)."""
+"""Coverage of `rtol` (target: 90 of 100 seeds), and speed-up over one level (target: 5)."""
 
 import math
 import statistics

@@ -13,7 +13,7 @@ def once(work: Callable[[], object]) -> float:
 
 
 def warm(*works: Callable[[], object], repeats: int = 5) -> list[float]:
-    """Median seconds of each, after a first call. They take turns, so that all meet the same load."""
+    """Median seconds of each, after a first call. They take turns, to meet the same load."""
     rounds = [[once(work) for work in works] for _ in range(repeats + 1)]
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 

@@ -21,8 +21,9 @@ def correlated_noise() -> None:
         chart(
             plots.cost_by_correlation(costs, selected=scenario.rho),
             "Cost against correlation",
-            f"The :green[mean gap] between the models is {costs.costs[-1]:.3g} at ρ = 1. No coupling, "
-            f"even one that sees the future, goes under the :violet[bound] of {costs.floor:.3g}.",
+            f"The :green[mean gap] between the models is {costs.costs[-1]:.3g} at ρ = 1. No "
+            "coupling, even one that sees the future, goes under the :violet[bound] of "
+            f"{costs.floor:.3g}.",
         )
     with right:
         chart(

@@ -49,21 +49,18 @@ def how_wrong() -> None:
         curve = cached.run(
             value_curve, scenario.mu, scenario.varied, shifts, problem, scenario.settings
         )
+        caption = f"You collect X − K with K = {level:g}, and may stop at any time. "
+        caption += "The :green[best value] moves with the model"
+        if pair.lipschitz is not None:
+            caption += ", but stays in the band that the distance allows"
         with columns[0]:
             chart(
                 plots.value_in_band(curve, pair, scenario.shift, scenario.T),
                 "Stopping value against the perturbation",
-                f"You collect X − K with K = {level:g}, and may stop at any time. The :green[best value] "
-                "moves with the model"
-                + (
-                    ", but stays in the band that the distance allows."
-                    if pair.lipschitz is not None
-                    else "."
-                )
-                + " Try the Asian-style option.",
+                caption + ". Try the Asian-style option.",
             )
     with columns[-1]:
-        caption = f"Where each model says stop, with a = {pair.accrued[scenario.cut]:.3g} collected so far."
+        caption = f"Where each model says stop, with a = {pair.accrued[scenario.cut]:.3g} so far."
         chart(plots.stopping_regions(pair, scenario.cut), "Stopping regions", caption)
         controls.positions("cut", "Collected so far, a", pair.accrued)
     stopping.tightness(scenario, pair)

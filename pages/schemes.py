@@ -24,8 +24,8 @@ def convergence() -> None:
                 plots.strong_errors(result),
                 "Strong error against step size",
                 "How far each scheme's path is from the true one, for the :blue[reference model]. "
-                f"The truth's stand-in is {result.reference_scheme} on {REFERENCE_STEPS:,} steps of "
-                f"the same {PATHS} noises. Steeper is better. Try Milstein on CIR.",
+                f"The truth's stand-in is {result.reference_scheme} on {REFERENCE_STEPS:,} steps "
+                f"of the same {PATHS} noises. Steeper is better. Try Milstein on CIR.",
             )
         else:
             st.info("There is no error to draw. Choose other schemes, or another model.")
@@ -47,8 +47,8 @@ def blowing_up() -> None:
             chart(
                 plots.blow_up(result),
                 f"Blow-up with the {name} drift",
-                f"dX = {shown} dt + dW. :violet[Euler] loses {result.lost} of {len(result.explicit)} "
-                "paths; the :green[implicit scheme] loses none.",
+                f"dX = {shown} dt + dW. :violet[Euler] loses {result.lost} of "
+                f"{len(result.explicit)} paths; the :green[implicit scheme] loses none.",
             )
     st.markdown(
         "From far out, an explicit step overshoots zero and lands further out still. Try more "

@@ -41,8 +41,9 @@ def information() -> None:
         chart(
             plots.hint_measures(cached.run(examples.along_hint, 2.0), scenario.epsilon, now, 2.0),
             "Distances against the hint",
-            f"The :violet[plain distance] is {plain:.3g}. The :green[adapted one] forbids peeking, and "
-            f"is {adapted:.3g}. Whoever may stop when they like gains {gap:.3g} more from Y. Try ε near 0.",
+            f"The :violet[plain distance] is {plain:.3g}. The :green[adapted one] forbids peeking, "
+            f"and is {adapted:.3g}. Whoever may stop when they like gains {gap:.3g} more from Y. "
+            "Try ε near 0.",
         )
 
 

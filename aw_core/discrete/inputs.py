@@ -18,14 +18,14 @@ MAX_ENTRIES = 20_000_000
 def numbers(name: str, given: Any, axes: int) -> Array:
     """`given` as a new array of finite numbers with this many axes."""
     shape = "a list of numbers" if axes == 1 else "a list of rows of numbers"
-    if isinstance(given, Sized) and getattr(given, "ndim", 1) and len(given) > MAX_PATHS:
+    if isinstance(given, Sized) and getattr(given, "ndim", None) != 0 and len(given) > MAX_PATHS:
         raise AWError(
             f"{name} may have at most {MAX_PATHS:,} entries, not {len(given):,}. Use fewer."
         )
     try:
         if np.iscomplexobj(given):
             raise TypeError
-        array = np.array(given, dtype=float)
+        array: Array = np.array(given, dtype=float)
     except (TypeError, ValueError, OverflowError):
         same_length = ", all of the same length" * (axes == 2)
         raise AWError(

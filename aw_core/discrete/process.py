@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -89,9 +90,7 @@ class Process:
         if not matching:
             raise AWError("Give a list of states for each step, and one transition matrix fewer.")
         values = [numbers(f"The states at step {k + 1}", s, axes=1) for k, s in enumerate(states)]
-        check_size(
-            sum(len(a) * len(b) for a, b in zip(values, values[1:], strict=False)), "This chain"
-        )
+        check_size(sum(len(a) * len(b) for a, b in pairwise(values)), "This chain")
 
         layers, notes, kept, count = [], list[str](), np.zeros(1, dtype=np.intp), 1
         for k, here in enumerate(values):
@@ -106,7 +105,7 @@ class Process:
                 raise AWError(f"The states at step {k + 1} repeat a value. Merge the two states.")
             rows = probabilities(name, matrix[kept], notes)
             order = np.argsort(here)
-            kept, count = order[rows.any(axis=0)[order]], len(here)
+            kept, count = order[rows.sum(axis=0)[order] > 0], len(here)
             branches = tuple(Branches(np.flatnonzero(row), row[row > 0]) for row in rows[:, kept])
             layers.append(Layer(here[kept], branches))
         return cls(tuple(layers), tuple(notes))
@@ -148,7 +147,7 @@ class Process:
         return routes[:, 1:], weights
 
     def __repr__(self) -> str:
-        return f"<Process of {self.steps} steps, with {len(self._layers[-1].values)} nodes at the last>"
+        return f"<Process of {self.steps} steps, with {len(self._layers[-1].values)} final nodes>"
 
 
 def layers_of(process: Process) -> tuple[Layer, ...]:

@@ -111,13 +111,13 @@ def _layer_pairs(first: Process, second: Process) -> list[tuple[Layer, Layer]]:
 
 
 def _step_costs(first: Process, second: Process, p: float, *, bicausal: bool = True) -> list[Array]:
-    """|x − y|^p for each step's pairs of nodes, after checking that the work is within the limits."""
+    """|x − y|^p for each step's pairs of nodes, if the work is within the limits."""
     p, pairs = checks.order(p), _layer_pairs(first, second)
     problems = sum(len(a.branches) * len(b.branches) for a, b in pairs)
     if bicausal and problems > MAX_NODE_PAIRS:
         raise AWError(
             f"These processes have {problems:,} pairs of nodes before the last step, and the limit "
-            f"is {MAX_NODE_PAIRS:,}. Use fewer paths or steps, or give Markov chains by their states."
+            f"is {MAX_NODE_PAIRS:,}. Use fewer paths or steps, or give Markov chains by state."
         )
     check_size(sum(len(a.values) * len(b.values) for a, b in pairs), "This pair of processes")
     if bicausal:

@@ -88,7 +88,7 @@ def to_accuracy(
     budget: float,
     progress: Progress,
 ) -> Estimate:
-    """Add paths and levels until the distance's interval is within `rtol`, or the budget is spent."""
+    """Add paths and levels until the interval is within `rtol`, or the budget is spent."""
     rtol, budget, seed = (
         checks.positive("rtol", rtol),
         checks.positive("budget", budget),

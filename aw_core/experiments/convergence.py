@@ -95,7 +95,7 @@ def strong_errors(
 
 
 def _stand_in(known: Dynamics) -> Track:
-    """The choice of `auto`; or Milstein where it is sound, as Euler's error would hide its order."""
+    """`auto`'s choice; or Milstein where it is sound, as Euler's error would hide its order."""
     (track,) = plan([known.model], known.horizon, REFERENCE_STEPS, "auto", ["the model"]).tracks
     sigma, states = known.diffusion, known.states
     smooth = sigma.continuous(states) and (sigma.holder(states, 1.0) or known.needs_confining)

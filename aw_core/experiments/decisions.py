@@ -34,7 +34,7 @@ class Problem(NamedTuple):
 
 
 def typical_level(model: SDE, T: float, progress: Progress = None) -> float:
-    """A round number near the model's mean over time. X less this changes sign, so stopping matters."""
+    """A round number K near the model's mean. X − K changes sign, so stopping matters."""
     paths = pilot(dynamics(model, T), "the reference model")
     spread = float(np.ptp(np.quantile(paths[::8], [0.25, 0.75])))
     return round(float(paths.mean()), -math.floor(math.log10(spread / 2)) if spread else 12) + 0.0

@@ -1,4 +1,4 @@
-"""When one step of a scheme keeps the order of its starting points (Lemma 4.21, Proposition 5.9)."""
+"""When a scheme's step keeps the order of its starting points (Lemma 4.21, Proposition 5.9)."""
 
 import math
 from dataclasses import dataclass

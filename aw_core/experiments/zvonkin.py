@@ -38,7 +38,7 @@ class ZvonkinMap:
 
 
 def zvonkin_map(model: SDE, settings: Settings, progress: Progress = None) -> ZvonkinMap:
-    """Solve the backward equation by implicit finite differences, and test it on simulated paths."""
+    """Solve the backward equation by implicit finite differences, and test it on paths."""
     T, known = settings.T, dynamics(model, settings.T)
     conditions = verdict(model, T).zvonkin
     if not conditions.holds:

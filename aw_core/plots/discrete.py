@@ -18,9 +18,8 @@ def coupled_trees(
 ) -> Figure:
     """The two processes side by side, with each coupled pair of paths in one colour and dash."""
     plan, steps = coupling.plan, np.arange(coupling.first.steps + 1)
-    pairs = sorted(np.argwhere(plan > 1e-12).tolist(), key=lambda ij: -round(plan[*ij], 9))[
-        :MOST_PAIRS
-    ]
+    by_weight = sorted(np.argwhere(plan > 1e-12).tolist(), key=lambda ij: -round(plan[*ij], 9))
+    pairs = by_weight[:MOST_PAIRS]
     traces = []
     for number, (i, j) in enumerate(pairs):
         colour, dash = style.series(number)
@@ -30,7 +29,8 @@ def coupled_trees(
             traces.append(
                 style.line(
                     steps, [0, *path], f"{plan[i, j]:.3g}", colour, dash, width,
-                    xaxis=f"x{side + 1}".removesuffix("1"), legendgroup=str(number), showlegend=not side,
+                    xaxis=f"x{side + 1}".removesuffix("1"), legendgroup=str(number),
+                    showlegend=not side,
                     meta=f"{titles[side]}, pair {number + 1} of probability {plan[i, j]:.6g}",
                 )
             )  # fmt: skip

@@ -38,7 +38,8 @@ def distance_curves(
         x, y, low, high = columns(curve.points)
         traces += style.band(x, low, high, f"{name}, 95% interval", colour)
         traces.append(style.line(x, y, name, colour, dash, showlegend=len(curves) > 1))
-    traces.append(style.dots(*columns([current])[:2], "Perturbed", style.PERTURBED, size=14))
+    x, y, _, _ = columns([current])
+    traces.append(style.dots(x, y, "Perturbed", style.PERTURBED, size=14))
 
     subject = label(curves[0].name) if len(curves) == 1 else "one parameter"
     return style.figure(

@@ -1,4 +1,4 @@
-"""Figures that move under the hand. A Streamlit slider reports only on release; Plotly's does not."""
+"""Figures that move under the hand. Streamlit's sliders wait for release, and Plotly's do not."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -30,7 +30,7 @@ def against_published(points: Sequence[Point], x_title: str, *, log: bool = Fals
             "showlegend": not index,
             "meta": f"Published, {label(curve[0].curve)}",
         }
-        traces.append(style.dots(x, y, "Published", style.NEUTRAL, "circle-open", **shared))
+        traces.append(style.dots(x, y, "Published", style.NEUTRAL, "circle-open") | shared)
     decades = {"dtick": 1} if log else {}
     return style.figure(
         traces,

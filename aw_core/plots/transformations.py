@@ -95,5 +95,5 @@ def zvonkin_means(result: ZvonkinMap) -> Figure:
             ("Mean of u(X)", mapped, style.RESULT, "solid"),
         ):
             more = {"showlegend": not index, "legendgroup": name, "meta": f"{name} {start}"}
-            traces.append(style.line(t, y, name, colour, dash, **more))
+            traces.append(style.line(t, y, name, colour, dash) | more)
     return style.figure(traces, "Time t", "Mean")

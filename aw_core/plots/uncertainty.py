@@ -57,16 +57,17 @@ def distance_map(result: DistanceMap, radius: float, cell: int) -> Figure:
         "showlabels": True,
         "labelfont": {"size": 12, "color": style.NEUTRAL},
     }
+    contours = {"contours": isolines, "ncontours": 8, "line": {"color": style.NEUTRAL, "width": 1}}
+    # Plotly would fill an invalid cell from its neighbours. It lies outside every ball.
+    filled = np.nan_to_num(z, nan=2 * np.nanmax(z))
+    ball = _region(result.x, result.y, filled, radius, f"Within {radius:.3g}", style.CONTRAST)
+    centre = [SIDE**2 // 2]
     traces = [
         {"type": "heatmap", "name": "Distance", "colorscale": shades, "colorbar": scale} | grid,
-        {"type": "contour", "meta": style.DECORATION, "contours": isolines, "ncontours": 8, "showlegend": False}
-        | {"line": {"color": style.NEUTRAL, "width": 1}}
-        | grid,
-        # Plotly would fill an invalid cell from its neighbours. It lies outside every ball.
-        _region(result.x, result.y, np.nan_to_num(z, nan=2 * np.nanmax(z)), radius, f"Within {radius:.3g}", style.CONTRAST)
-        | {"meta": style.DECORATION},
+        {"type": "contour", "meta": style.DECORATION, "showlegend": False} | contours | grid,
+        ball | {"meta": style.DECORATION},
         style.dots(x[invalid], y[invalid], "Invalid", style.NEUTRAL, "x", 7),
-        style.dots(result.x[[SIDE // 2]], result.y[[SIDE // 2]], "Reference", style.REFERENCE, size=14),
+        style.dots(x[centre], y[centre], "Reference", style.REFERENCE, size=14),
         style.dots(x[[cell]], y[[cell]], "Picked", style.PERTURBED, "diamond", 14),
         # Streamlit reports no selection on a heatmap, so unseen markers take the clicks.
         style.dots(

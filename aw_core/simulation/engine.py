@@ -136,9 +136,8 @@ class _Job:
         self.addresses = np.array([[f.address for f in fs] for fs in self.functions], dtype=np.intp)
         self.constants = _table(constants)
         self.settings = _table([track.settings(noise.h) for track in tracks])
-        self.keys = np.random.SeedSequence(noise.seed, spawn_key=[noise.stream]).generate_state(
-            3, np.uint64
-        )
+        source = np.random.SeedSequence(noise.seed, spawn_key=[noise.stream])
+        self.keys = source.generate_state(3, np.uint64).astype(np.uint64)
         self.cancelled = np.zeros(1, dtype=np.int64)
         self.starts = np.array([track.model.x0 for track in tracks])
         with np.errstate(over="ignore"):

@@ -82,7 +82,7 @@ def is_noiseless(paths: Array) -> bool:
 
 
 def covering(known: Dynamics, paths: Array, cells: int) -> Array:
-    """`cells` + 1 nodes around pilot paths that move: x₀ is one, and they are densest in the bulk."""
+    """`cells` + 1 nodes around pilot paths that move: x₀ is one, and most lie in the bulk."""
     x0, low, high = known.model.x0, float(paths.min()), float(paths.max())
     margin = max((high - low) / 4, 1e-6 * max(abs(low), abs(high)), 1e-100)
     floor, ceiling = known.between_poles

@@ -67,7 +67,7 @@ def lipschitz_constant(f: Expr) -> float | None:
         and known.gentle_far_out(LINE)
     ):
         return None
-    bounds = []
+    bounds: list[float] = []
     for span, expr, _ in known.pieces:
         rate, ends = (
             slope(expr),

@@ -38,14 +38,15 @@ class Stopping:
 
     value: float
     error: float
-    """How far the value moved on the last refinement of the grid. The true error is usually less."""
+    """How far the last refinement of the grid moved the value. The true error is usually less."""
     lipschitz: float | None
     """Lip(f), for Theorem 8.1. None if the payoff is not shown to be Lipschitz."""
     _solution: _Solution = field(repr=False)
 
     def rule(self, t: ArrayLike, x: ArrayLike, a: ArrayLike) -> NDArray[np.bool_]:
         """Whether to stop at time t, in state x, with integral a. In a tie it goes on, until T."""
-        return (advantage(self, t, x, a) > 0) | (np.asarray(t) >= self._solution.times[-1])
+        over: NDArray[np.bool_] = np.asarray(t) >= self._solution.times[-1]
+        return over | (advantage(self, t, x, a) > 0)
 
 
 def advantage(stopping: Stopping, t: ArrayLike, x: ArrayLike, a: ArrayLike) -> Array:

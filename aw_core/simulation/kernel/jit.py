@@ -89,12 +89,16 @@ def offset(_context: Any, numbers: Any, index: Any) -> Any:
 
 
 @_primitive
-def to_bits(_context: Any, _number: Any) -> Any:
+def _to_bits(_context: Any, _number: Any) -> Any:
     """The 64 bits of a float, as an integer."""
     return types.int64(types.float64), lambda c, b, s, values: b.bitcast(values[0], ir.IntType(64))
 
 
 @_primitive
-def from_bits(_context: Any, _bits: Any) -> Any:
+def _from_bits(_context: Any, _bits: Any) -> Any:
     """The float with these 64 bits."""
     return types.float64(types.int64), lambda c, b, s, values: b.bitcast(values[0], ir.DoubleType())
+
+
+to_bits: Callable[[float], int] = _to_bits
+from_bits: Callable[[Any], float] = _from_bits
