@@ -3,13 +3,29 @@
 import streamlit as st
 
 from aw_core.experiments.coefficients import coefficients
-from aw_core.experiments.comparison import compare
+from aw_core.experiments.comparison import compare, compare_along
 from aw_core.plots import explore as plots
 from aw_ui import accuracy, cached, controls, layout, results, sweeps
 from aw_ui.charts import chart
 from aw_ui.messages import refusals
+from aw_ui.snippet import python_lines
 
-scenario = layout.start_page("Explore", "How far is the perturbed model from the reference?")
+scenario = layout.start_page(
+    "Explore",
+    "How far is the perturbed model from the reference?",
+    "Drive both with one Brownian motion, and average the gap between their paths. That is the "
+    "adapted Wasserstein distance, AW.",
+)
+
+
+def in_motion() -> None:
+    if scenario.compare == "perturb":
+        name, shifts = scenario.varied, sweeps.across(scenario, 20)
+        along = cached.run(compare_along, scenario.mu, name, shifts, scenario.settings)
+        figure = plots.paths_along_shift(along, name, scenario.shift)
+    else:
+        figure = plots.paths_along_time(comparison)
+    chart(figure, "Paths in motion", "Drag the slider under the chart. The noise stays the same.")
 
 
 def cost_over_time() -> None:
@@ -53,9 +69,11 @@ with refusals():
     controls.tabs(
         {
             "Verdict": lambda: results.verdicts(scenario, comparison.estimate),
+            "Paths in motion": in_motion,
             "Accuracy": lambda: accuracy.levels(estimate),
             "Cost over time": cost_over_time,
             "Drift and diffusion": drift_and_diffusion,
+            "Python": lambda: st.code(python_lines(scenario, refined=bool(estimate.levels))),
         }
     )
 

@@ -27,6 +27,7 @@ def best_estimate(scenario: Scenario, quick: Estimate) -> Estimate:
 
 def control(scenario: Scenario, estimate: Estimate) -> None:
     """The choice of accuracy, beside what is known about the present one."""
+    st.markdown("Refine:", width="content")
     controls.segments("rtol", "Refine this value", hide_label=True)
     if estimate.levels:
         low, high = estimate.interval

@@ -36,7 +36,7 @@ def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> None:
         st.download_button(
             "CSV",
             # The byte-order mark makes spreadsheets read the Greek letters.
-            lambda: to_csv(figure).encode("utf-8-sig"),
+            lambda: to_csv({name: figure}).encode("utf-8-sig"),
             f"{stem}.csv",
             "text/csv",
             key=f"csv_{stem}",

@@ -66,7 +66,7 @@ class Text:
         return text
 
     def write(self, value: str) -> str:
-        return value
+        return value[: self.longest + 1]
 
 
 @dataclass(frozen=True)

@@ -4,38 +4,57 @@ from importlib.resources import files
 
 import streamlit as st
 
-from aw_ui import cached, sidebar, state
+from aw_ui import cached, links, sidebar, state, toolbar
+from aw_ui.menu import PAGES
+from aw_ui.messages import literal
+from aw_ui.presets import PRESETS
 from aw_ui.scenario import Scenario
 
-PAGES = {
-    "Explore": "app.py",
-    "Why adapted?": "pages/why_adapted.py",
-    "Couplings": "pages/couplings.py",
-    "Transformations": "pages/transformations.py",
-    "Schemes": "pages/schemes.py",
-    "Model uncertainty": "pages/model_uncertainty.py",
-    "Paper figures": "pages/paper_figures.py",
-}
 _STYLE = files(__package__).joinpath("style.css").read_text("utf-8")
 
 
-def start_page(title: str, question: str, *, models: bool = True) -> Scenario:
-    """Draw the frame, and return the scenario. `models` says whether the page uses the two SDEs."""
+def start_page(title: str, question: str, lead: str, *, models: bool = True) -> Scenario:
+    """Draw the frame, and return the scenario.
+
+    `lead` gives a newcomer what the question takes for granted. `models` says whether the page
+    uses the two SDEs.
+    """
     st.set_page_config(f"{title} · AW Explorer", ":material/ssid_chart:", layout="wide")
     st.html(f"<style>{_STYLE}</style>")
-    if st.session_state.setdefault("page", title) != title:
-        st.session_state["page"] = title
-        state.update(tab=0)
+    problems = _arrive(title)
+    scenario = state.current()
 
-    with st.container(horizontal=True, gap=None, key="menu"):
+    with st.container(horizontal=True, gap=None, vertical_alignment="center", key="menu"):
         for name, script in PAGES.items():
             st.page_link(script, label=f"**{name}**" if name == title else name)
+        with st.container(horizontal=True, horizontal_alignment="right", key="tools"):
+            toolbar.show()
     cached.reserve_progress_bar()
-    st.title(question, anchor=False)
+    with st.container(key="question"):
+        st.title(question, anchor=False)
+        points = (p.point for p in PRESETS if (p.page, p.scenario) == (title, scenario))
+        st.markdown(next(points, lead))
+        if problems:
+            listed = "".join(f"\n- {literal(problem)}" for problem in problems)
+            opening = "This link is damaged. What could be read is kept, and the rest is as usual."
+            st.warning(opening + listed, icon=":material/link_off:")
     if models:
         with st.sidebar:
             sidebar.models()
-    return state.current()
+    return scenario
+
+
+def _arrive(title: str) -> list[str]:
+    """Read the link that starts a session, and return its problems. A new page opens at tab 0."""
+    if "page" not in st.session_state:
+        scenario, problems = links.read(st.query_params.to_dict())
+        state.store(scenario)
+        st.session_state["page"] = title
+        return problems
+    if st.session_state["page"] != title:
+        state.update(tab=0)
+        st.session_state["page"] = title
+    return []
 
 
 def mathematics(name: str) -> None:

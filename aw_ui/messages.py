@@ -17,6 +17,11 @@ def literal(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
+def minus_signs(text: str) -> str:
+    """`text` with a true minus sign before each negative number."""
+    return re.sub(r"(?<!\w)-(?=[\d∞])", "−", text)
+
+
 def digits(value: float, error: float = 0.0) -> str:
     """A number with the digits that its error supports, and at least three."""
     count = 4
@@ -24,7 +29,7 @@ def digits(value: float, error: float = 0.0) -> str:
         count = min(
             6, max(3, 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error)))
         )
-    return f"{value:#.{count}g}".rstrip(".").replace("-", "−") if value else "0"
+    return minus_signs(f"{value:#.{count}g}".rstrip(".")) if value else "0"
 
 
 def notes(sentences: Iterable[str]) -> None:

@@ -9,6 +9,7 @@ from aw_core.models.sde import label
 from aw_core.plots import uncertainty as plots
 from aw_ui import cached, controls, state
 from aw_ui.charts import chart, chart_key
+from aw_ui.menu import PAGES
 from aw_ui.messages import literal
 from aw_ui.scenario import KINDS, Scenario
 from aw_ui.sidebar import parameter_titles
@@ -72,4 +73,4 @@ def _picked(scenario: Scenario, result: DistanceMap) -> None:
     st.markdown(f":orange[**Picked**] {values}, at a distance of about {distance:.2g}.")
     if st.button("Open in Explore", type="primary", icon=":material/arrow_forward:"):
         state.update(compare="other", other=choice)
-        st.switch_page("app.py")
+        st.switch_page(PAGES["Explore"])

@@ -10,7 +10,7 @@ from aw_core.models import latex
 from aw_core.models.analysis.intervals import LINE
 from aw_core.models.sde import SDE, label, written
 from aw_core.models.verdict import RegularityClass, verdict
-from aw_ui.messages import digits, literal, notes
+from aw_ui.messages import digits, literal, minus_signs, notes
 from aw_ui.scenario import Scenario
 
 ROLES = ((":blue[**Reference**]", "X"), (":orange[**Perturbed**]", r"\bar X"))
@@ -34,7 +34,7 @@ def equation(model: SDE, role: int) -> None:
     """A model typeset, with its parameters' values, under the name of its role."""
     title, process = ROLES[role]
     values = ", ".join(f"{label(name)}\u00a0=\u00a0{v:g}" for name, v in model.params.items())
-    st.markdown(f"{title}&ensp;{literal(values)}")
+    st.markdown(f"{title}&ensp;{literal(minus_signs(values))}")
     st.latex(latex.equation(*written(model), model.x0, process))
 
 
@@ -63,7 +63,7 @@ def verdicts(scenario: Scenario, estimate: Estimate) -> None:
         if found.states != LINE:
             low, high = (f"{end:g}".replace("inf", "∞") for end in found.states)
             sentences.append(f"Its paths stay between {low} and {high}.")
-        st.markdown(f"{title}&ensp;{literal(' '.join(sentences))}")
+        st.markdown(f"{title}&ensp;{literal(minus_signs(' '.join(sentences)))}")
     notes(note for note in estimate.notes if not note.startswith("The value is an upper bound"))
 
     details = st.expander("Condition by condition", key="conditions", on_change="rerun")

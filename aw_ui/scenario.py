@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -109,6 +110,8 @@ class Scenario:
     def changed(self, **changes: Any) -> Scenario:
         """A copy with some settings changed, and with those that depend on them kept sensible."""
         new = replace(self, **changes)
+        with suppress(AWError):
+            new = replace(new, vary=new.varied)
         family = new.reference.family
         if family != self.reference.family and family in FAMILIES and "vary" not in changes:
             vary, shift = FAMILIES[family].perturb

@@ -8,7 +8,7 @@ from aw_ui.scenario import Scenario
 
 
 def current() -> Scenario:
-    scenario: Scenario = st.session_state.setdefault("scenario", Scenario())
+    scenario: Scenario = st.session_state["scenario"]
     return scenario
 
 

@@ -9,7 +9,12 @@ from aw_core.plots import couplings as plots
 from aw_ui import cached, controls, layout, results
 from aw_ui.charts import chart
 
-scenario = layout.start_page("Couplings", "Why is one shared noise the best coupling?")
+scenario = layout.start_page(
+    "Couplings",
+    "Why is one shared noise the best coupling?",
+    "A coupling runs two models side by side, each true to its own law. Its cost is their mean "
+    "gap, and AW takes the cheapest.",
+)
 
 
 def correlated_noise() -> None:
@@ -21,7 +26,7 @@ def correlated_noise() -> None:
         chart(
             plots.cost_by_correlation(costs, selected=scenario.rho),
             "Cost against correlation",
-            f"The :green[mean gap] between the models is {costs.costs[-1]:.3g} at ρ = 1. No "
+            f"The :green[cost] is {costs.costs[-1]:.3g} at ρ = 1. No "
             "coupling, even one that sees the future, goes under the :violet[bound] of "
             f"{costs.floor:.3g}.",
         )

@@ -11,7 +11,10 @@ from aw_ui.charts import chart
 from aw_ui.messages import literal
 
 scenario = layout.start_page(
-    "Model uncertainty", "Which parameters matter, and how wrong can my decision be?"
+    "Model uncertainty",
+    "Which parameters matter, and how wrong can my decision be?",
+    "No model is exactly right. The distance puts all its errors on one scale, and bounds what "
+    "they can cost.",
 )
 
 

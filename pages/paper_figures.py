@@ -8,7 +8,13 @@ from aw_core.plots.catalogue import NUMBERS, paper_figure
 from aw_ui import cached, controls, layout, results
 from aw_ui.charts import panels
 
-scenario = layout.start_page("Paper figures", "Do the published figures come out?", models=False)
+scenario = layout.start_page(
+    "Paper figures",
+    "Do the published figures come out?",
+    "The five figures of Hitz and Robinson ([arXiv:2403.09941](https://arxiv.org/abs/2403.09941)), "
+    "computed here and now. Try Figures 4 and 5, which show the published points too.",
+    models=False,
+)
 
 
 def show(number: int) -> None:

@@ -11,7 +11,11 @@ from aw_ui import cached, controls, layout
 from aw_ui.charts import chart
 from aw_ui.messages import notes, refusals
 
-scenario = layout.start_page("Schemes", "Which scheme converges, how fast, and which one blows up?")
+scenario = layout.start_page(
+    "Schemes",
+    "Which scheme converges, how fast, and which one blows up?",
+    "A scheme simulates an SDE in steps of size h. A sound one nears the true path as h shrinks.",
+)
 
 
 def convergence() -> None:

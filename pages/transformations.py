@@ -13,7 +13,10 @@ from aw_ui.charts import chart, panels
 from aw_ui.messages import literal
 
 scenario = layout.start_page(
-    "Transformations", "How do G and Zvonkin's map tame an irregular drift?"
+    "Transformations",
+    "How do G and Zvonkin's map tame an irregular drift?",
+    "A jump in the drift breaks the usual theory. Seen through the right increasing map, the same "
+    "process has no jump.",
 )
 
 

@@ -13,6 +13,8 @@ from aw_ui.scenario import KINDS, KNOBS
 scenario = layout.start_page(
     "Why adapted?",
     "What does the plain distance miss, and when does Knothe–Rosenblatt fail?",
+    "To compare two random processes, pair up their paths as cheaply as you can. The *adapted* "
+    "distance allows only pairings that never look ahead.",
     models=False,
 )
 
@@ -62,15 +64,9 @@ def counterexample() -> None:
     }
     for column, (name, rule) in zip(st.columns(2, gap="medium"), rules.items(), strict=True):
         early, late = couplings[name].cost_by_step
-        caption = (
-            f"**{name}** {rule}, and costs {early:.3g} + {late:.3g} = **{early + late:.3g}**. "
-        )
+        caption = f"**{name}** {rule}, and costs {early:.3g} + {late:.3g} = **{early + late:.3g}**."
         with column:
-            chart(
-                plots.coupled_trees(couplings[name]),
-                name,
-                caption + "The legend gives probabilities.",
-            )
+            chart(plots.coupled_trees(couplings[name]), name, caption)
 
     left, right = st.columns(2, gap="medium")
     with left:

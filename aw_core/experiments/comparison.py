@@ -1,6 +1,7 @@
 """Two models side by side: their distance, and the paths that it was estimated from."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,11 @@ from aw_core import checks
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.settings import Settings
 from aw_core.distance.synchronous import estimates, noise_for
+from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.expression import Array
-from aw_core.models.sde import SDE
-from aw_core.progress import Progress
+from aw_core.models.sde import SDE, shifted
+from aw_core.progress import Progress, part
 from aw_core.simulation.engine import Batch, batches, spread
 from aw_core.simulation.planning import plan
 
@@ -77,3 +79,15 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
         states[:, :, ranks].transpose(0, 2, 1),
         running_cost[marks],
     )
+
+
+def compare_along(
+    mu: SDE, name: str, shifts: tuple[float, ...], settings: Settings, progress: Progress = None
+) -> dict[float, Comparison]:
+    """Compare `mu` with copies in which one parameter is shifted, leaving out invalid ones."""
+    found = {}
+    for index, shift in enumerate(shifts):
+        with suppress(AWError):
+            share = part(progress, index, len(shifts))
+            found[shift] = compare(mu, shifted(mu, name, shift), settings, share)
+    return found

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aw_core.distance.settings import Settings
-from aw_core.errors import AWError
+from aw_core.errors import AWError, StepSizeError
 from aw_core.models.dynamics import Dynamics, dynamics
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE, bound
@@ -79,7 +79,7 @@ def strong_errors(
                 scheme.check(known, steps, name)
                 gaps = np.abs(states(Track(known, scheme), steps, share) - truth)
             except AWError as error:
-                refusals.append(str(error))
+                refusals.append(error.reason if isinstance(error, StepSizeError) else str(error))
                 continue
             if gaps.max() > rounding:
                 rows.append((settings.T / steps, *_largest_norm(gaps, p)))

@@ -13,9 +13,7 @@ from aw_core.plots.style import Figure
 MOST_PAIRS = 10
 
 
-def coupled_trees(
-    coupling: Coupling, titles: Sequence[str] = ("X", "Y"), height: int = 320
-) -> Figure:
+def coupled_trees(coupling: Coupling, titles: Sequence[str] = ("X", "Y")) -> Figure:
     """The two processes side by side, with each coupled pair of paths in one colour and dash."""
     plan, steps = coupling.plan, np.arange(coupling.first.steps + 1)
     by_weight = sorted(np.argwhere(plan > 1e-12).tolist(), key=lambda ij: -round(plan[*ij], 9))
@@ -38,7 +36,7 @@ def coupled_trees(
         style.axis(f"Step of {title}", domain=domain, dtick=1, anchor="y")
         for title, domain in zip(titles, ([0, 0.46], [0.54, 1]), strict=True)
     )
-    return style.figure(traces, left, "Value", xaxis2=right, height=height)
+    return style.figure(traces, left, "Value", xaxis2=right, legend_title="Probability")
 
 
 def hint_measures(rows: Array, epsilon: float, now: Sequence[float], p: float) -> Figure:

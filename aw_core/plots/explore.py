@@ -1,6 +1,6 @@
 """Figures that compare two models."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from aw_core.experiments.curves import Curve
 from aw_core.models.expression import Array
 from aw_core.models.sde import label
 from aw_core.plots import style
+from aw_core.plots.motion import draggable
 from aw_core.plots.style import Figure, Trace
+from aw_core.simulation.engine import spread
 
 
 def distance_curves(
@@ -62,12 +64,37 @@ def path_traces(times: Array, paths: Array) -> list[Trace]:
     ]  # fmt: skip
 
 
+def _bands_and_paths(comparison: Comparison, until: int | None = None) -> list[Trace]:
+    times, traces = comparison.times, []
+    for (name, colour), (low, high) in zip(style.MODELS, comparison.bands, strict=True):
+        traces += style.band(times, low, high, f"{name}, middle 80%", colour, 0.14)
+    return traces + path_traces(times[:until], comparison.paths[:, :, :until])
+
+
 def coupled_paths(comparison: Comparison) -> Figure:
     """A few pairs of paths on shared noise, over each model's quantile band."""
-    traces = []
-    for (name, colour), (low, high) in zip(style.MODELS, comparison.bands, strict=True):
-        traces += style.band(comparison.times, low, high, f"{name}, middle 80%", colour, 0.14)
-    return style.figure(traces + path_traces(comparison.times, comparison.paths), "Time t", "State")
+    return style.figure(_bands_and_paths(comparison), "Time t", "State")
+
+
+def paths_along_shift(comparisons: Mapping[float, Comparison], name: str, start: float) -> Figure:
+    """The coupled paths, with a slider that changes the perturbation under the hand."""
+    frames, titles = {}, {}
+    for shift, comparison in comparisons.items():
+        estimate = comparison.estimate
+        relation = "≈" if estimate.optimal else "≲"
+        titles[shift] = f"{shift:+.4g}, {style.aw(estimate.p)} {relation} {estimate.distance:.3g}"
+        frames[titles[shift]] = _bands_and_paths(comparison)
+    return draggable(frames, titles[start], f"Change in {label(name)}: ", "Time t", "State")
+
+
+def paths_along_time(comparison: Comparison) -> Figure:
+    """The coupled paths, with a slider that draws them out under the hand."""
+    times, costs = comparison.times, comparison.running_cost
+    frames = {
+        f"{times[i]:.3g}, cost so far {costs[i]:.3g}": _bands_and_paths(comparison, i + 1)
+        for i in spread(len(times) - 1, 16)
+    }
+    return draggable(frames, list(frames)[-1], "t = ", "Time t", "State")
 
 
 def running_cost(comparison: Comparison) -> Figure:

@@ -4,7 +4,7 @@ import csv
 import html
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,34 +12,33 @@ import plotly.graph_objects as go
 
 from aw_core.plots.style import DECORATION, Figure
 
-_COLUMNS = ("chart", "series", "x", "y", "z", "error")
+_COLUMNS = ("chart", "series", "x", "y", "z", "error", "x_axis", "y_axis")
 
 
-def to_csv(*figures: Figure) -> str:
-    """Every plotted point, one to a row. `error` is the half-width of an error bar."""
+def to_csv(figures: Mapping[str, Figure]) -> str:
+    """Every point of some named figures, one to a row. `error` is an error bar's half-width."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
-    for figure in figures:
-        y, x = (_plain(figure.layout[axis].title.text) for axis in ("yaxis", "xaxis"))
-        sources = [(f" ({frame.name})", frame.data) for frame in figure.frames] or [
-            ("", figure.data)
-        ]
-        for suffix, traces in sources:
+    for chart, figure in figures.items():
+        axes = [_plain(figure.layout[axis].title.text) for axis in ("xaxis", "yaxis")]
+        frames = {f" ({frame.name})": frame.data for frame in figure.frames}
+        for suffix, traces in (frames or {"": figure.data}).items():
             for trace in (trace for trace in traces if trace.meta != DECORATION):
-                name = _plain(trace.meta or trace.name) + suffix
-                writer.writerows([f"{y} against {x}", name, *row] for row in _rows(trace))
+                names = _plain(chart), _plain(trace.meta or trace.name) + suffix
+                writer.writerows([*names, *row, *axes] for row in _rows(trace))
     return text.getvalue()
 
 
-def to_html(title: str, caption: str, figures: Sequence[Figure]) -> str:
-    """A page with Plotly's script inside it."""
+def to_html(title: str, caption: str, figures: Mapping[str, Figure]) -> str:
+    """A page of named figures, with Plotly's script inside it."""
     # Left to itself, a figure takes Streamlit's template, whose colours are black elsewhere.
     charts = [
-        go.Figure(figure)
+        f"<h2>{html.escape(name)}</h2>"
+        + go.Figure(figure)
         .update_layout(template="plotly_white", height=420)
         .to_html(full_html=False, include_plotlyjs=index == 0, config={"displaylogo": False})
-        for index, figure in enumerate(figures)
+        for index, (name, figure) in enumerate(figures.items())
     ]
     return (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{html.escape(title)}</title>'

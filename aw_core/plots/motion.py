@@ -24,10 +24,12 @@ def draggable(
     margin = np.ptp(values) / 20 or 1.0
     slider = {
         "active": list(frames).index(start),
-        "currentvalue": {"prefix": prefix, "font": {"size": 15}},
+        "currentvalue": {"prefix": prefix, "font": {"size": 15, "color": style.RESULT}},
         "steps": [
             {"label": name, "method": "animate", "args": [[name], _AT_ONCE]} for name in frames
         ],
+        # The value is written above the slider, so the labels under it are hidden.
+        "font": {"color": "rgba(0,0,0,0)", "size": 1},
         "pad": {"t": 44, "b": 4},
         "bgcolor": style.RESULT,
         "activebgcolor": style.RESULT,

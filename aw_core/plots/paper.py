@@ -31,9 +31,6 @@ def against_published(points: Sequence[Point], x_title: str, *, log: bool = Fals
             "meta": f"Published, {label(curve[0].curve)}",
         }
         traces.append(style.dots(x, y, "Published", style.NEUTRAL, "circle-open") | shared)
-    decades = {"dtick": 1} if log else {}
     return style.figure(
-        traces,
-        style.axis(x_title, log=log, **decades),
-        style.axis(style.aw(2, cost=True), log=log, **decades),
+        traces, style.axis(x_title, log=log), style.axis(style.aw(2, cost=True), log=log)
     )

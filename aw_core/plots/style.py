@@ -142,15 +142,18 @@ def figure(
     y: str | dict[str, Any],
     *,
     frames: Sequence[dict[str, Any]] = (),
+    legend_title: str = "",
     **layout: Any,
 ) -> Figure:
     """A figure with the legend on top. `x` and `y` are titles, or come from `axis`."""
+    traces = list(traces)
     common = {
-        "xaxis": axis(x) if isinstance(x, str) else x,
-        "yaxis": axis(y) if isinstance(y, str) else y,
+        "xaxis": _fitted(x, "x", traces),
+        "yaxis": _fitted(y, "y", traces),
         "height": 320,
         "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
         "legend": {
+            "title": {"text": legend_title, "font": {"size": 13}},
             "orientation": "h",
             "x": 0,
             "y": 1.01,
@@ -160,7 +163,19 @@ def figure(
         },
     }
     # Plotly's validation takes longer than a simulation does. The tests run it instead.
-    return go.Figure(list(traces), common | layout, list(frames), _validate=False)
+    return go.Figure(traces, common | layout, list(frames), _validate=False)
+
+
+def _fitted(given: str | dict[str, Any], name: str, traces: Sequence[Trace]) -> dict[str, Any]:
+    """The axis. A long log axis is labelled at powers of ten alone, or its labels would collide."""
+    if isinstance(given, str):
+        return axis(given)
+    if given.get("type") != "log" or "tickvals" in given:
+        return given
+    values = np.concatenate([trace[name] for trace in traces])
+    decades = np.log10(values[values > 0])
+    span = np.ptp(decades) if len(decades) else 0.0
+    return given | ({"dtick": int(np.ceil(span / 6))} if span > 1.5 else {})
 
 
 def _scatter(x: ArrayLike, y: ArrayLike, name: str, **more: Any) -> Trace:

@@ -1,0 +1,45 @@
+"""The tools beside the menu: presets, fresh noise, reset and sharing."""
+
+import json
+import secrets
+
+import streamlit as st
+
+from aw_ui import controls, links, state
+from aw_ui.menu import PAGES
+from aw_ui.presets import PRESETS, Preset
+from aw_ui.scenario import Scenario
+
+
+def show() -> None:
+    """Draw the tools. A popover's content is only made while it is open."""
+    if (page := st.session_state.pop("destination", None)) is not None:
+        st.switch_page(PAGES[page])
+
+    presets = st.popover("Presets", type="tertiary", key="presets", on_change="rerun")
+    if presets.open:
+        for preset in PRESETS:
+            presets.button(preset.title, type="tertiary", on_click=_apply, args=[preset])
+    st.button("Fresh noise", type="tertiary", on_click=_reseed)
+    st.button("Reset", type="tertiary", on_click=state.store, args=[Scenario()])
+    share = st.popover("Share", type="tertiary", key="share", on_change="rerun")
+    query = links.write(state.current())
+    if share.open:
+        with share:
+            st.markdown("This link restores every setting, on every page.")
+            st.code(f"{st.context.url or ''}?{query}", language=None, width=420)
+            controls.segments("image", "The camera on a chart saves it as")
+
+    # With the link in the address bar, a reload keeps the settings. `st.query_params` would add
+    # a step to the browser's history for every move of a slider.
+    script = f"<script>history.replaceState(history.state, '', {json.dumps('?' + query)})</script>"
+    st.container(key="address").html(script, unsafe_allow_javascript=True)
+
+
+def _apply(preset: Preset) -> None:
+    state.store(preset.scenario)
+    st.session_state.update(presets=False, page=preset.page, destination=preset.page)
+
+
+def _reseed() -> None:
+    state.update(seed=(state.current().seed + 1 + secrets.randbelow(9_999)) % 10_000)
