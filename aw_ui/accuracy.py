@@ -59,13 +59,10 @@ def levels(estimate: Estimate) -> None:
         return
     left, right = st.columns(2, gap="medium")
     with left:
-        chart(
-            plots.by_level(estimate.levels, "paths"),
-            "Samples by level",
-            "Fine grids need few paths,",
-        )
+        caption = "Most paths run on coarse grids, where they are cheap."
+        chart(plots.by_level(estimate.levels, "paths"), "Samples by level", caption)
     with right:
-        caption = "because what they add to the next coarser grid varies little."
+        caption = "What a fine grid adds varies little, so it needs few paths."
         if any(level.variance for level in estimate.levels):
             chart(plots.by_level(estimate.levels, "variance"), "Variance by level", caption)
         else:

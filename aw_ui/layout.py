@@ -51,6 +51,10 @@ def _arrive(title: str) -> list[str]:
         state.store(scenario)
         st.session_state["page"] = title
         return problems
+    if destination := st.session_state.pop("destination", None):
+        st.session_state["page"] = destination
+        if destination != title:
+            st.switch_page(PAGES[destination])
     if st.session_state["page"] != title:
         state.update(tab=0)
         st.session_state["page"] = title

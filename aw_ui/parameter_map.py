@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from aw_core.errors import AWError
-from aw_core.experiments.uncertainty import SIDE, DistanceMap, distance_map
+from aw_core.experiments.uncertainty import MAP_PATHS, SIDE, DistanceMap, distance_map
 from aw_core.models.sde import label
 from aw_core.plots import uncertainty as plots
 from aw_ui import cached, controls, state
@@ -41,8 +41,9 @@ def show(scenario: Scenario) -> None:
 
     inside = int((result.distances <= radii[scenario.radius]).sum())
     caption = (
-        f"The distance from the :blue[reference] to {SIDE**2} nearby models, of which {inside} lie "
-        ":violet[within the radius]. Click a model to :orange[pick] it."
+        f"The distance from the :blue[reference] to {SIDE**2} nearby models, from "
+        f"{min(scenario.paths, MAP_PATHS)} paths each. {inside} lie :violet[within the radius]. "
+        "Click a model to :orange[pick] it."
     )
     if np.isnan(result.distances).any():
         caption += " A cross marks a model that cannot be simulated with these settings."

@@ -6,16 +6,12 @@ import secrets
 import streamlit as st
 
 from aw_ui import controls, links, state
-from aw_ui.menu import PAGES
 from aw_ui.presets import PRESETS, Preset
 from aw_ui.scenario import Scenario
 
 
 def show() -> None:
     """Draw the tools. A popover's content is only made while it is open."""
-    if (page := st.session_state.pop("destination", None)) is not None:
-        st.switch_page(PAGES[page])
-
     presets = st.popover("Presets", type="tertiary", key="presets", on_change="rerun")
     if presets.open:
         for preset in PRESETS:
@@ -38,7 +34,8 @@ def show() -> None:
 
 def _apply(preset: Preset) -> None:
     state.store(preset.scenario)
-    st.session_state.update(presets=False, page=preset.page, destination=preset.page)
+    # A callback cannot switch pages, so `layout` does that next.
+    st.session_state.update(presets=False, destination=preset.page)
 
 
 def _reseed() -> None:

@@ -86,7 +86,7 @@ def counterexample() -> None:
     for column, name, process in zip(
         st.columns(2, gap="medium"), "XY", (first, second), strict=True
     ):
-        caption = f"{name} is {dominance(process)}. First order fails where the curves cross."
+        caption = f"{name} is {dominance(process)}. First order means that the curves never cross."
         with column:
             chart(plots.conditional_cdfs(process, name), f"Conditional laws of {name}", caption)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from aw_core.distance.settings import Settings
 from aw_core.experiments.coefficients import around
+from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array, evaluate
@@ -66,6 +67,8 @@ def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Tr
     """Apply G to a model that has a jump."""
     known = dynamics(model, settings.T)
     G = transformation_for(known)
+    if not G.jumps:
+        raise AWError("The model's paths never reach a jump of its drift. Choose another start.")
     reach = min(1.6 * G.c0, 1e3)
     window = Interval(G.jumps[0] - reach, G.jumps[-1] + reach)
     near = [around(Interval(xi - reach, xi + reach), [], 161) for xi in G.jumps]

@@ -151,9 +151,11 @@ def figure(
         "xaxis": _fitted(x, "x", traces),
         "yaxis": _fitted(y, "y", traces),
         "height": 320,
-        "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
+        # The buttons stand in the right margin, clear of the legend.
+        "margin": {"l": 8, "r": 28, "t": 30, "b": 8},
+        "modebar": {"orientation": "v"},
         "legend": {
-            "title": {"text": legend_title, "font": {"size": 13}},
+            "title": {"text": legend_title, "side": "left", "font": {"size": 13}},
             "orientation": "h",
             "x": 0,
             "y": 1.01,

@@ -91,12 +91,27 @@ def visit(browser, url, width=1280, height=720, **options):
     return page
 
 
-def settle(page):
+def settle(page, pause=250):
     """Wait until the script has stopped and every chart is drawn."""
     still = """() => document.querySelector('[data-test-script-state="notRunning"]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
             .every(chart => chart.querySelector('.cartesianlayer'))"""
     for _ in range(2):
-        page.wait_for_timeout(250)
+        page.wait_for_timeout(pause)
         page.wait_for_function(still)
+
+
+def distance(page):
+    """Explore's number."""
+    return page.locator('[data-testid="stMetricValue"]')
+
+
+def choose(page, label, option, wait=True):
+    """Pick from a drop-down list."""
+    box = page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    if wait:
+        settle(page)

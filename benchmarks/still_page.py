@@ -1,0 +1,32 @@
+"""The yardstick for `slider`: a slider and Explore's two charts, with nothing to compute."""
+
+import streamlit as st
+
+from aw_core.experiments.comparison import compare
+from aw_core.experiments.curves import curve
+from aw_core.plots import explore as plots
+from aw_core.plots.style import Figure
+from aw_ui.model_choice import ModelChoice
+from aw_ui.scenario import Scenario
+from aw_ui.sweeps import across
+
+
+@st.cache_resource
+def ready_made(family: str) -> list[list[Figure]]:
+    """Two sets of charts. They take turns, so that each move has something to redraw."""
+    sets = []
+    for seed in (0, 1):
+        s = Scenario(seed=seed).changed(reference=ModelChoice.of(family))
+        both, found = compare(s.mu, s.nu, s.settings), curve(s.mu, s.vary, across(s), s.settings)
+        sets.append(
+            [plots.distance_curves([found], (s.shift, both.estimate)), plots.coupled_paths(both)]
+        )
+    return sets
+
+
+st.set_page_config(layout="wide")
+st.title("No computation")
+st.sidebar.slider("Anything", 0.0, 1.0, 0.5, 0.01)
+st.session_state["turn"] = turn = 1 - st.session_state.get("turn", 0)
+for index, column in enumerate(st.columns(2)):
+    column.plotly_chart(ready_made(st.query_params["family"])[turn][index], key=f"chart_{index}")

@@ -1,0 +1,161 @@
+"""The app as a user meets it."""
+
+import csv
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from aw_ui import links
+from aw_ui.cli import main
+from aw_ui.menu import PAGES
+from aw_ui.scenario import Scenario
+from tests.support.browser import choose, distance, serving, settle, visit
+
+CHART = '[data-testid="stPlotlyChart"]'
+
+
+def address(title):
+    return "" if title == "Explore" else Path(PAGES[title]).stem
+
+
+def press(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).first.click()
+    settle(page)
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_a_page_by_its_own_address_on_a_cold_server(browser, title):
+    with serving() as server:
+        page = visit(browser, f"{server.url}/{address(title)}")
+        expect(page).to_have_title(f"{title} · AW Explorer")
+        expect(page.locator(CHART).first).to_be_in_viewport(ratio=1)
+        page.get_by_text("The mathematics").click()
+        expect(page.locator('[data-testid="stExpanderDetails"] .katex').first).to_be_visible()
+        expect(page.locator('.katex-error, [data-testid="stException"]')).to_have_count(0)
+        assert "$" not in page.locator("body").inner_text()
+
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.wait_for_function(
+            """() => { const main = document.querySelector('[data-testid="stMain"]');
+                return main.scrollWidth <= main.clientWidth && main.clientWidth > 380 }"""
+        )
+
+
+def test_a_slider_changes_the_number_and_a_reload_keeps_it(browser, server):
+    page = visit(browser, server.url)
+    before, history = distance(page).inner_text(), page.evaluate("history.length")
+    page.get_by_role("slider", name="Change in k").press("ArrowRight")
+    expect(distance(page)).not_to_have_text(before)
+    settle(page)
+    after = distance(page).inner_text()
+    assert float(after) > float(before)
+    assert page.evaluate("history.length") == history
+    page.reload()
+    expect(distance(page)).to_have_text(after)
+
+
+def test_a_typed_model_travels_to_other_pages_and_by_link_to_a_cold_server(browser, server):
+    page = visit(browser, server.url)
+    choose(page, "Family of the reference model", "Type your own…")
+    for label, formula in (("Drift b(t, x)", "2θ"), ("Diffusion σ(t, x)", "1")):
+        page.get_by_role("textbox", name=label).fill(formula)
+        page.keyboard.press("Enter")
+        settle(page)
+    change = float(page.get_by_role("slider", name="Change in θ").input_value())
+    shown = distance(page).inner_text()
+    assert float(shown) == pytest.approx(2 * abs(change) / 3**0.5, abs=1e-3)
+
+    press(page, "Couplings", role="link")
+    expect(page.get_by_role("textbox", name="Drift b(t, x)")).to_have_value("2θ")
+    caption = page.get_by_text("No coupling, even one").inner_text()
+    press(page, "Share")
+    link = page.locator('[data-testid="stPopoverBody"] code').inner_text()
+    assert link == page.url
+
+    with serving() as cold:
+        other = visit(browser, link.replace(server.url, cold.url))
+        expect(other.get_by_text("No coupling, even one")).to_have_text(caption)
+        press(other, "Explore", role="link")
+        expect(distance(other)).to_have_text(shown)
+
+
+def test_an_edited_table_is_solved_and_goes_into_the_link(browser, server):
+    page = visit(browser, f"{server.url}/why_adapted?{links.write(Scenario(tab=2))}")
+    before = page.get_by_role("table").last.inner_text()
+    grid = page.locator('[data-testid="stDataFrame"]').first.bounding_box()
+    page.mouse.dblclick(grid["x"] + grid["width"] - 40, grid["y"] + 52)
+    page.locator("#portal input").fill("-7")
+    page.locator("#portal input").press("Enter")
+    page.wait_for_function("location.search.includes('table_x=0.25%2C-0.5%2C-7~')")
+    settle(page)
+    after = page.get_by_role("table").last.inner_text()
+    assert after != before
+    assert visit(browser, page.url).get_by_role("table").last.inner_text() == after
+
+
+def test_a_chart_downloads_as_csv_svg_and_png(browser, server):
+    page = visit(browser, server.url)
+
+    def download(button):
+        with page.expect_download() as started:
+            button.first.click()
+        return started.value.path().read_bytes()
+
+    text = download(page.get_by_role("button", name="CSV")).decode("utf-8-sig")
+    (point,) = (row for row in csv.DictReader(text.splitlines()) if row["series"] == "Perturbed")
+    assert float(point["y"]) == pytest.approx(float(distance(page).inner_text()), abs=1e-4)
+
+    camera = page.locator('.modebar-btn[data-title^="Download"]')
+    assert download(camera).startswith(b"<svg")
+    press(page, "Share")
+    page.get_by_text("PNG", exact=True).click()
+    page.keyboard.press("Escape")
+    settle(page)
+    assert download(camera).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("title", "tab"), [("Explore", 1), ("Transformations", 0)])
+def test_a_figure_moves_before_the_hand_lets_go(browser, server, title, tab):
+    page = visit(browser, f"{server.url}/{address(title)}?{links.write(Scenario(tab=tab))}")
+    chart = page.locator(CHART).filter(has=page.locator(".slider-grip-rect"))
+    shape = "chart => [...chart.querySelectorAll('.js-line')].map(l => l.getAttribute('d')).join()"
+    before = chart.evaluate(shape)
+    chart.locator(".slider-grip-rect").hover()
+    page.mouse.down()
+    grip = chart.locator(".slider-grip-rect").bounding_box()
+    page.mouse.move(grip["x"] - 150, grip["y"] + 5, steps=5)
+    page.wait_for_function(
+        f"([chart, before]) => ({shape})(chart) != before", arg=[chart.element_handle(), before]
+    )
+    assert chart.evaluate(shape) != before
+
+
+def test_a_preset_opens_its_page_and_tab(browser, server):
+    page = visit(browser, server.url)
+    press(page, "Presets")
+    press(page, "Euler blows up")
+    expect(page).to_have_title("Schemes · AW Explorer")
+    expect(page.get_by_role("tab", selected=True)).to_have_text("Blowing up")
+    expect(page.locator('[data-testid="stPopoverBody"]')).to_have_count(0)
+
+
+def test_a_model_picked_on_the_map_opens_in_explore(browser, server):
+    page = visit(browser, f"{server.url}/model_uncertainty?{links.write(Scenario(tab=1))}")
+    picked = page.get_by_text("at a distance of about")
+    before = picked.inner_text()
+    area = page.locator(".nsewdrag").bounding_box()
+    page.mouse.click(area["x"] + area["width"] / 6, area["y"] + area["height"] / 6, delay=100)
+    expect(picked).not_to_have_text(before)
+    settle(page)
+    values = picked.inner_text().removeprefix("Picked ").split(", at a")[0]
+    page.get_by_role("button", name="Open in Explore").click()
+    expect(page.locator(".st-key-equations")).to_contain_text(f"Perturbed {values}")
+
+
+def test_an_exported_figure_opens_offline(browser, tmp_path):
+    main(["figures", "--out", str(tmp_path)])
+    page = browser.new_page(offline=True)
+    page.goto((tmp_path / "figure_5.html").as_uri())
+    expect(page.locator(".js-plotly-plot .cartesianlayer")).to_have_count(2)
+    assert page.locator(".js-line").count() >= 6

@@ -1,0 +1,66 @@
+"""Run a page without a browser, and look for what no page may show."""
+
+import base64
+import json
+import re
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import numpy as np
+import plotly.graph_objects as go
+from streamlit import config
+from streamlit.testing.v1 import AppTest
+
+from aw_ui import links
+from aw_ui.menu import PAGES
+
+ROOT = Path(__file__).parents[2]
+
+
+def parsed(query):
+    return dict(parse_qsl(query, keep_blank_values=True))
+
+
+def open_link(page, query):
+    config.set_option("client.showErrorDetails", "full")
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.switch_page(PAGES[page])
+    app.query_params.update(parsed(query))
+    return app.run()
+
+
+def open_page(page, scenario):
+    return open_link(page, links.write(scenario))
+
+
+def scenario_of(app):
+    return app.session_state["scenario"]
+
+
+def text_of(app):
+    kinds = ("markdown", "caption", "metric", "error", "warning", "info", "latex")
+    return "\n".join(element.value for kind in kinds for element in getattr(app, kind))
+
+
+def charts_of(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def numbers(array):
+    """The values of an array in a chart, which Plotly may have packed."""
+    if isinstance(array, dict):
+        return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"])
+    return np.array([v for v in array if not isinstance(v, str)], dtype=float)
+
+
+def assert_sound(app):
+    """A result or a message; never a traceback, a NaN, or a chart that is empty or malformed."""
+    assert not app.exception, "\n".join([app.exception[0].message, *app.exception[0].stack_trace])
+    assert not re.findall(r".{0,40}\b(?:nan|inf)\b(?!_).{0,40}", text_of(app), re.IGNORECASE)
+    assert charts_of(app) or app.error or app.info
+    for chart in charts_of(app):
+        go.Figure(chart["data"], {k: v for k, v in chart["layout"].items() if k != "template"})
+        values = np.concatenate([numbers(t[axis]) for t in chart["data"] for axis in "xy"])
+        assert not np.isinf(values).any(), chart["layout"]["yaxis"]
+        lengths = [numbers(t["x" if t.get("orientation") == "h" else "y"]) for t in chart["data"]]
+        assert np.isfinite(np.concatenate(lengths)).any(), chart["layout"]["yaxis"]

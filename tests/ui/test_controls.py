@@ -1,0 +1,130 @@
+"""What the widgets do."""
+
+import subprocess
+import sys
+
+import pytest
+
+from aw_core import aw_distance
+from aw_ui.model_choice import TYPED, ModelChoice
+from aw_ui.presets import PRESETS
+from aw_ui.scenario import Scenario
+from aw_ui.snippet import python_lines
+from aw_ui.tables import apply_edits
+from tests.support.app import ROOT, assert_sound, charts_of, open_page, scenario_of, text_of
+
+
+def labelled(widgets, start):
+    (widget,) = (w for w in widgets if w.label.replace("\\", "").startswith(start))
+    return widget
+
+
+def test_a_slider_gives_the_closed_form():
+    """Two drifts that differ by d, with equal noise, are d/√3 apart."""
+    app = open_page("Explore", Scenario().changed(reference=ModelChoice.of("brownian"), vary="mu"))
+    labelled(app.slider, "Change in").set_value(1.5).run()
+    assert float(app.metric[0].value) == pytest.approx(1.5 / 3**0.5, abs=1e-3)
+
+
+def test_a_mistake_in_a_formula_is_shown_and_kept():
+    app = open_page("Explore", Scenario(seed=7))
+    app.selectbox("reference_family").select(TYPED).run()
+    app.text_input("reference_drift").input("0,5*x").run()
+    assert "drift" in app.error[0].value
+    assert app.code[0].value == "0,5*x\n ^"
+    assert app.text_input("reference_drift").value == "0,5*x"
+
+    app.text_input("reference_drift").input("-λ x").run()
+    assert_sound(app)
+    assert labelled(app.slider, "Parameter, λ")
+    assert scenario_of(app).seed == 7
+
+
+def test_typed_text_is_never_markup():
+    model = ModelChoice(TYPED, "a_1_ + b__c__", "1", ())
+    app = open_page("Explore", Scenario().changed(reference=model))
+    assert_sound(app)
+    assert "b__c__" not in text_of(app)
+
+
+def test_too_coarse_a_grid_is_mended_in_one_click():
+    app = open_page("Explore", Scenario(scheme="transformed", steps=8))
+    assert not app.metric
+    labelled(app.button, "Use ").click().run()
+    assert app.metric
+    fewer = scenario_of(app).changed(steps=scenario_of(app).steps - 1)
+    assert open_page("Explore", fewer).error
+
+
+def test_too_much_work_is_refused():
+    app = open_page("Explore", Scenario(steps=2**14, paths=2**16))
+    assert "Lower one of them" in app.error[0].value
+
+
+def test_fresh_noise_changes_the_seed_alone_and_reset_undoes_all():
+    start = Scenario().changed(reference=ModelChoice.of("ou"), p=3.0)
+    app = open_page("Explore", start)
+    labelled(app.button, "Fresh noise").click().run()
+    assert scenario_of(app) != start
+    assert scenario_of(app).changed(seed=0) == start
+    labelled(app.button, "Reset").click().run()
+    assert scenario_of(app) == Scenario()
+
+
+def test_a_model_without_a_jump_is_offered_one():
+    app = open_page("Transformations", Scenario().changed(reference=ModelChoice.of("ou")))
+    labelled(app.button, "Switch to").click().run()
+    assert charts_of(app)[0]["frames"]
+
+
+@pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: preset.title)
+def test_a_preset_makes_its_point(preset):
+    app = open_page(preset.page, preset.scenario)
+    assert_sound(app)
+    assert preset.point in text_of(app)
+    assert not app.error
+    assert not app.warning
+    assert ("Not shown to be optimal" in text_of(app)) == (preset.title == "Outside the theorem")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"reference": ModelChoice(TYPED, "λ(1 − X_t) − sign(x)", "0.5", ()), "p": 3.0, "seed": 5},
+        {"compare": "other", "rtol": "0.01", "T": 0.5},
+    ],
+)
+def test_the_python_lines_print_the_number_on_the_page(changes):
+    app = open_page("Explore", Scenario().changed(tab=5, **changes))
+    command = [sys.executable, "-c", app.code[0].value]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    shown = app.metric[0].value
+    assert round(float(printed.split()[0]), len(shown.split(".")[1])) == float(shown)
+
+
+def test_the_python_lines_rebuild_the_models_exactly():
+    scenario = Scenario().changed(
+        reference=ModelChoice.of("cir", {"eta": 0.1}), vary="eta", shift=0.2
+    )
+    names = {}
+    exec(python_lines(scenario, refined=False), names)
+    assert (names["mu"], names["nu"]) == (scenario.mu, scenario.nu)
+    assert names["estimate"] == aw_distance(scenario.mu, scenario.nu, steps=256, paths=2048)
+
+
+def test_edits_to_a_table():
+    edits = {
+        "edited_rows": {"1": {"B": 7}},
+        "deleted_rows": [0],
+        "added_rows": [{"A": 0.5}, {"A": float("nan"), "B": "text"}],
+    }
+    assert apply_edits(((1.0, 2.0), (3.0, 4.0)), ["A", "B"], edits) == (
+        (3.0, 7.0),
+        (0.5, None),
+        (None, None),
+    )
+
+
+def test_a_table_with_a_hole_is_refused_by_name():
+    app = open_page("Why adapted?", Scenario(tab=2, table_y=((1.0, 2.0, None),)))
+    assert "table of Y" in app.error[0].value

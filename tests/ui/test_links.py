@@ -1,0 +1,122 @@
+"""Links: the round trip, damage, and the links of version 1, which must open for good."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from aw_core import SDE
+from aw_core.models.families import FAMILIES
+from aw_ui import links
+from aw_ui.kinds import Choice, Number, Several, Table, Text, Whole
+from aw_ui.model_choice import TYPED, ModelChoice
+from aw_ui.scenario import KINDS, Scenario
+from tests.support.app import assert_sound, open_link, parsed, scenario_of, text_of
+
+VERSION_1 = json.loads(Path(__file__).with_name("links_v1.json").read_text("utf-8"))
+USUAL = parsed(links.write(Scenario()))
+
+
+def values_of(kind):
+    match kind:
+        case Number():
+            return st.floats(kind.low, kind.high) | (st.none() if kind.optional else st.nothing())
+        case Whole():
+            return st.integers(kind.low, kind.high)
+        case Text():
+            return st.text(max_size=20)
+        case Choice():
+            return st.sampled_from(list(kind.titles))
+        case Several():
+            return st.lists(st.sampled_from(list(kind.titles)), unique=True).map(tuple)
+        case Table():
+            row = st.tuples(*[values_of(Number(optional=True))] * 3)
+            return st.lists(row, min_size=1, max_size=4).map(tuple)
+
+
+@st.composite
+def models(draw):
+    formulas = st.sampled_from(["κ(1 − x) + 2", "a*(x >= b)", "k(", "x0 & 50% #"]) | st.text()
+    typed = st.builds(ModelChoice, st.just(TYPED), formulas, formulas, st.just((("x(0)", 1.0),)))
+    choice = draw(typed | st.sampled_from(list(FAMILIES)).map(ModelChoice.of)).tidied()
+    for name, _ in choice.values:
+        choice = choice.with_value(name, draw(values_of(Number())))
+    return choice
+
+
+@given(st.builds(Scenario, models(), models(), **{n: values_of(k) for n, k in KINDS.items()}))
+def test_a_link_restores_every_setting(drawn):
+    scenario = drawn.changed(shift=drawn.shift, rtol=drawn.rtol)
+    assert links.read(parsed(links.write(scenario))) == (scenario, [])
+
+
+def test_a_link_spells_out_the_defaults_too():
+    assert {field.name for field in fields(Scenario)} < set(USUAL)
+
+
+junk = st.text() | st.sampled_from(["nan", "inf", "-1", "1e999", "9" * 5000, "²", "~", ",", TYPED])
+keys = st.sampled_from([*USUAL, "reference_drift", "reference_diffusion"]) | st.text()
+
+
+@settings(max_examples=300)
+@given(st.dictionaries(keys, junk, max_size=6), st.booleans())
+def test_any_link_gives_a_scenario_within_the_limits(damage, typed):
+    scenario, _ = links.read(USUAL | ({"reference": TYPED} if typed else {}) | damage)
+    assert links.read(parsed(links.write(scenario))) == (scenario, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("steps", "99999999"),
+        ("paths", "0"),
+        ("p", "nan"),
+        ("scheme", "rk4"),
+        ("vary", "nothing"),
+        ("reference.k", "1e300"),
+        ("payoff", "a" * 501),
+        ("table_x", "~".join(["1,2,3"] * 31)),
+        ("table_x", "1,2~1,2,3"),
+        ("rivals", "euler,rk4"),
+    ],
+)
+def test_a_bad_value_is_named_and_the_rest_is_kept(name, text):
+    scenario, (problem,) = links.read(USUAL | {"seed": "9", "shift": "1", name: text})
+    assert scenario == Scenario(seed=9, shift=1.0)
+    assert f"'{name}'" in problem
+
+
+def test_a_link_that_is_cut_off_anywhere_says_so():
+    query = links.write(Scenario())
+    assert all(links.read(parsed(query[:end])).problems for end in range(1, len(query)))
+
+
+def test_a_later_version_is_reported_and_read():
+    scenario, (problem,) = links.read(USUAL | {"v": "2", "seed": "9"})
+    assert scenario.seed == 9
+    assert "version" in problem
+
+
+def test_tracking_entries_are_no_damage():
+    assert links.read({"utm_source": "mail"}) == (Scenario(), [])
+
+
+def test_a_page_reports_damage_without_repeating_it():
+    app = open_link("Explore", links.write(Scenario(seed=9)) + "&p=[visit](here)&call me now=1")
+    assert_sound(app)
+    assert "from 1 to 8" in app.warning[0].value
+    assert not any(word in text_of(app) for word in ("visit", "call me"))
+    assert scenario_of(app).seed == 9
+
+
+@pytest.mark.parametrize("link", VERSION_1, ids=lambda link: link["name"])
+def test_a_link_of_version_1_opens_whole(link):
+    app = open_link("Explore", link["query"])
+    scenario = scenario_of(app)
+    assert not app.warning
+    assert parsed(link["query"]).items() <= parsed(links.write(scenario)).items()
+    assert (scenario.mu, scenario.nu) == (SDE(**link["mu"]), SDE(**link["nu"]))
+    assert app.metric[0].value == link["distance"]

@@ -1,0 +1,93 @@
+"""Every page, run without a browser."""
+
+import re
+
+import pytest
+
+from aw_core.models.families import FAMILIES
+from aw_ui.kinds import Number, Whole
+from aw_ui.menu import PAGES
+from aw_ui.model_choice import TYPED, ModelChoice
+from aw_ui.scenario import KINDS, Scenario
+from tests.support.app import assert_sound, charts_of, open_page
+
+SMALL = Scenario(steps=64, paths=64, finest=16)
+TABS = {"Explore": 6, "Couplings": 2, "Transformations": 4, "Schemes": 3, "Model uncertainty": 3}
+OWN_SLIDERS = {
+    ("Why adapted?", 0): ["epsilon"],
+    ("Why adapted?", 1): ["gap", "spread", "landing"],
+    ("Why adapted?", 2): ["table_p"],
+    ("Explore", 0): ["p", "T", "seed"],
+    ("Couplings", 0): ["rho"],
+    ("Transformations", 2): ["xi", "alpha", "c0"],
+    ("Schemes", 1): ["far_start", "few_steps"],
+    ("Model uncertainty", 0): ["nudge"],
+    ("Model uncertainty", 1): ["radius", "cell"],
+    ("Model uncertainty", 2): ["cut", "level"],
+}
+
+
+def every_tab(page, scenario):
+    for tab in range(TABS[page]):
+        app = open_page(page, scenario.changed(tab=tab))
+        assert_sound(app)
+    assert len(app.tabs) in (0, TABS[page])
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_opens_with_a_question_a_figure_and_the_mathematics(page):
+    app = open_page(page, Scenario())
+    assert_sound(app)
+    assert app.title[0].value.endswith("?")
+    assert charts_of(app)
+    assert not app.error
+    assert not app.warning
+    assert re.search(r"(Theorem|Section|Example|Proposition)s? \d", app.main.markdown[-1].value)
+
+
+@pytest.mark.parametrize("page", TABS)
+@pytest.mark.parametrize("end", ["low", "high"])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_family_with_all_sliders_at_one_end(family, end, page):
+    values = {name: getattr(slider, end) for name, slider in FAMILIES[family].sliders.items()}
+    scenario = SMALL.changed(reference=ModelChoice.of(family, values), rivals=("transformed",))
+    furthest = max(scenario.reference.reach(scenario.vary), key=abs)
+    every_tab(page, scenario.changed(shift=furthest, stepped="reference"))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_family_with_each_slider_at_each_end(family):
+    for name, slider in FAMILIES[family].sliders.items():
+        for end, other, axes in (
+            (slider.low, slider.high, "log"),
+            (slider.high, slider.low, "linear"),
+        ):
+            model = ModelChoice.of(family, {name: end})
+            scenario = SMALL.changed(reference=model, vary=name, shift=other - end, axes=axes)
+            app = open_page("Explore", scenario)
+            assert_sound(app)
+            assert app.metric
+
+
+@pytest.mark.parametrize(("page", "tab"), OWN_SLIDERS)
+def test_a_page_with_its_own_sliders_at_their_ends(page, tab):
+    for name in OWN_SLIDERS[page, tab]:
+        assert isinstance(KINDS[name], Number | Whole)
+        for value in (KINDS[name].low, KINDS[name].high):
+            assert_sound(open_page(page, SMALL.changed(tab=tab, **{name: value})))
+
+
+@pytest.mark.parametrize("page", TABS)
+@pytest.mark.parametrize(
+    ("drift", "diffusion"),
+    [("k(", "1"), ("x^2 + 9", "1"), ("0", "0"), ("log(x)", "1"), ("x > 0", "x > 1")],
+)
+def test_an_awkward_typed_model(drift, diffusion, page):
+    every_tab(page, SMALL.changed(reference=ModelChoice(TYPED, drift, diffusion, ())))
+
+
+@pytest.mark.parametrize("tab", range(5))
+def test_each_paper_figure(tab):
+    app = open_page("Paper figures", Scenario(tab=tab))
+    assert_sound(app)
+    assert any("What had to be inferred" in m.value for m in app.markdown)
