@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,13 +15,13 @@ from aw_core.models.analysis.intervals import Interval
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE, shifted
 from aw_core.progress import Progress, part
-from aw_core.simulation.engine import Batch, batches, spread
+from aw_core.simulation.engine import Batch, batches, record, spread
 from aw_core.simulation.planning import plan
 
 QUANTILES = (0.1, 0.9)
 SHOWN_PATHS = 3
-DRAWN_STEPS = 256
-_PATHS_IN_BANDS = 2048
+_DRAWN_STEPS = 256
+_BAND_STEPS, _BAND_PATHS = 48, 2048
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,9 @@ class Comparison:
     times: Array
     paths: Array
     """(2, paths, times): the first few paths of the estimate."""
+    band_times: Array
     bands: Array
-    """(2, 2, times): the `QUANTILES` of the states."""
+    """(2, 2, band_times): the `QUANTILES` of the states."""
     running_cost: Array
     """(times,): E ∫₀ᵗ |X − X̄|^p ds, which ends at the estimate's cost."""
 
@@ -49,7 +50,7 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
     """Run `aw_distance`, and keep what is needed to draw it."""
     p, run = checks.order(settings.p), plan([mu, nu], settings.T, settings.steps, settings.scheme)
     noise = noise_for(run, settings.paths, settings.seed)
-    marks = spread(run.steps, DRAWN_STEPS)
+    marks, band_marks = spread(run.steps, _DRAWN_STEPS), spread(run.steps, _BAND_STEPS)
     kept, gaps = [], np.zeros(run.steps + 1)
 
     def observed() -> Iterator[Batch]:
@@ -57,8 +58,8 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
             run.tracks,
             noise,
             p=p,
-            marks=marks,
-            keep=_PATHS_IN_BANDS,
+            marks=band_marks,
+            keep=_BAND_PATHS,
             with_gaps=True,
             progress=progress,
         ):
@@ -68,14 +69,15 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
 
     (estimate,) = estimates(run, noise, p, observed())
     states = np.concatenate(kept, axis=2)
-    paths = states[:, :, :SHOWN_PATHS].transpose(0, 2, 1).copy()
+    paths = record(run.tracks, replace(noise, paths=min(SHOWN_PATHS, noise.paths)), marks)
     states.sort(axis=2)
     ranks = [round(q * (states.shape[2] - 1)) for q in QUANTILES]
     running_cost = noise.h * (np.cumsum(gaps) - (gaps[0] + gaps) / 2)
     return Comparison(
         estimate,
         noise.h * np.array(marks),
-        paths,
+        paths.transpose(0, 2, 1),
+        noise.h * np.array(band_marks),
         states[:, :, ranks].transpose(0, 2, 1),
         running_cost[marks],
     )

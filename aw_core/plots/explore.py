@@ -65,10 +65,10 @@ def path_traces(times: Array, paths: Array) -> list[Trace]:
 
 
 def _bands_and_paths(comparison: Comparison, until: int | None = None) -> list[Trace]:
-    times, traces = comparison.times, []
+    times, traces = comparison.band_times, []
     for (name, colour), (low, high) in zip(style.MODELS, comparison.bands, strict=True):
         traces += style.band(times, low, high, f"{name}, middle 80%", colour, 0.14)
-    return traces + path_traces(times[:until], comparison.paths[:, :, :until])
+    return traces + path_traces(comparison.times[:until], comparison.paths[:, :, :until])
 
 
 def coupled_paths(comparison: Comparison) -> Figure:
