@@ -63,5 +63,9 @@ def _arrive(title: str) -> list[str]:
 
 def mathematics(name: str) -> None:
     """The fold at the foot of a page, from `mathematics/<name>.md`."""
-    with st.expander("The mathematics", icon=":material/functions:"):
-        st.markdown(files(__package__).joinpath(f"mathematics/{name}.md").read_text("utf-8"))
+    # Typesetting a closed fold would slow every move of a slider.
+    fold = st.expander(
+        "The mathematics", icon=":material/functions:", key="mathematics", on_change="rerun"
+    )
+    if fold.open:
+        fold.markdown(files(__package__).joinpath(f"mathematics/{name}.md").read_text("utf-8"))

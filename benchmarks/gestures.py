@@ -2,12 +2,12 @@
 
 from typing import Any
 
-_WATCH = """() => {
+_WATCH = """event => {
     const charts = () => [...document.querySelectorAll('.js-plotly-plot')];
     const old = charts().map(chart => chart.data);
     const redrawn = () => charts().length == old.length
         && charts().every((chart, i) => chart.data && chart.data !== old[i]);
-    window.answer = new Promise(resolve => addEventListener('pointerup', () => {
+    window.answer = new Promise(resolve => addEventListener(event, () => {
         const start = performance.now();
         // A timer set in an animation frame fires once that frame is painted.
         const look = () => redrawn()
@@ -15,11 +15,17 @@ _WATCH = """() => {
             : performance.now() - start > 60000 ? resolve(null) : requestAnimationFrame(look);
         requestAnimationFrame(look);
     }, {once: true, capture: true}));
+    return new Promise(settled => requestAnimationFrame(() => setTimeout(settled, 30)));
 }"""
 
 
-def release(page: Any, label: str, share: float) -> float:
-    """Milliseconds from letting go of a slider, `share` of the way along, to redrawn charts."""
+def watch(page: Any, event: str) -> None:
+    """Start a clock at the next event of this type. It stops when all charts are redrawn."""
+    page.evaluate(_WATCH, event)
+
+
+def let_go(page: Any, label: str, share: float) -> None:
+    """Drag a slider `share` of the way along, release it, and start the clock."""
     slider = page.locator('[data-testid="stSlider"]').filter(has_text=label).first
     slider.scroll_into_view_if_needed()
     track = slider.bounding_box()
@@ -28,9 +34,18 @@ def release(page: Any, label: str, share: float) -> float:
     page.mouse.move(thumb["x"] + thumb["width"] / 2, y)
     page.mouse.down()
     page.mouse.move(track["x"] + share * track["width"], y)
-    page.wait_for_timeout(60)
-    page.evaluate(_WATCH)
+    watch(page, "pointerup")
     page.mouse.up()
+
+
+def answer_time(page: Any) -> float:
+    """The milliseconds that `watch` measured. Waits for the charts if need be."""
     if (milliseconds := page.evaluate("answer")) is None:
-        raise TimeoutError(f"The charts were not redrawn after a move of '{label}'.")
+        raise TimeoutError("The charts were not redrawn within a minute.")
     return float(milliseconds)
+
+
+def release(page: Any, label: str, share: float) -> float:
+    """Move a slider, and wait for the answer's time."""
+    let_go(page, label, share)
+    return answer_time(page)

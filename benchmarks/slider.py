@@ -23,8 +23,8 @@ def main() -> None:
         "Explore, all cached",
         "New perturbation",
         "New reference",
-        "Worse of the two ÷ charts alone",
-        "÷ all cached",
+        "The slower ÷ all cached",
+        "The slower ÷ charts alone",
     )
     with serving() as app, serving(_STILL) as still, chromium() as browser:
         for key, family in FAMILIES.items():
@@ -48,6 +48,6 @@ def main() -> None:
             alone, shift, reference, cached = map(statistics.median, zip(*rounds, strict=True))
             worse = max(shift, reference)
             milliseconds = map(round, (alone, cached, shift, reference))
-            row(family.title, *milliseconds, worse / alone, worse / cached)
+            row(family.title, *milliseconds, worse / cached, worse / alone)
             for page, _ in moves:
                 page.close()

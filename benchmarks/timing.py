@@ -20,7 +20,10 @@ def warm(*works: Callable[[], object], repeats: int = 5) -> list[float]:
 
 def row(*cells: object) -> None:
     """Print a row of a Markdown table."""
-    texts = [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells]
+    texts = [
+        f"{cell:.3g}" if isinstance(cell, float) else str(cell).replace("|", r"\|")
+        for cell in cells
+    ]
     print(f"| {' | '.join(texts)} |", flush=True)
 
 

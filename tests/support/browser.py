@@ -107,11 +107,14 @@ def distance(page):
     return page.locator('[data-testid="stMetricValue"]')
 
 
-def choose(page, label, option, wait=True):
-    """Pick from a drop-down list."""
+def offered(page, label, option):
+    """Open a drop-down list at an option."""
     box = page.get_by_role("combobox", name=label)
     box.click()
     box.fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
-    if wait:
-        settle(page)
+    return page.get_by_role("option", name=option, exact=True)
+
+
+def choose(page, label, option):
+    offered(page, label, option).click()
+    settle(page)

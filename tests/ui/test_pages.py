@@ -42,6 +42,8 @@ def test_a_page_opens_with_a_question_a_figure_and_the_mathematics(page):
     assert charts_of(app)
     assert not app.error
     assert not app.warning
+    app.session_state["mathematics"] = True
+    app.run()
     assert re.search(r"(Theorem|Section|Example|Proposition)s? \d", app.main.markdown[-1].value)
 
 
