@@ -18,7 +18,7 @@ from benchmarks.gestures import answer_time, let_go
 from benchmarks.timing import header, row
 from tests.support.browser import chromium, serving, visit
 
-USERS, MINUTES = 20, 3
+USERS, MINUTES = 20, 8
 _SHOWN = """() => [location.href, document.querySelector('[data-testid="stMetricValue"]')?.innerText,
     document.querySelectorAll('[data-testid="stException"], [data-testid="stAlert"]').length]"""
 
