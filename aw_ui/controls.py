@@ -94,7 +94,7 @@ def several(name: str, label: str) -> None:
     st.pills(label, list(titles), selection_mode="multi", format_func=titles.get, **binding)
 
 
-def tabs(sections: Mapping[str, Callable[[], None]]) -> None:
+def tabs(sections: Mapping[str, Callable[[], object]]) -> None:
     """Tabs of which only the open one is computed."""
     titles: Sequence[str] = list(sections)
     index = min(state.current().tab, len(titles) - 1)

@@ -11,6 +11,8 @@ from aw_ui.presets import PRESETS
 from aw_ui.scenario import Scenario
 
 _STYLE = files(__package__).joinpath("style.css").read_text("utf-8")
+# After `st.switch_page`, Streamlit leaves the last page's sidebar standing empty.
+_NO_SIDEBAR = '[data-testid="stSidebar"], [data-testid="stExpandSidebarButton"] { display: none; }'
 
 
 def start_page(title: str, question: str, lead: str, *, models: bool = True) -> Scenario:
@@ -20,7 +22,7 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
     uses the two SDEs.
     """
     st.set_page_config(f"{title} · AW Explorer", ":material/ssid_chart:", layout="wide")
-    st.html(f"<style>{_STYLE}</style>")
+    st.html(f"<style>{_STYLE}{'' if models else _NO_SIDEBAR}</style>")
     problems = _arrive(title)
     scenario = state.current()
 

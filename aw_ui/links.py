@@ -1,4 +1,4 @@
-"""A scenario as the query of a link, and back. The format is described in docs/links.md."""
+"""A scenario as the query of a link, and back. The format is described in docs/sharing.md."""
 
 import re
 from collections.abc import Mapping

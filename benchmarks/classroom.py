@@ -19,8 +19,11 @@ from benchmarks.timing import header, row
 from tests.support.browser import chromium, serving, visit
 
 USERS, MINUTES = 20, 8
-_SHOWN = """() => [location.href, document.querySelector('[data-testid="stMetricValue"]')?.innerText,
-    document.querySelectorAll('[data-testid="stException"], [data-testid="stAlert"]').length]"""
+_SHOWN = """() => [
+    location.href,
+    document.querySelector('[data-testid="stMetricValue"]').innerText,
+    document.querySelectorAll('[data-testid="stException"], [data-testid="stAlert"]').length,
+]"""
 
 
 def _is_own(start: Scenario, address: str, shown: str) -> bool:
@@ -43,7 +46,7 @@ def main() -> None:
         print(f"The server holds {memory().rss >> 20} MB once all have arrived.")
         header("Minute", "Moves", "Median ms", "95th percentile", "Errors", "Wrong numbers", "MB")
         for minute in range(1, MINUTES + 1):
-            times, seen, end = [], [], time.monotonic() + 60
+            times, seen, errors, end = [], [], 0, time.monotonic() + 60
             while time.monotonic() < end:
                 # Nobody waits for another's answer. Each move is to the slider's other half.
                 half = 0.5 * (next(turns) % 2)
@@ -51,8 +54,9 @@ def main() -> None:
                     let_go(page, "Change in", half + hand.uniform(0.05, 0.45))
                 for start, page in zip(starts, pages, strict=True):
                     times.append(answer_time(page))
-                    seen.append((start, *page.evaluate(_SHOWN)))
-            errors = sum(alerts for *_, alerts in seen)
-            wrong = sum(not _is_own(*view[:3]) for view in seen)
+                    address, shown, alerts = page.evaluate(_SHOWN)
+                    seen.append((start, address, shown))
+                    errors += alerts
+            wrong = sum(not _is_own(*view) for view in seen)
             median, slow = map(round, np.percentile(times, [50, 95]))
             row(minute, len(times), median, slow, errors, wrong, memory().rss >> 20)

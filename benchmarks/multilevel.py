@@ -7,7 +7,7 @@ from functools import partial
 
 from aw_core import aw_distance
 from aw_core.distance.estimate import Z95
-from benchmarks.timing import header, once, row
+from benchmarks.timing import header, row, warm
 from tests.support.reference import DISTANCES, ROUNDING
 
 
@@ -25,21 +25,18 @@ def main() -> None:
 
     (entry,) = (e for e in DISTANCES if e.name == "sign drift 1.0 from 0.0")
     estimate = partial(aw_distance, entry.mu, entry.nu, p=entry.p, T=entry.T)
+    # One level is told the spread, and the bias times the steps, for free. A level's correction
+    # equals the bias that is left on its grid, as the bias is in proportion to h.
+    spread = estimate(steps=256, paths=4096).cost_stderr * 64
+    constant = statistics.median(abs(v.mean) * v.steps for v in estimate(rtol=0.001).levels[1:])
     header(f"rtol, for {entry.name}", "Multilevel, s", "One level, s", "Ratio", "Its steps × paths")
     for rtol in (0.01, 0.003, 0.001, 0.0005):
         ours = estimate(rtol=rtol)
-        # One level is told the bias and the variance for free. With bias in proportion to h, it
-        # reaches the same interval most cheaply by leaving a third of it to the bias.
-        reach, spread = (
-            Z95 * ours.cost_stderr + ours.cost_bias,
-            estimate(steps=256).cost_stderr * 64,
-        )
-        last = ours.levels[-3:]
-        constant = statistics.mean(abs(level.mean) * level.steps for level in last)
+        # The same interval is cheapest on one level if a third of it is left to the bias.
+        reach = Z95 * ours.cost_stderr + ours.cost_bias
         steps = math.ceil(3 * constant / reach)
         paths = math.ceil((Z95 * spread / (2 * reach / 3)) ** 2)
-        multilevel, single = (
-            once(partial(estimate, rtol=rtol)),
-            once(partial(estimate, steps=steps, paths=paths)),
+        multilevel, single = warm(
+            partial(estimate, rtol=rtol), partial(estimate, steps=steps, paths=paths), repeats=3
         )
         row(rtol, multilevel, single, single / multilevel, f"{steps:,} × {paths:,}")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from aw_core.distance.settings import Settings
-from aw_core.experiments.coefficients import around
 from aw_core.errors import AWError
+from aw_core.experiments.coefficients import around
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array, evaluate

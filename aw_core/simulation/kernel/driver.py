@@ -123,25 +123,13 @@ def run_paths(
                     noise = own
 
                 path, state = other if i else reference, offset(work, state_base + i * BLOCK)
-                row_of = (
-                    offset(constants, i * constants.shape[1]),
-                    offset(settings, i * settings.shape[1]),
-                )
+                its_constants = offset(constants, i * constants.shape[1])
+                its_settings = offset(settings, i * settings.shape[1])
                 invoke(
                     addresses[i, 0],
-                    (
-                        addresses[i, 1],
-                        row_of[0],
-                        row_of[1],
-                        step,
-                        h,
-                        rows,
-                        noise,
-                        state,
-                        path,
-                        scratch,
-                    ),
-                )
+                    (addresses[i, 1], its_constants, its_settings, step, h, rows,
+                     noise, state, path, scratch),
+                )  # fmt: skip
 
                 for mark in range(first_mark, next_mark):
                     for j in range(min(count, states.shape[2] - start)):
