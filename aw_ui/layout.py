@@ -27,8 +27,10 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
     scenario = state.current()
 
     with st.container(horizontal=True, gap=None, vertical_alignment="center", key="menu"):
+        # The query carries the settings to a page that is opened in a new browser tab.
+        query = links.spell(scenario.changed(tab=0))
         for name, script in PAGES.items():
-            st.page_link(script, label=f"**{name}**" if name == title else name)
+            st.page_link(script, label=f"**{name}**" if name == title else name, query_params=query)
         with st.container(horizontal=True, horizontal_alignment="right", key="tools"):
             toolbar.show()
     cached.reserve_progress_bar()

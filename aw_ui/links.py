@@ -30,7 +30,12 @@ class Reading(NamedTuple):
 
 
 def write(scenario: Scenario) -> str:
-    """A query that spells out every setting, so that a later change of defaults leaves it be."""
+    """The query of a link."""
+    return urlencode(spell(scenario))
+
+
+def spell(scenario: Scenario) -> dict[str, str]:
+    """Every setting as text, so that a later change of defaults leaves a link as it was."""
     entries = {"v": VERSION}
     for role in _ROLES:
         choice: ModelChoice = getattr(scenario, role).tidied()
@@ -38,8 +43,7 @@ def write(scenario: Scenario) -> str:
         if choice.family == TYPED:
             entries |= {f"{role}_{part}": _FORMULA.write(getattr(choice, part)) for part in _PARTS}
         entries |= {_key(role, name): _VALUE.write(value) for name, value in choice.values}
-    entries |= {name: kind.write(getattr(scenario, name)) for name, kind in KINDS.items()}
-    return urlencode(entries)
+    return entries | {name: kind.write(getattr(scenario, name)) for name, kind in KINDS.items()}
 
 
 def read(query: Mapping[str, str]) -> Reading:

@@ -10,7 +10,7 @@ from aw_core.plots import uncertainty as plots
 from aw_ui import cached, controls, state
 from aw_ui.charts import chart, chart_key
 from aw_ui.menu import PAGES
-from aw_ui.messages import literal
+from aw_ui.messages import literal, minus_signs
 from aw_ui.scenario import KINDS, Scenario
 from aw_ui.sidebar import parameter_titles
 
@@ -65,9 +65,8 @@ def _picked(scenario: Scenario, result: DistanceMap) -> None:
     choice, distance = scenario.reference, result.distances[row, column]
     for name, value in zip(result.names, (result.x[column], result.y[row]), strict=True):
         choice = choice.with_value(name, round(float(value), 10))
-    values = literal(
-        ", ".join(f"{label(name)} = {choice.value(name):.4g}" for name in result.names)
-    )
+    pairs = (f"{label(name)} = {choice.value(name):.4g}" for name in result.names)
+    values = literal(minus_signs(", ".join(pairs)))
     if np.isnan(distance):
         st.markdown(f":orange[**Picked**] {values}, which is invalid. Pick another.")
         return

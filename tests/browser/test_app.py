@@ -3,6 +3,7 @@
 import csv
 from pathlib import Path
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -53,6 +54,17 @@ def test_a_slider_changes_the_number_and_a_reload_keeps_it(browser, server):
     assert page.evaluate("history.length") == history
     page.reload()
     expect(distance(page)).to_have_text(after)
+    assert "shift=0.55" in page.get_by_role("link", name="Schemes").get_attribute("href")
+
+
+def test_long_work_shows_progress_and_stops_when_the_user_moves_on(browser, server):
+    slow = Scenario(steps=2**14, paths=2**12, p=3.0, scheme="transformed", curves="all")
+    page = browser.new_page()
+    page.goto(f"{server.url}?{links.write(slow)}")
+    expect(page.get_by_role("progressbar")).to_be_attached()
+    press(page, "Reset")
+    expect(distance(page)).to_have_text(distance(visit(browser, server.url)).inner_text())
+    assert psutil.Process(server.pid).cpu_percent(interval=1) < 50
 
 
 def test_a_typed_model_travels_to_other_pages_and_by_link_to_a_cold_server(browser, server):
