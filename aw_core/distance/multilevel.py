@@ -28,7 +28,7 @@ BUDGET = 4_000_000_000
 """The default limit on the work, counted in steps of one path of one model."""
 
 _COARSEST, _FINE_ENOUGH, _STIFFEST = 16, 256, 2048
-_BIAS_SHARE = 0.35
+_BIAS_SHARE = 0.25
 _GROWTH = 8  # A level grows at most this much at once, so that its variance is looked at again.
 
 
@@ -131,7 +131,7 @@ def to_accuracy(
             and meter.spent + BLOCK * deeper.work_per_path <= budget
         )
         sure = abs(levels[-1].mean) > 4 * levels[-1].stderr
-        if estimate.cost_bias > _BIAS_SHARE * target and (settled or sure) and affordable:
+        if _bias(levels[1:]) > _BIAS_SHARE * target and (settled or sure) and affordable:
             levels.append(deeper)
             extra = [0] * (len(levels) - 1) + [BLOCK]
             continue

@@ -38,6 +38,13 @@ def test_levels_have_less_variance_and_fewer_paths():
     assert last.paths < first.paths / 20
 
 
+@pytest.mark.parametrize("rtol", [0.01, 0.004, 0.002, 0.001])
+def test_no_level_is_added_once_the_bias_is_small(rtol):
+    """With smooth coefficients each correction is half the last, and as large as the bias left."""
+    found = aw_distance(SDE("-x", "1", 1), SDE("3(0.5 - x)", "0.5", 1), rtol=rtol)
+    assert abs(found.levels[-1].mean) > rtol * found.cost / 16
+
+
 @pytest.mark.parametrize("other", [BROWNIAN, SDE("0", "-1"), SDE("0.1 + 0.2 - 0.3", "1")])
 def test_a_zero_distance_ends_early(other):
     found = aw_distance(BROWNIAN, other, rtol=0.001)
