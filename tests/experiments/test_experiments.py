@@ -120,7 +120,8 @@ def test_convergence_says_what_it_leaves_out():
     assert (found.curves, found.notes) == ((), ("Euler is exact for this model, up to rounding.",))
     found = strong_errors(SDE("sign(x)", "1"), ("transformed",), Settings())
     assert found.curves[0].h.max() == 1 / 256
-    assert "145 steps" in found.notes[0]
+    assert "4 grids are left out" in found.notes[0]
+    assert "L = 144.1" in found.notes[0]
 
 
 @pytest.mark.parametrize("h", [2.0**-k for k in (1, 2, 4, 6, 9, 12)])
