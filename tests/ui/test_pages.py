@@ -13,6 +13,7 @@ from tests.support.app import assert_sound, charts_of, open_page
 
 SMALL = Scenario(steps=64, paths=64, finest=16)
 TABS = {"Explore": 6, "Couplings": 2, "Transformations": 4, "Schemes": 3, "Model uncertainty": 3}
+WITHOUT_MODELS = {("Transformations", 2), ("Schemes", 1)}
 OWN_SLIDERS = {
     ("Why adapted?", 0): ["epsilon"],
     ("Why adapted?", 1): ["gap", "spread", "landing"],
@@ -28,7 +29,7 @@ OWN_SLIDERS = {
 
 
 def every_tab(page, scenario):
-    for tab in range(TABS[page]):
+    for tab in (tab for tab in range(TABS[page]) if (page, tab) not in WITHOUT_MODELS):
         app = open_page(page, scenario.changed(tab=tab))
         assert_sound(app)
     assert len(app.tabs) in (0, TABS[page])
@@ -48,13 +49,14 @@ def test_a_page_opens_with_a_question_a_figure_and_the_mathematics(page):
 
 
 @pytest.mark.parametrize("page", TABS)
-@pytest.mark.parametrize("end", ["low", "high"])
 @pytest.mark.parametrize("family", FAMILIES)
-def test_a_family_with_all_sliders_at_one_end(family, end, page):
-    values = {name: getattr(slider, end) for name, slider in FAMILIES[family].sliders.items()}
-    scenario = SMALL.changed(reference=ModelChoice.of(family, values), rivals=("transformed",))
-    furthest = max(scenario.reference.reach(scenario.vary), key=abs)
-    every_tab(page, scenario.changed(shift=furthest, stepped="reference"))
+def test_a_family_with_all_sliders_at_one_end(family, page):
+    sliders = FAMILIES[family].sliders
+    low = ModelChoice.of(family, {name: slider.low for name, slider in sliders.items()})
+    high = ModelChoice.of(family, {name: slider.high for name, slider in sliders.items()})
+    scenario = SMALL.changed(reference=low, rivals=("transformed",), stepped="reference")
+    every_tab(page, scenario.changed(shift=scenario.reach[1]))
+    every_tab(page, scenario.changed(reference=high, compare="other", other=low))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
