@@ -49,7 +49,7 @@ def _figures(flags: list[str]) -> None:
         for number in NUMBERS:
             print(f"Figure {number} of {len(NUMBERS)} ... ", end="", flush=True)
             figure, stem = paper_figure(number), folder / f"figure_{number}"
-            caption = f"{figure.shows} What had to be inferred: {figure.inferred}"
+            caption = f"{figure.shows} What had to be inferred. {figure.inferred}"
             page = to_html(f"Figure {number}: {figure.title}", caption, figure.panels)
             stem.with_suffix(".html").write_text(page, "utf-8")
             stem.with_suffix(".csv").write_text(to_csv(figure.panels), "utf-8")
