@@ -4,6 +4,7 @@ import streamlit as st
 
 from aw_core.experiments.coefficients import coefficients
 from aw_core.experiments.comparison import compare, compare_along
+from aw_core.experiments.curves import linear_shifts
 from aw_core.plots import explore as plots
 from aw_ui import accuracy, cached, controls, layout, results, sweeps
 from aw_ui.charts import chart
@@ -20,9 +21,10 @@ scenario = layout.start_page(
 
 def in_motion() -> None:
     if scenario.compare == "perturb":
-        name, shifts = scenario.varied, sweeps.across(scenario, 20)
+        name = scenario.varied
+        shifts = linear_shifts(*scenario.reference.reach(name), 20)
         along = cached.run(compare_along, scenario.mu, name, shifts, scenario.settings)
-        figure = plots.paths_along_shift(along, name, scenario.shift)
+        figure = plots.paths_along_shift(along | {scenario.shift: comparison}, name, scenario.shift)
     else:
         figure = plots.paths_along_time(comparison)
     chart(figure, "Paths in motion", "Drag the slider under the chart. The noise stays the same.")

@@ -18,10 +18,10 @@ def shifts(scenario: Scenario, name: str) -> tuple[float, ...]:
     return log_shifts(low if high == 0 or (scenario.shift < 0 and low < 0) else high)
 
 
-def across(scenario: Scenario, count: int = 8) -> tuple[float, ...]:
+def across(scenario: Scenario) -> tuple[float, ...]:
     """Shifts across the perturbation's slider, and the present one."""
     low, high = scenario.reference.reach(scenario.varied)
-    return tuple(sorted({*linear_shifts(low, high, count), scenario.shift}))
+    return tuple(sorted({*linear_shifts(low, high), scenario.shift}))
 
 
 def distance_curve(scenario: Scenario, estimate: Estimate) -> None:

@@ -1,5 +1,7 @@
 """Why adapted? What does the plain distance miss, and when does Knothe–Rosenblatt fail?"""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from aw_core.discrete import Process, is_bicausal, is_stochastically_monotone, wasserstein
@@ -74,7 +76,9 @@ def counterexample() -> None:
         chart(plots.costs_by_step(couplings), "Costs by step", caption)
     with right:
         kind, title = KINDS[scenario.knob], KNOBS[scenario.knob]
-        rows = cached.run(examples.along_knob, example, scenario.knob, kind.low, kind.high)
+        # The curve does not depend on where its own slider stands, so that is left out of the key.
+        others = replace(example, **{scenario.knob: kind.low})
+        rows = cached.run(examples.along_knob, others, scenario.knob, kind.low, kind.high)
         caption = "The winner changes where the lines cross. Try a wider gap."
         chart(
             plots.costs_along_knob(rows, title, getattr(scenario, scenario.knob)),

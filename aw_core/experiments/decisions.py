@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from aw_core.experiments.curves import curve
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE, shifted
-from aw_core.progress import Progress, part
+from aw_core.progress import Progress, part, report
 from aw_core.simulation.lattice import pilot
 from aw_core.stopping.solver import Stopping, advantage, optimal_stopping
 
@@ -101,9 +102,17 @@ def value_curve(
     ]
     rows = []
     for index, shift in enumerate(shifts):
+        report(progress, index / len(shifts))
         with suppress(AWError):
             if all(shift in points for points in curves):
-                found = problem.solve(shifted(mu, name, shift), part(progress, index, len(shifts)))
-                rows.append([shift, found.value, found.error, *(c[shift].distance for c in curves)])
+                value, error = _value_and_error(shifted(mu, name, shift), problem)
+                rows.append([shift, value, error, *(c[shift].distance for c in curves)])
     kept, values, errors, *gaps = np.reshape(rows, (-1, 3 + len(orders))).T
     return ValueCurve(name, kept, values, errors, dict(zip(orders, gaps, strict=True)))
+
+
+@lru_cache(maxsize=512)
+def _value_and_error(model: SDE, problem: Problem) -> tuple[float, float]:
+    """Remembered, since a move of the perturbation changes only one point of its curve."""
+    found = problem.solve(model)
+    return found.value, found.error

@@ -79,7 +79,7 @@ def coupled_paths(comparison: Comparison) -> Figure:
 def paths_along_shift(comparisons: Mapping[float, Comparison], name: str, start: float) -> Figure:
     """The coupled paths, with a slider that changes the perturbation under the hand."""
     frames, titles = {}, {}
-    for shift, comparison in comparisons.items():
+    for shift, comparison in sorted(comparisons.items()):
         estimate = comparison.estimate
         relation = "≈" if estimate.optimal else "≲"
         titles[shift] = f"{shift:+.4g}, {style.aw(estimate.p)} {relation} {estimate.distance:.3g}"
