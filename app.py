@@ -21,8 +21,7 @@ scenario = layout.start_page(
 
 def in_motion() -> None:
     if scenario.compare == "perturb":
-        name = scenario.varied
-        shifts = linear_shifts(*scenario.reference.reach(name), 20)
+        name, shifts = scenario.vary, linear_shifts(*scenario.reference.reach(scenario.vary), 20)
         along = cached.run(compare_along, scenario.mu, name, shifts, scenario.settings)
         figure = plots.paths_along_shift(along | {scenario.shift: comparison}, name, scenario.shift)
     else:

@@ -23,9 +23,9 @@ def _setting(name: str) -> dict[str, Any]:
     return bound(f"set_{name}", getattr(state.current(), name), lambda v: state.update(**{name: v}))
 
 
-def slider(name: str, label: str, **more: Any) -> None:
+def slider(name: str, label: str) -> None:
     kind = KINDS[name]
-    st.slider(label, kind.low, kind.high, step=kind.step, format="%g", **_setting(name), **more)
+    st.slider(label, kind.low, kind.high, step=kind.step, format="%g", **_setting(name))
 
 
 def notches(name: str, label: str) -> None:

@@ -34,7 +34,7 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
         with st.container(horizontal=True, horizontal_alignment="right", key="tools"):
             toolbar.show()
     cached.reserve_progress_bar()
-    with st.container(key="question"):
+    with st.container():
         st.title(question, anchor=False)
         points = (p.point for p in PRESETS if (p.page, p.scenario) == (title, scenario))
         st.markdown(next(points, lead))

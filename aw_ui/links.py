@@ -64,9 +64,9 @@ def read(query: Mapping[str, str]) -> Reading:
         link.problems.append(f"It lacks {_listed(link.missing)}, so it may have been cut off.")
     if link.unread:
         link.problems.append(f"The app has no use for {_listed(list(link.unread))}.")
-    if (varied := scenario.changed().vary) != scenario.vary:
+    if (vary := scenario.reference.parameter(scenario.vary)) != scenario.vary:
         link.problems.append("'vary': must name a parameter of the reference model.")
-    return Reading(replace(scenario, vary=varied), link.problems)
+    return Reading(replace(scenario, vary=vary), link.problems)
 
 
 class _Link:

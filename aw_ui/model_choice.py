@@ -64,6 +64,14 @@ class ModelChoice:
             )
         return (*found, START)
 
+    def parameter(self, name: str) -> str:
+        """`name`, unless the formulas can be read and lack it. Then their first parameter."""
+        try:
+            names = self.names()
+        except AWError:
+            return name
+        return name if name in names else names[0]
+
     def value(self, name: str) -> float:
         return dict(self.values).get(name, self._usual_slider(name).default)
 

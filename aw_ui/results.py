@@ -41,7 +41,7 @@ def equation(model: SDE, role: int) -> None:
 def headline(scenario: Scenario, estimate: Estimate) -> None:
     """The distance beside the two equations."""
     with st.container(horizontal=True, gap="medium", key="equations"):
-        with st.container(width="content", gap=None, key="distance"):
+        with st.container(width="content", gap=None):
             distance(estimate)
         for role, model in enumerate((scenario.mu, scenario.nu)):
             with st.container(width="content"):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -110,8 +109,7 @@ class Scenario:
     def changed(self, **changes: Any) -> Scenario:
         """A copy with some settings changed, and with those that depend on them kept sensible."""
         new = replace(self, **changes)
-        with suppress(AWError):
-            new = replace(new, vary=new.varied)
+        new = replace(new, vary=new.reference.parameter(new.vary))
         family = new.reference.family
         if family != self.reference.family and family in FAMILIES and "vary" not in changes:
             vary, shift = FAMILIES[family].perturb
@@ -127,15 +125,9 @@ class Scenario:
         return new
 
     @property
-    def varied(self) -> str:
-        """The parameter that is perturbed: `vary`, unless the formulas no longer have it."""
-        names = self.reference.names()
-        return self.vary if self.vary in names else names[0]
-
-    @property
     def reach(self) -> tuple[float, float]:
         """The range of the perturbation's slider."""
-        low, high = self.reference.reach(self.varied)
+        low, high = self.reference.reach(self.vary)
         return min(low, self.shift), max(high, self.shift)
 
     @property
@@ -146,7 +138,7 @@ class Scenario:
     def nu(self) -> SDE:
         if self.compare == "other":
             return self.other.model()
-        return shifted(self.mu, self.varied, self.shift)
+        return shifted(self.mu, self.vary, self.shift)
 
     @property
     def settings(self) -> Settings:

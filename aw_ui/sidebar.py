@@ -93,7 +93,7 @@ def _model(role: str) -> bool:
 
 def _perturbation() -> None:
     scenario = state.current()
-    name, (low, high) = scenario.varied, scenario.reach
+    name, (low, high) = scenario.vary, scenario.reach
     titles = parameter_titles(scenario.reference)
     controls.pick("vary", "Parameter to perturb", titles, name, label_visibility="collapsed")
     st.slider(
@@ -120,7 +120,7 @@ def _exact_values() -> None:
             title = f":{colour}[{literal(label(name))}]"
             st.number_input(title, -LARGEST, LARGEST, format="%g", **binding)
     if scenario.compare == "perturb":
-        controls.number("shift", f":orange[Change in {literal(label(scenario.varied))}]")
+        controls.number("shift", f":orange[Change in {literal(label(scenario.vary))}]")
 
 
 def _simulation() -> None:

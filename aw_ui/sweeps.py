@@ -20,19 +20,17 @@ def shifts(scenario: Scenario, name: str) -> tuple[float, ...]:
 
 def across(scenario: Scenario) -> tuple[float, ...]:
     """Shifts across the perturbation's slider, and the present one."""
-    low, high = scenario.reference.reach(scenario.varied)
+    low, high = scenario.reference.reach(scenario.vary)
     return tuple(sorted({*linear_shifts(low, high), scenario.shift}))
 
 
 def distance_curve(scenario: Scenario, estimate: Estimate) -> None:
     """Draw the curve through the current estimate."""
-    names = scenario.reference.names() if scenario.curves == "all" else [scenario.varied]
+    names = scenario.reference.names() if scenario.curves == "all" else [scenario.vary]
     curves: list[Curve] = []
     for name in names:
         found = cached.run(curve, scenario.mu, name, shifts(scenario, name), scenario.settings)
-        curves.append(
-            found.including(scenario.shift, estimate) if name == scenario.varied else found
-        )
+        curves.append(found.including(scenario.shift, estimate) if name == scenario.vary else found)
 
     caption = "The :green[distance] as the change grows. Try the sliders, or another model."
     if invalid := sum(found.invalid for found in curves):

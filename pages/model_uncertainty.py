@@ -50,7 +50,7 @@ def how_wrong() -> None:
     if perturbed:
         shifts = sweeps.across(scenario)
         curve = cached.run(
-            value_curve, scenario.mu, scenario.varied, shifts, problem, scenario.settings
+            value_curve, scenario.mu, scenario.vary, shifts, problem, scenario.settings
         )
         caption = f"You collect X − K with K = {level:g}, and may stop at any time. "
         caption += "The :green[best value] moves with the model"

@@ -19,17 +19,17 @@ class Coefficients(NamedTuple):
     diffusion: Array
 
 
-def around(window: Interval, breaks: Iterable[float], count: int = 301) -> Array:
+def _around(window: Interval, breaks: Iterable[float]) -> Array:
     """States across a window. Each break has one close to either side, and NaN between them."""
     inside = np.array([x for x in breaks if window.holds(x)])
     gap = 1e-7 * (window.high - window.low)
-    x = np.unique([*np.linspace(*window, count), *inside - gap, *inside, *inside + gap])
+    x = np.unique([*np.linspace(*window, 301), *inside - gap, *inside, *inside + gap])
     return np.where(np.isin(x, inside), np.nan, x)
 
 
-def coefficients(model: SDE, window: Interval, T: float, t: float = 0.0) -> Coefficients:
-    """The coefficients at time t."""
+def coefficients(model: SDE, window: Interval, T: float) -> Coefficients:
+    """The coefficients at time 0."""
     known = dynamics(model, T)
-    x = around(window, [jump.position for jump in known.drift.jumps + known.diffusion.jumps])
-    b, sigma = (evaluate(c.expr, x=x, t=t) for c in (known.drift, known.diffusion))
+    x = _around(window, [jump.position for jump in known.drift.jumps + known.diffusion.jumps])
+    b, sigma = (evaluate(c.expr, x=x, t=0.0) for c in (known.drift, known.diffusion))
     return Coefficients(x, *(np.where(np.isfinite(v), v, np.nan) for v in (b, np.abs(sigma))))

@@ -16,6 +16,7 @@ from aw_core.models.expression import Array
 from aw_core.models.sde import SDE, shifted
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.lattice import pilot
+from aw_core.simulation.planning import REFERENCE
 from aw_core.stopping.solver import Stopping, advantage, optimal_stopping
 
 _RESOLUTION = 128
@@ -36,7 +37,7 @@ class Problem(NamedTuple):
 
 def typical_level(model: SDE, T: float, progress: Progress = None) -> float:
     """A round number K near the model's mean. X − K changes sign, so stopping matters."""
-    paths = pilot(dynamics(model, T), "the reference model")
+    paths = pilot(dynamics(model, T), REFERENCE)
     spread = float(np.ptp(np.quantile(paths[::8], [0.25, 0.75])))
     return round(float(paths.mean()), -math.floor(math.log10(spread / 2)) if spread else 12) + 0.0
 

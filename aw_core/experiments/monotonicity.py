@@ -10,8 +10,9 @@ from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
+from aw_core.simulation.kernel.truncation import truncation_level
 from aw_core.simulation.paths import simulate
-from aw_core.simulation.schemes import SCHEMES, truncation_level
+from aw_core.simulation.schemes import SCHEMES
 from aw_core.simulation.transformation import constants, transformation_for
 
 LIPSCHITZ = SDE("-x^3", "1 + 1.2*abs(x)")

@@ -6,14 +6,13 @@ import numpy as np
 
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
-from aw_core.experiments.coefficients import around
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import Noise, record, spread
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import REFERENCE, plan
 from aw_core.simulation.schemes import SCHEMES
 from aw_core.simulation.transformation import constants, derivatives, transformation_for
 
@@ -37,8 +36,8 @@ class Bump:
 
 def single_bump(xi: float, alpha: float, c0: float, window: Interval) -> Bump:
     """Sample G across a window."""
-    inner = around(Interval(xi - c0, xi + c0), [], 201)
-    x = np.unique([*around(window, [], 101), *inner, xi - 1e-9, xi + 1e-9])
+    inner = np.linspace(xi - c0, xi + c0, 201)
+    x = np.unique([*np.linspace(*window, 101), *inner, xi - 1e-9, xi + 1e-9])
     x = np.where(np.abs(x - xi) < 5e-10, np.nan, x)
     return Bump(x, derivatives(x, (xi,), (alpha,), c0)[:3])
 
@@ -70,10 +69,10 @@ def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Tr
     if not G.jumps:
         raise AWError("The model's paths never reach a jump of its drift. Choose another start.")
     reach = min(1.6 * G.c0, 1e3)
-    window = Interval(G.jumps[0] - reach, G.jumps[-1] + reach)
-    near = [around(Interval(xi - reach, xi + reach), [], 161) for xi in G.jumps]
+    across = np.linspace(G.jumps[0] - reach, G.jumps[-1] + reach, 41)
+    near = [np.linspace(xi - reach, xi + reach, 161) for xi in G.jumps]
     sides = [xi + side * 1e-7 * reach for xi in G.jumps for side in (-1, 0, 1)]
-    x = np.unique(np.concatenate([around(window, [], 41), *near, sides]))
+    x = np.unique(np.concatenate([across, *near, sides]))
     x[np.abs(np.subtract.outer(x, G.jumps)).min(axis=1) < 5e-8 * reach] = np.nan
     b, sigma = evaluate(known.drift.expr, x=x), np.abs(evaluate(known.diffusion.expr, x=x))
     z, g1, g2, _ = np.stack(
@@ -82,7 +81,7 @@ def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Tr
     with np.errstate(all="ignore"):
         drift, diffusion = b * g1 + sigma**2 * g2 / 2, sigma * g1
 
-    run = plan([model], settings.T, 1024, "auto", ["the reference model"])
+    run = plan([model], settings.T, 1024, "auto", [REFERENCE])
     marks = spread(run.steps, 1024)
     noise = Noise(settings.T, run.steps, 32, settings.seed)
     paths = record(run.tracks, noise, marks, progress)[0]

@@ -1,7 +1,6 @@
 """Figures that move under the hand. Streamlit's sliders wait for release, and Plotly's do not."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -15,9 +14,7 @@ _AT_ONCE = {
 }
 
 
-def draggable(
-    frames: Mapping[str, list[Trace]], start: str, prefix: str, x: str, y: str, **layout: Any
-) -> Figure:
+def draggable(frames: Mapping[str, list[Trace]], start: str, prefix: str, x: str, y: str) -> Figure:
     """A figure with a slider over `frames`, which all have the same number of traces."""
     values = np.concatenate([trace["y"] for traces in frames.values() for trace in traces])
     values = values[np.isfinite(values)]
@@ -45,5 +42,4 @@ def draggable(
         frames=[{"name": name, "data": traces} for name, traces in frames.items()],
         sliders=[slider],
         height=420,
-        **layout,
     )

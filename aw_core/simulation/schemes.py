@@ -9,6 +9,7 @@ from typing import NamedTuple
 from aw_core import checks
 from aw_core.errors import AWError, StepSizeError
 from aw_core.models.dynamics import Dynamics
+from aw_core.simulation.kernel.truncation import truncation_level
 from aw_core.simulation.transformation import constants
 
 AUTO = "auto"
@@ -19,11 +20,6 @@ class StepLimit(NamedTuple):
 
     rate: float
     why: str
-
-
-def truncation_level(h: float) -> float:
-    """A_h = 2√(−h log h), where the monotone schemes stop the Brownian motion."""
-    return 2 * math.sqrt(-h * math.log(h))
 
 
 def _stoppable(_known: Dynamics) -> StepLimit:

@@ -16,7 +16,7 @@ from aw_core.models.calculus import derivative
 from aw_core.models.dynamics import Dynamics, dynamics
 from aw_core.models.expression import Array, evaluate, has_switch
 from aw_core.models.sde import SDE, bound, require_model
-from aw_core.simulation.kernel.bump import bump
+from aw_core.simulation.kernel.bump import bump, nudge_at
 
 _INSIDE_BOUND = 0.999
 _WINDOW = np.linspace(1e-9, 1 - 1e-9, 400)
@@ -111,9 +111,8 @@ class Transformation:
         return evaluate(b, x=x), evaluate(sigma, x=x)
 
     def _off_jumps(self, x: Array) -> Array:
-        # At the jump itself b and G″ must come from the same side, so step just to the right.
         for xi in self.jumps:
-            nudge = 2e-12 * max(abs(xi), 0.01)
+            nudge = nudge_at(xi)
             x = np.where(np.abs(x - xi) < nudge, xi + nudge, x)
         return x
 

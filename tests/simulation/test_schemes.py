@@ -12,8 +12,9 @@ from aw_core.experiments.convergence import strong_errors
 from aw_core.experiments.monotonicity import stopped_cdf
 from aw_core.models.dynamics import dynamics
 from aw_core.simulation.engine import Noise, record
+from aw_core.simulation.kernel.truncation import truncation_level
 from aw_core.simulation.planning import plan
-from aw_core.simulation.schemes import SCHEMES, truncation_level
+from aw_core.simulation.schemes import SCHEMES
 from tests.support.plain import SIGMAS, increments, loop
 
 GEOMETRIC = SDE("0.1*x", "0.6*x", 1.0)

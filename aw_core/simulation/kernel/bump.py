@@ -20,3 +20,8 @@ def bump(d: Any, c0: float) -> tuple[Any, Any, Any, Any]:
         2 * side * w * (1 + q * (28 * q - 17)),
         (u < 1) * (4 / c0) * u * (q * (90 - 84 * q) - 18),
     )
+
+
+def nudge_at(xi: float) -> float:
+    """How far right of a jump a state on it is moved, so that b and G″ come from one side."""
+    return 2e-12 * max(abs(xi), 0.01)

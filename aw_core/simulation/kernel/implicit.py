@@ -7,7 +7,7 @@ and Newton's method runs inside a bracket. A path whose solve fails becomes NaN.
 import math
 
 from aw_core.simulation.kernel import BLOCK, CEILING, FLOOR, HIGH, JUMP_COUNT, JUMPS, LOW, RADIUS
-from aw_core.simulation.kernel.bump import bump as _bump
+from aw_core.simulation.kernel.bump import bump, nudge_at
 from aw_core.simulation.kernel.jit import Pointer, inline, invoke, offset, stepper
 from aw_core.simulation.kernel.vector_math import clip
 
@@ -24,7 +24,7 @@ _UNSOLVED, _POINT, _OFFSET, _ALPHA = (BLOCK * i for i in range(5, 9))
 _B, _B_SLOPE, _SIGMA, _SIGMA_SLOPE = (BLOCK * i for i in range(9, 13))
 _G, _G_SLOPE, _LEFT, _LEFT_SLOPE = (BLOCK * i for i in range(13, 17))
 
-bump = inline(_bump)
+_bump, _nudge_at = inline(bump), inline(nudge_at)
 
 
 @inline
@@ -36,8 +36,7 @@ def _locate(settings: Pointer, count: int, w: Pointer) -> None:
         w[_OFFSET + j], w[_ALPHA + j] = radius, 0.0
     for k in range(int(settings[JUMP_COUNT])):
         xi, alpha = settings[JUMPS + 2 * k], settings[JUMPS + 2 * k + 1]
-        # At the jump itself b and G″ must come from the same side, so step just to the right.
-        nudge = 2e-12 * max(abs(xi), 0.01)
+        nudge = _nudge_at(xi)
         for j in range(count):
             x = xi + nudge if abs(w[_POINT + j] - xi) < nudge else w[_POINT + j]
             near = abs(x - xi) < radius
@@ -60,7 +59,7 @@ def _left_side(settings: Pointer, h: float, count: int, w: Pointer) -> None:
     radius = settings[RADIUS]
     for j in range(count):
         alpha, b, sigma = w[_ALPHA + j], w[_B + j], w[_SIGMA + j]
-        g0, g1, g2, g3 = bump(w[_OFFSET + j], radius)
+        g0, g1, g2, g3 = _bump(w[_OFFSET + j], radius)
         g, g_slope, variance = w[_GUESS + j] + alpha * g0, 1 + alpha * g1, sigma * sigma / 2
         bend = alpha * ((b + sigma * w[_SIGMA_SLOPE + j]) * g2 + variance * g3)
         w[_G + j], w[_G_SLOPE + j] = g, g_slope

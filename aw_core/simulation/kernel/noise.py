@@ -11,12 +11,15 @@ import numpy as np
 
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.kernel.jit import Pointer, from_bits, inline
+from aw_core.simulation.kernel.truncation import truncation_level
 from aw_core.simulation.kernel.vector_math import cos_sin, log_of_normal
 
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_FACTOR = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_FACTOR = np.uint64(0x94D049BB133111EB)
 _ONE_BITS = 0x3FF0000000000000
+
+_truncation_level = inline(truncation_level)
 
 
 @inline
@@ -64,7 +67,7 @@ def _first_exit(level: float, w: float, h: float) -> float:
 @inline
 def stop(key: np.uint64, index: int, stride: int, h: float, row: Pointer, out: Pointer) -> None:
     """Turn a row of increments into those of Brownian motion stopped at ±A_h (Definition 2.15)."""
-    level = 2 * math.sqrt(-h * math.log(h))
+    level = _truncation_level(h)
     for j in range(BLOCK):
         w, u = row[j], _uniform(_term(key, index + j * stride))
         out[j] = w
