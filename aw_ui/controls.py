@@ -13,10 +13,17 @@ from aw_ui.scenario import KINDS
 
 def bound(key: str, value: Any, accept: Callable[[Any], None]) -> dict[str, Any]:
     """The arguments that make a widget show `value`, and pass a new value to `accept`."""
+    written: set[str] = st.session_state.setdefault("written", set())
     # Writing an equal value would snatch a slider from a hand that is moving it again.
-    if key not in st.session_state or st.session_state[key] != value:
+    if key not in written or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+        written.add(key)
     return {"key": key, "on_change": lambda: accept(st.session_state[key])}
+
+
+def rebind() -> None:
+    """Write every value anew. On another page a key keeps its value, but its widget is blank."""
+    st.session_state["written"] = set()
 
 
 def _setting(name: str) -> dict[str, Any]:

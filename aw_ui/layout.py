@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import streamlit as st
 
-from aw_ui import cached, links, sidebar, state, toolbar
+from aw_ui import cached, controls, links, sidebar, state, toolbar
 from aw_ui.menu import PAGES
 from aw_ui.messages import literal
 from aw_ui.presets import PRESETS
@@ -55,13 +55,14 @@ def _arrive(title: str) -> list[str]:
         state.store(scenario)
         st.session_state["page"] = title
         return problems
-    if destination := st.session_state.pop("destination", None):
-        st.session_state["page"] = destination
-        if destination != title:
-            st.switch_page(PAGES[destination])
+    if (destination := st.session_state.get("destination", title)) != title:
+        st.switch_page(PAGES[destination])
+    by_preset = st.session_state.pop("destination", None)
     if st.session_state["page"] != title:
-        state.update(tab=0)
         st.session_state["page"] = title
+        controls.rebind()
+        if not by_preset:
+            state.update(tab=0)
     return []
 
 

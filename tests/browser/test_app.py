@@ -57,6 +57,28 @@ def test_a_slider_changes_the_number_and_a_reload_keeps_it(browser, server):
     assert "shift=0.55" in page.get_by_role("link", name="Schemes").get_attribute("href")
 
 
+def test_the_sidebar_shows_the_same_settings_after_each_change_of_page(browser, server):
+    page = visit(browser, server.url)
+
+    def shown(title):
+        expect(page).to_have_title(f"{title} · AW Explorer")
+        settle(page)
+        sidebar = page.locator('[data-testid="stSidebar"]')
+        inputs = sidebar.get_by_role("combobox").or_(sidebar.get_by_role("slider"))
+        return [widget.input_value() for widget in inputs.all()]
+
+    start = shown("Explore")
+    assert start[:2] == ["Sign drift", "0.5"]
+    for title in ("Couplings", "Transformations", "Explore"):
+        press(page, title, role="link")
+        assert shown(title) == start
+    page.go_back()
+    assert shown("Transformations") == start
+    press(page, "Presets")
+    press(page, "Euler blows up")
+    assert shown("Schemes") == start
+
+
 def test_long_work_shows_progress_and_stops_when_the_user_moves_on(browser, server):
     slow = Scenario(steps=2**14, paths=2**12, p=3.0, scheme="transformed", curves="all")
     page = browser.new_page()
