@@ -14,6 +14,9 @@ ROWS = 4
 SCRATCH = 17 * BLOCK
 """Numbers that a stepper may use as it likes."""
 
+DRIFT, DIFFUSION = 1, 2
+"""Bits that ask a function of coefficients for b and b′, and for |σ| and |σ|′."""
+
 # Places in a track's row of settings; `Track` says what they mean.
 # The row ends with the jumps, as pairs of position and α.
 X0, RHO, STOPPED, LOW, HIGH, MIRROR, FLOOR, CEILING, RADIUS, JUMP_COUNT, JUMPS = range(11)

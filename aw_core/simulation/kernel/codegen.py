@@ -35,16 +35,16 @@ _TEMPLATES = {
 }  # fmt: skip
 
 _EULER = """
-def compiled(_, constants, settings, first_step, h, rows, noise, state, out, scratch):
+def compiled(_, constants, settings, clock, rows, noise, state, out, scratch):
     {constants}
     low, high, mirror = settings[LOW], settings[HIGH], settings[MIRROR] != 0
     confined = (low > -math.inf) | (high < math.inf)
     for row in range(rows):
-        t = (first_step + row) * h
+        t, h = clock[row], clock[ROWS + row]
         for j in range(BLOCK):
             z = state[j]
             x = clip(z, low, high) if confined else z
-            {body}
+            {body[0]}
             z = z + {0} * h + abs({1}) * noise[row * BLOCK + j]
             x = clip(z, low, high) if confined else z
             if mirror:
@@ -53,14 +53,17 @@ def compiled(_, constants, settings, first_step, h, rows, noise, state, out, scr
             out[row * BLOCK + j] = x
 """
 _COEFFICIENTS = """
-def compiled(constants, t, count, points, out):
+def compiled(constants, t, count, points, out, wanted):
     {constants}
-    for j in range(count):
+    for j in range(count if wanted & DRIFT else 0):
         x = points[j]
-        {body}
-        # σ and |σ| give the same law, but only |σ| makes the shared noise optimal.
+        {body[0]}
         out[j] = {0}
         out[BLOCK + j] = {1}
+    for j in range(count if wanted & DIFFUSION else 0):
+        x = points[j]
+        {body[1]}
+        # σ and |σ| give the same law, but only |σ| makes the shared noise optimal.
         out[2 * BLOCK + j] = abs({2})
         out[3 * BLOCK + j] = -{3} if {2} < 0 else {3}
 """
@@ -136,11 +139,16 @@ def _compile(template: str, signature: Any, size: int, outputs: tuple[Expr, ...]
         source = _TEMPLATES.get(expr.op, f"math.{expr.op}({{0}})")
         return assign(source.format(*map(visit, expr.args)))
 
-    results = [visit(output) for output in outputs]
+    results: list[str] = []
+    bodies = []
+    for pair in zip(outputs[::2], outputs[1::2], strict=True):  # Each pair has a loop of its own.
+        variables.clear()
+        results += map(visit, pair)
+        bodies.append("; ".join(f"{name} = {value}" for value, name in variables.items()))
     source = template.format(
         *results,
         constants="; ".join(f"c{i} = constants[{i}]" for i in range(size)),
-        body="; ".join(f"{name} = {value}" for value, name in variables.items()),
+        body=bodies,
     )
     scope = {**vars(kernel), **vars(vector_math), "inf": math.inf, "nan": math.nan}
     exec(source, scope)

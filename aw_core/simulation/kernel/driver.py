@@ -87,6 +87,7 @@ def run_paths(
     state_base = 5 * _CHUNK
     scratch = offset(work, state_base + tracks * BLOCK)
     stride = steps * substeps + (steps * substeps) % 2
+    clock = np.empty(2 * ROWS)
     correlated = False
     for i in range(tracks):
         correlated |= settings[i, RHO] != 1
@@ -101,6 +102,8 @@ def run_paths(
             if cancelled[0]:
                 return -1, -1, -1
             rows = min(ROWS, steps - step)
+            for row in range(rows):
+                clock[row], clock[ROWS + row] = (step + row) * h, h
             index = (first_path + start) * stride + step * substeps
             for stream in range(2 if correlated else 1):
                 _draw(
@@ -127,7 +130,7 @@ def run_paths(
                 its_settings = offset(settings, i * settings.shape[1])
                 invoke(
                     addresses[i, 0],
-                    (addresses[i, 1], its_constants, its_settings, step, h, rows,
+                    (addresses[i, 1], its_constants, its_settings, offset(clock, 0), rows,
                      noise, state, path, scratch),
                 )  # fmt: skip
 

@@ -6,7 +6,19 @@ and Newton's method runs inside a bracket. A path whose solve fails becomes NaN.
 
 import math
 
-from aw_core.simulation.kernel import BLOCK, CEILING, FLOOR, HIGH, JUMP_COUNT, JUMPS, LOW, RADIUS
+from aw_core.simulation.kernel import (
+    BLOCK,
+    CEILING,
+    DIFFUSION,
+    DRIFT,
+    FLOOR,
+    HIGH,
+    JUMP_COUNT,
+    JUMPS,
+    LOW,
+    RADIUS,
+    ROWS,
+)
 from aw_core.simulation.kernel.bump import bump, nudge_at
 from aw_core.simulation.kernel.jit import Pointer, inline, invoke, offset, stepper
 from aw_core.simulation.kernel.vector_math import clip
@@ -128,17 +140,18 @@ def _retire(count: int, unsolved: int, w: Pointer, state: Pointer) -> int:
 
 @stepper
 def advance(
-    coefficients: int, constants: Pointer, settings: Pointer, first_step: int, h: float,
+    coefficients: int, constants: Pointer, settings: Pointer, clock: Pointer,
     rows: int, noise: Pointer, state: Pointer, out: Pointer, w: Pointer,
 ) -> None:  # fmt: skip
     for row in range(rows):
-        t = (first_step + row) * h
+        t, h = clock[row], clock[ROWS + row]
         for j in range(BLOCK):
             w[_GUESS + j] = state[j]
         count, iteration = int(BLOCK), 0
         while count and iteration < _MAX_ITERATIONS:
             _locate(settings, count, w)
-            invoke(coefficients, (constants, t, count, offset(w, _POINT), offset(w, _B)))
+            points, at = offset(w, _POINT), offset(w, _B)
+            invoke(coefficients, (constants, t, count, points, at, DRIFT | DIFFUSION))
             _left_side(settings, h, count, w)
             if iteration == 0:
                 _aim(settings, offset(noise, row * BLOCK), w)

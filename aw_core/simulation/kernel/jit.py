@@ -17,12 +17,12 @@ Pointer: TypeAlias = Any
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _NUMBERS = types.CPointer(types.float64)
-STEPPER = types.void(
-    types.intp, _NUMBERS, _NUMBERS, types.int64, types.float64, types.int64, *[_NUMBERS] * 4
-)
-"""(coefficients, constants, settings, first_step, h, rows, noise, state, out, scratch)"""
-COEFFICIENTS = types.void(_NUMBERS, types.float64, types.int64, _NUMBERS, _NUMBERS)
-"""(constants, t, count, x, out), where out receives a block each of b, b′, |σ| and |σ|′"""
+STEPPER = types.void(types.intp, *[_NUMBERS] * 3, types.int64, *[_NUMBERS] * 4)
+"""(coefficients, constants, settings, clock, rows, noise, state, out, scratch), where a row takes
+its coefficients at the time clock[row], and its step is clock[ROWS + row]"""
+COEFFICIENTS = types.void(_NUMBERS, types.float64, types.int64, _NUMBERS, _NUMBERS, types.int64)
+"""(constants, t, count, points, out, wanted), where out has a block each for b, b′, |σ| and |σ|′,
+and the bits DRIFT and DIFFUSION of `wanted` say which pairs to fill"""
 
 # With the "numpy" error model, 1/0 is infinite instead of raising, so that loops vectorise.
 OPTIONS: dict[str, Any] = {"error_model": "numpy"}

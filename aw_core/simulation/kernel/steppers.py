@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from aw_core.simulation.kernel import BLOCK, HIGH, LOW
+from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, HIGH, LOW, ROWS
 from aw_core.simulation.kernel.jit import Pointer, inline, invoke, offset, stepper
 from aw_core.simulation.kernel.vector_math import clip
 
@@ -13,7 +13,7 @@ def _explicit(increment: Callable[[float, float, float, float, float], float]) -
     change = inline(increment)
 
     def advance(
-        coefficients: int, constants: Pointer, settings: Pointer, first_step: int, h: float,
+        coefficients: int, constants: Pointer, settings: Pointer, clock: Pointer,
         rows: int, noise: Pointer, state: Pointer, out: Pointer, scratch: Pointer,
     ) -> None:  # fmt: skip
         low, high = settings[LOW], settings[HIGH]
@@ -21,7 +21,8 @@ def _explicit(increment: Callable[[float, float, float, float, float], float]) -
         for row in range(rows):
             for j in range(BLOCK):
                 x[j] = clip(state[j], low, high)
-            invoke(coefficients, (constants, (first_step + row) * h, BLOCK, x, at))
+            t, h = clock[row], clock[ROWS + row]
+            invoke(coefficients, (constants, t, BLOCK, x, at, DRIFT | DIFFUSION))
             for j in range(BLOCK):
                 dw = noise[row * BLOCK + j]
                 state[j] += change(at[j], at[2 * BLOCK + j], at[3 * BLOCK + j], h, dw)
