@@ -10,8 +10,9 @@ from aw_core.models.analysis.intervals import Interval
 from aw_core.models.calculus import derivative
 from aw_core.models.expression import Array, Expr, evaluate
 from aw_core.models.sde import SDE, bound
+from aw_core.models.timeline import Timeline, timeline
 
-_OFFSETS = np.sinh(np.linspace(-16.0, 16.0, 801)) / 4
+_OFFSETS = np.sinh(np.linspace(-20.0, 20.0, 1001)) / 64 + 1e-9
 _FAR = np.outer([1e6, 1e12], np.linspace(1.0, 2.0, 16))
 
 
@@ -69,17 +70,52 @@ class Dynamics:
         """The drift's jumps that paths can reach."""
         return tuple(jump for jump in self.drift.jumps if self.states.holds(jump.position))
 
+    @cached_property
+    def timeline(self) -> Timeline:
+        """What the coefficients do in t."""
+        formulas = () if self.timeless else (self.drift.expr, self.diffusion.expr)
+        return timeline(formulas, self.horizon, self.model.x0)
+
+    @cached_property
+    def _sample_times(self) -> Array:
+        """A few times: some spread so as to fall in step with no cycle, some between switches."""
+        if self.timeless:
+            return np.zeros(1)
+        pieces = np.array([0.0, *self.timeline.switches, self.horizon])
+        spread = self.horizon * (np.arange(1, 13) * (math.sqrt(5) - 1) / 2 % 1)
+        return np.concatenate([spread, (pieces[:-1] + pieces[1:])[:12] / 2])
+
     def sample(self, expr: Expr, x: Array) -> Array:
         """A formula at the points `x`, with a leading axis for a spread of times."""
-        count = 1 if self.timeless else 12
-        times = np.linspace(0.0, self.horizon, count).reshape(-1, *[1] * x.ndim)
-        return evaluate(expr, x=x, t=times)
+        return evaluate(expr, x=x, t=self._sample_times.reshape(-1, *[1] * x.ndim))
+
+    @cached_property
+    def scale(self) -> float:
+        """A length in the model's own unit: about how far its first push and its noise carry it.
+
+        Whatever needs a length takes it from here, so that no result depends on the unit of x.
+        """
+        x0, T = np.array(self.model.x0), self.horizon
+        trees = self.drift.expr, derivative(self.drift.expr), self.diffusion.expr
+        push, rate, noise = (
+            float(np.nan_to_num(np.abs(self.sample(tree, x0)), posinf=0.0).max()) for tree in trees
+        )
+        settling = 1 / (1 / T + rate)
+        reach = push * settling + noise * math.sqrt(settling)
+        places = [abs(x - self.model.x0) for x in (0.0, *self.drift.cuts, *self.diffusion.cuts)]
+        return next((size for size in (reach, max(places)) if 0 < size < math.inf), 1.0)
+
+    @cached_property
+    def extent(self) -> float:
+        """A size of x beyond which the formulas have no more landmarks."""
+        marks = (self.model.x0, *self.drift.roots, *self.diffusion.roots)
+        return self.scale + max(map(abs, marks))
 
     @cached_property
     def points(self) -> Array:
         """States to sample at: dense near the start and the cuts, and reaching far out."""
         centres = {0.0, self.model.x0, *self.drift.cuts, *self.diffusion.cuts}
-        x = np.add.outer(sorted(centres), _OFFSETS + 1e-9).ravel()
+        x = np.add.outer(sorted(centres), self.scale * _OFFSETS).ravel()
         return np.sort(
             np.clip(x, *self.states)[(x > self.between_poles.low) & (x < self.between_poles.high)]
         )
@@ -97,7 +133,7 @@ class Dynamics:
         found = {}
         if not self.drift.linear_growth(self.states):
             for direction, end in zip((-1, 1), self.states, strict=True):
-                x = direction * (1 + abs(self.model.x0)) * _FAR
+                x = direction * min(self.extent, 1e280) * _FAR
                 rates = np.nan_to_num(self.sample(self.drift.expr, x) / x, nan=0.0)
                 near, far = np.abs(rates).max(axis=(0, 2))
                 if math.isinf(end) and (far / 1.5 > near or far > 1e300):
