@@ -10,6 +10,7 @@ NAMES = [
     "kernel",
     "scaling",
     "implicit",
+    "formulas",
     "chains",
     "multilevel",
     "decisions",

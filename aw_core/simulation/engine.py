@@ -125,16 +125,15 @@ class _Job:
         self.tracks, self.noise, self.p = tracks, noise, p
         self.marks, self.with_gaps = marks, with_gaps
         self.kernel = driver.run_paths
-        shapes, constants = zip(*(codegen.shape_of(track.model) for track in tracks), strict=True)
-        # The job holds on to its functions, which the bounded cache may drop while it runs.
-        self.functions = [
-            (codegen.euler(shape),) * 2
-            if track.scheme.stepper == "euler"
-            else (_shared_stepper(track.scheme.stepper), codegen.coefficients(shape))
-            for track, shape in zip(tracks, shapes, strict=True)
+        names = [track.scheme.stepper for track in tracks]
+        codes = [
+            codegen.code_for(track.model, None if name == "euler" else _shared_stepper(name))
+            for track, name in zip(tracks, names, strict=True)
         ]
-        self.addresses = np.array([[f.address for f in fs] for fs in self.functions], dtype=np.intp)
-        self.constants = _table(constants)
+        self.addresses = np.array(
+            [[code.stepper.address, code.coefficients.address] for code in codes], dtype=np.intp
+        )
+        self.constants = _table([code.constants for code in codes])
         self.settings = _table([track.settings(noise.h) for track in tracks])
         source = np.random.SeedSequence(noise.seed, spawn_key=[noise.stream])
         self.keys = source.generate_state(3, np.uint64).astype(np.uint64)

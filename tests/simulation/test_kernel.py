@@ -166,9 +166,9 @@ def test_vectorisable_functions_match_the_c_library():
 
 def test_new_numbers_do_not_compile():
     simulate(SDE("2*(1 - x) + sin(k)", "0.3*x^2", 0.1, {"k": 1}), steps=4, scheme="euler")
-    before = codegen._compile.cache_info().misses
+    before = len(codegen._compiled)
     simulate(SDE("a*(5 - x) + 0", "(a + 1)*x^2", 0.0, {"a": 0}), steps=9, scheme="symmetrised")
-    assert codegen._compile.cache_info().misses == before
+    assert len(codegen._compiled) == before
 
 
 def test_parameter_names_cannot_reach_the_generated_code():

@@ -1,38 +1,29 @@
-"""Compile a model's formulas.
+"""Compile a model's formulas, for as long as there is room.
 
 The source is written from the parsed tree, with names made up here. Nothing that a user typed
 appears in it, and numbers are run-time arguments, so that a slider never compiles.
+
+LLVM never frees compiled code, so dropping a function would save nothing. Each one is kept, and
+once there are `MAX_COMPILED` of them, new shapes go to the `interpreter`.
 """
 
 import math
 import threading
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numba
 
-from aw_core.models.calculus import derivative
-from aw_core.models.expression import COMPARISONS, Call, Expr, names, substitute
-from aw_core.models.sde import SDE, Formulas, written
+from aw_core.models.expression import Expr
+from aw_core.models.families import FAMILIES
+from aw_core.models.sde import SDE
 from aw_core.simulation import kernel
 from aw_core.simulation.kernel import jit, vector_math
+from aw_core.simulation.kernel.program import Shape, flatten, shape_of, source_of
 
 MAX_COMPILED = 64
-
-# Each template passes NaN on, as `expression.OPERATIONS` does.
-_TEMPLATES = {
-    **{op: f"{{0}} {op} {{1}}" for op in "+-*/"},
-    **{op: f"1.0 if {{0}} {op} {{1}} else (0.0 if {{0}} == {{0}} and {{1}} == {{1}} else math.nan)"
-       for op in COMPARISONS},
-    "neg": "-{0}",
-    "^": "power({0}, {1})",
-    "min": "{0} if ({0} < {1}) | ({0} != {0}) else {1}",
-    "max": "{0} if ({0} > {1}) | ({0} != {0}) else {1}",
-    "sign": "1.0 if {0} > 0 else (-1.0 if {0} < 0 else {0})",
-    "abs": "abs({0})",
-    "exp": "exp({0})",
-    "log": "log({0})",
-}  # fmt: skip
+"""The most functions that a process compiles, besides those of the built-in families."""
 
 _EULER = """
 def compiled(_, constants, settings, clock, rows, noise, state, out, scratch):
@@ -69,87 +60,59 @@ def compiled(constants, t, count, points, out, wanted):
 """
 
 _lock = threading.Lock()
+_compiled: dict[tuple[Shape, bool], Any] = {}
 
 
-class Shape(NamedTuple):
-    """Formulas with their constant parts taken out. Models of one shape share their code."""
+class Code(NamedTuple):
+    """What advances one model: two compiled functions, and the `constants` that they take."""
 
-    formulas: Formulas
-    size: int
-
-
-@lru_cache(maxsize=512)
-def _lift(formulas: Formulas) -> tuple[Shape, tuple[Expr, ...]]:
-    constants: list[Expr] = []
-
-    def visit(expr: Expr) -> Expr:
-        if not isinstance(expr, Call) and expr in ("x", "t"):
-            return expr
-        if not isinstance(expr, Call) or {"x", "t"}.isdisjoint(names(expr)):
-            constants.append(expr)
-            return f"c{len(constants) - 1}"
-        if expr.op == "^" and _is_small_power(exponent := substitute(expr.args[1], {})):
-            return Call("^", (visit(expr.args[0]), exponent))
-        return Call(expr.op, tuple(map(visit, expr.args)))
-
-    return Shape(Formulas(*map(visit, formulas)), len(constants)), tuple(constants)
+    stepper: Any
+    coefficients: Any
+    constants: Sequence[Any]
 
 
-def _is_small_power(exponent: Expr) -> bool:
-    """Whether a power is quicker by multiplication and square roots."""
-    return isinstance(exponent, float) and abs(exponent) <= 16 and (2 * exponent).is_integer()
+def code_for(model: SDE, stepper: Any = None) -> Code:
+    """The code that runs `model` with a shared stepper, or else with Euler's scheme."""
+    shape, constants = shape_of(model)
+    fused = stepper is None
+    if function := _function(shape, fused):
+        return Code(function if fused else stepper, function, constants)
 
-
-def shape_of(model: SDE) -> tuple[Shape, list[Expr]]:
-    """A model's shape, and the numbers that its code takes as arguments."""
-    shape, constants = _lift(written(model))
-    return shape, [substitute(constant, model.params) for constant in constants]
-
-
-def euler(shape: Shape) -> Any:
-    """A stepper for Euler's scheme and its variants. Being fused, it is the fastest."""
     with _lock:
-        return _compile(_EULER, jit.STEPPER, shape.size, shape.formulas)
+        from aw_core.simulation.kernel import interpreter
+    row = interpreter.encode(shape, constants, slopes=not fused)
+    return Code(interpreter.euler if fused else stepper, interpreter.coefficients, row)
 
 
-def coefficients(shape: Shape) -> Any:
-    """The function from which the other steppers get b, b′, |σ| and |σ|′."""
-    b, sigma = shape.formulas
+@cache
+def _built_in() -> frozenset[Shape]:
+    return frozenset(shape_of(family.model())[0] for family in FAMILIES.values())
+
+
+def _function(shape: Shape, fused: bool) -> Any:
+    """Euler's stepper fused with the formulas, or their coefficients. None if there is no room."""
     with _lock:
-        outputs = (b, derivative(b), sigma, derivative(sigma))
-        return _compile(_COEFFICIENTS, jit.COEFFICIENTS, shape.size, outputs)
+        if (shape, fused) not in _compiled:
+            used = sum(other not in _built_in() for other, _ in _compiled)
+            if used >= MAX_COMPILED and shape not in _built_in():
+                return None
+            _compiled[shape, fused] = (
+                _compile(_EULER, jit.STEPPER, shape.size, [shape.formulas])
+                if fused
+                else _compile(_COEFFICIENTS, jit.COEFFICIENTS, shape.size, shape.with_slopes())
+            )
+        return _compiled[shape, fused]
 
 
-@lru_cache(maxsize=2 * MAX_COMPILED)
-def _compile(template: str, signature: Any, size: int, outputs: tuple[Expr, ...]) -> Any:
-    variables: dict[str, str] = {}
-
-    def assign(source: str) -> str:
-        return variables.setdefault(source, f"v{len(variables)}")
-
-    def visit(expr: Expr) -> str:
-        if not isinstance(expr, Call):
-            return expr if isinstance(expr, str) else f"({expr!r})"
-        exponent = expr.args[-1]
-        if expr.op == "^" and isinstance(exponent, float) and _is_small_power(exponent):
-            base, size = visit(expr.args[0]), abs(exponent)
-            factors = [base] * int(size) + [f"math.sqrt({base})"] * (not size.is_integer())
-            product = " * ".join(factors) or "1.0"
-            return assign(product if exponent >= 0 else f"1.0 / ({product})")
-        source = _TEMPLATES.get(expr.op, f"math.{expr.op}({{0}})")
-        return assign(source.format(*map(visit, expr.args)))
-
-    results: list[str] = []
-    bodies = []
-    for pair in zip(outputs[::2], outputs[1::2], strict=True):  # Each pair has a loop of its own.
-        variables.clear()
-        results += map(visit, pair)
-        bodies.append("; ".join(f"{name} = {value}" for value, name in variables.items()))
-    source = template.format(
-        *results,
-        constants="; ".join(f"c{i} = constants[{i}]" for i in range(size)),
-        body=bodies,
-    )
+def _compile(template: str, signature: Any, size: int, loops: Sequence[Sequence[Expr]]) -> Any:
+    """Fill in a template with a body for each of its loops, given the outputs of each."""
+    results, bodies = [], []
+    for outputs in loops:
+        lines, places = flatten(outputs)
+        values = [source_of(op, *(f"v{i}" for i in on)) if on else op for op, on in lines]
+        bodies.append("; ".join(f"v{i} = {value}" for i, value in enumerate(values)))
+        results += [f"v{place}" for place in places]
+    constants = "; ".join(f"c{i} = constants[{i}]" for i in range(size))
     scope = {**vars(kernel), **vars(vector_math), "inf": math.inf, "nan": math.nan}
-    exec(source, scope)
+    exec(template.format(*results, constants=constants, body=bodies), scope)
     return numba.cfunc(signature, **jit.OPTIONS)(scope["compiled"])

@@ -1,0 +1,97 @@
+"""Formulas as lists of single operations, which `codegen` compiles and `interpreter` runs."""
+
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+from aw_core.models.calculus import derivative
+from aw_core.models.expression import COMPARISONS, Call, Expr, names, substitute
+from aw_core.models.sde import SDE, Formulas, written
+
+# Each template passes NaN on, as `expression.OPERATIONS` does.
+_TEMPLATES = {
+    **{op: f"{{0}} {op} {{1}}" for op in "+-*/"},
+    **{op: f"1.0 if {{0}} {op} {{1}} else (0.0 if {{0}} == {{0}} and {{1}} == {{1}} else math.nan)"
+       for op in COMPARISONS},
+    "neg": "-{0}",
+    "^": "power({0}, {1})",
+    "min": "{0} if ({0} < {1}) | ({0} != {0}) else {1}",
+    "max": "{0} if ({0} > {1}) | ({0} != {0}) else {1}",
+    "sign": "1.0 if {0} > 0 else (-1.0 if {0} < 0 else {0})",
+    "abs": "abs({0})",
+    "exp": "exp({0})",
+    "log": "log({0})",
+}  # fmt: skip
+
+
+def source_of(op: str, *operands: str) -> str:
+    """One operation in Python, for a scope that holds the names of `vector_math`."""
+    return _TEMPLATES.get(op, f"math.{op}({{0}})").format(*operands)
+
+
+class Shape(NamedTuple):
+    """Formulas with their constant parts taken out. Models of one shape share their code."""
+
+    formulas: Formulas
+    size: int
+
+    def with_slopes(self) -> list[tuple[Expr, Expr]]:
+        """(b, b′) and (σ, σ′)."""
+        return [(formula, derivative(formula)) for formula in self.formulas]
+
+
+def shape_of(model: SDE) -> tuple[Shape, list[Expr]]:
+    """A model's shape, and the numbers that its names c0, c1, … stand for."""
+    shape, constants = _lift(written(model))
+    return shape, [substitute(constant, model.params) for constant in constants]
+
+
+@lru_cache(maxsize=512)
+def _lift(formulas: Formulas) -> tuple[Shape, tuple[Expr, ...]]:
+    constants: list[Expr] = []
+
+    def visit(expr: Expr) -> Expr:
+        if not isinstance(expr, Call) and expr in ("x", "t"):
+            return expr
+        if not isinstance(expr, Call) or {"x", "t"}.isdisjoint(names(expr)):
+            constants.append(expr)
+            return f"c{len(constants) - 1}"
+        if expr.op == "^" and _is_small_power(exponent := substitute(expr.args[1], {})):
+            return Call("^", (visit(expr.args[0]), exponent))
+        return Call(expr.op, tuple(map(visit, expr.args)))
+
+    return Shape(Formulas(*map(visit, formulas)), len(constants)), tuple(constants)
+
+
+def _is_small_power(exponent: Expr) -> bool:
+    """Whether a power is quicker by multiplication and square roots."""
+    return isinstance(exponent, float) and abs(exponent) <= 16 and (2 * exponent).is_integer()
+
+
+class Line(NamedTuple):
+    """An operation on the values of earlier lines. Without operands, `op` is a name or a number."""
+
+    op: str
+    operands: tuple[int, ...] = ()
+
+
+def flatten(outputs: Iterable[Expr]) -> tuple[list[Line], list[int]]:
+    """Lines that compute the outputs, each part once, and the line that holds each output."""
+    places: dict[Line, int] = {}
+
+    def place(op: str, *operands: int) -> int:
+        return places.setdefault(Line(op, operands), len(places))
+
+    def visit(expr: Expr) -> int:
+        if not isinstance(expr, Call):
+            return place(str(expr))
+        exponent = expr.args[-1]
+        if expr.op == "^" and isinstance(exponent, float) and _is_small_power(exponent):
+            base, size = visit(expr.args[0]), abs(exponent)
+            factors = [base] * int(size) + ([] if size.is_integer() else [place("sqrt", base)])
+            product = reduce(lambda a, b: place("*", a, b), factors or [visit(1.0)])
+            return product if exponent >= 0 else place("/", visit(1.0), product)
+        return place(expr.op, *map(visit, expr.args))
+
+    results = [visit(output) for output in outputs]
+    return list(places), results
