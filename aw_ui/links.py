@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 from aw_core.errors import AWError
 from aw_core.models.sde import START
 from aw_core.models.tokens import MAX_LENGTH
+from aw_core.models.vocabulary import NAME
 from aw_ui.kinds import Choice, Kind, Number, Text
 from aw_ui.model_choice import MAX_PARAMETERS, TITLES, TYPED, ModelChoice
 from aw_ui.scenario import KINDS, Scenario
@@ -90,16 +91,18 @@ class _Link:
     def model(self, role: str) -> ModelChoice:
         choice: ModelChoice = getattr(Scenario(), role)
         choice = choice.in_family(self.take(role, Choice(TITLES), choice.family))
+        prefix = _key(role, "")
+        keys = [key.removeprefix(prefix) for key in self.unread if key.startswith(prefix)]
+        given = list(filter(NAME.fullmatch, keys[: 2 * MAX_PARAMETERS]))
         if choice.family == TYPED:
             drift, diffusion = (self.take(f"{role}_{part}", _FORMULA, "") for part in _PARTS)
-            choice = ModelChoice(TYPED, drift, diffusion, ())
+            # A name that the link gives a value is a parameter, even e or H.
+            choice = ModelChoice(TYPED, drift, diffusion, tuple((name, 1.0) for name in given))
         try:
             names = choice.names()
         except AWError:
             # The page says what is wrong with the formulas. The values wait until they are mended.
-            prefix = _key(role, "")
-            given = [key.removeprefix(prefix) for key in self.unread if key.startswith(prefix)]
-            names = (*filter(str.isidentifier, given[: 2 * MAX_PARAMETERS]), START)
+            names = (*given, START)
         values = [(name, self.take(_key(role, name), _VALUE, choice.value(name))) for name in names]
         return replace(choice, values=tuple(values))
 

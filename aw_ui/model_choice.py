@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from aw_core.errors import AWError, FormulaError
+from aw_core.models.doubts import Mending
+from aw_core.models.equations import is_equation, split_equation
 from aw_core.models.families import FAMILIES, Slider
 from aw_core.models.parser import parameter_names
-from aw_core.models.sde import SDE, START
+from aw_core.models.sde import SDE, START, constant
+from aw_ui.kinds import LARGEST
 
 TYPED = "typed"
 TITLES = {key: family.title for key, family in FAMILIES.items()} | {TYPED: "Type your own…"}
@@ -19,7 +23,10 @@ _FREE = Slider("Parameter", 1.0, -3.0, 3.0)
 
 @dataclass(frozen=True)
 class ModelChoice:
-    """The formulas may be unreadable, so that a mistake in them is kept for the user to mend."""
+    """The formulas may be unreadable, so that a mistake in them is kept for the user to mend.
+
+    A name that has a value is a parameter, even one with a usual meaning, such as e.
+    """
 
     family: str
     drift: str
@@ -40,6 +47,29 @@ class ModelChoice:
     def with_value(self, name: str, value: float) -> ModelChoice:
         return replace(self, values=tuple((dict(self.values) | {name: value}).items()))
 
+    def with_text(self, part: str, text: str) -> ModelChoice:
+        """With `text` typed for the drift or the diffusion. A whole equation sets both."""
+        if is_equation(text):
+            with suppress(AWError):
+                return self._with_equation(text).tidied()
+        return replace(self, **{part: text}).tidied()  # type: ignore[arg-type]
+
+    def _with_equation(self, text: str) -> ModelChoice:
+        drift, diffusion, start = split_equation(text)
+        found = (*parameter_names(drift, diffusion), START)
+        values = {name: value for name, value in self.values if name in found}
+        with suppress(AWError):
+            if start is not None and abs(x0 := constant(start, {})) <= LARGEST:
+                values[START] = x0
+        return ModelChoice(TYPED, drift, diffusion, tuple(values.items()))
+
+    def mended(self, mending: Mending) -> ModelChoice:
+        """With one of the mendings that were offered."""
+        values = {name: value for name, value in self.values if name != mending.release}
+        if mending.declare:
+            values[mending.declare] = _FREE.default
+        return ModelChoice(TYPED, *mending.formulas, tuple(values.items())).tidied()
+
     def tidied(self) -> ModelChoice:
         """With a value for each parameter of the formulas and no other, if they can be read."""
         try:
@@ -51,12 +81,15 @@ class ModelChoice:
         """The parameters, and last the start. Raises if the formulas cannot be read."""
         if self.family != TYPED:
             return tuple(FAMILIES[self.family].sliders)
+        declared = frozenset(dict(self.values))
         for role in ("drift", "diffusion"):
+            if is_equation(text := getattr(self, role)):
+                split_equation(text)  # It was left whole because it cannot be read: say why.
             try:
-                parameter_names(getattr(self, role))
+                parameter_names(text, declared=declared)
             except FormulaError as error:
                 raise error.within(role) from None
-        found = parameter_names(self.drift, self.diffusion)
+        found = parameter_names(self.drift, self.diffusion, declared=declared)
         if len(found) > MAX_PARAMETERS:
             raise AWError(
                 f"A typed model may have {MAX_PARAMETERS} parameters, and this one has "

@@ -1,6 +1,5 @@
 """The controls that choose the two models and the simulation's settings."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -8,15 +7,10 @@ import streamlit as st
 from aw_core.errors import AWError
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import label
-from aw_ui import controls, state
+from aw_ui import controls, formula_boxes, state
 from aw_ui.kinds import LARGEST
 from aw_ui.messages import literal
 from aw_ui.model_choice import TITLES, TYPED, ModelChoice
-
-_FORMULA_HELP = (
-    "Write in x and t: `2x`, `k(1 - x)`, `x^2`, `|x|`, `(x >= 1)`, `sqrt`, `exp`, `log`, `sign`, "
-    "`min`, `max`, `sin`, `tanh`, … Any other name gets a slider."
-)
 
 
 def models() -> None:
@@ -54,10 +48,6 @@ def _set_value(role: str, name: str, value: float) -> None:
     state.update(**{role: _choice(role).with_value(name, value)})
 
 
-def _set_formula(role: str, part: str, text: str) -> None:
-    state.update(**{role: replace(_choice(role), **{part: text}).tidied()})  # type: ignore[arg-type]
-
-
 def _model(role: str) -> bool:
     choice = _choice(role)
     st.selectbox(
@@ -72,10 +62,7 @@ def _model(role: str) -> bool:
         ),
     )
     if choice.family == TYPED:
-        for part, title in (("drift", "Drift b(t, x)"), ("diffusion", "Diffusion σ(t, x)")):
-            accept = partial(_set_formula, role, part)
-            binding = controls.bound(f"{role}_{part}", getattr(choice, part), accept)
-            st.text_input(title, help=_FORMULA_HELP, **binding)
+        formula_boxes.draw(role)
     else:
         st.caption(FAMILIES[choice.family].use)
 

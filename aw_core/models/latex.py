@@ -4,6 +4,7 @@ import math
 import re
 
 from aw_core.models.expression import COMPARISONS, Call, Expr
+from aw_core.models.guards import Guarded
 from aw_core.models.vocabulary import LETTERS, spelled_out
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -23,10 +24,17 @@ def equation(drift: Expr, diffusion: Expr, x0: float, process: str = "X") -> str
     )
 
 
+def formula(expr: Expr) -> str:
+    """One coefficient, in x and t."""
+    return _typeset(expr, "x")[0]
+
+
 def number(value: float) -> str:
     """A number to six digits, with powers of ten written out."""
     if value == math.pi:
         return r"\pi"
+    if value == math.e:
+        return r"\mathrm{e}"
     mantissa, _, exponent = f"{value:.6g}".partition("e")
     return rf"{mantissa}\cdot 10^{{{int(exponent)}}}" if exponent else mantissa
 
@@ -50,6 +58,8 @@ def _operand(expr: Expr, level: int, state: str) -> str:
 
 def _typeset(expr: Expr, state: str) -> tuple[str, int]:
     """The LaTeX of a tree, and how tightly it binds."""
+    if isinstance(expr, Guarded):
+        return _typeset(expr.written, state)
     if isinstance(expr, str):
         return state if expr == "x" else name(expr), _ATOM
     if not isinstance(expr, Call):

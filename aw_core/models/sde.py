@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import reprlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,8 +12,10 @@ from typing import NamedTuple
 
 from aw_core import checks
 from aw_core.errors import AWError, FormulaError
+from aw_core.models.equations import split_equation
 from aw_core.models.expression import Call, Expr, call, substitute, walk
 from aw_core.models.parser import parse
+from aw_core.models.tokens import span, tokenise
 from aw_core.models.vocabulary import NAME, RESERVED, spelled_out, symbol
 
 START = "x(0)"
@@ -72,6 +75,25 @@ class SDE:
                 object.__setattr__(self, role, text)
             _check_formula(role, text, self.params)
 
+    @classmethod
+    def parse(
+        cls, equation: str, x0: float | None = None, params: Mapping[str, float] | None = None
+    ) -> SDE:
+        """Read a whole equation, plain or in LaTeX, such as "dr = k(1 - r) dt + 0.1 dW".
+
+        The state may have any letter. Without `x0`, the start is the one that the equation ends
+        with, as in ", r_0 = 0.03", or else 0.
+        """
+        if not isinstance(equation, str):
+            raise AWError("The equation must be text in quotes, as in 'dX = -X dt + dW'.")
+        values = _Parameters({} if params is None else params)
+        drift, diffusion, start = split_equation(equation, values)
+        for text in (drift, diffusion):
+            _refuse_functions(text, values)
+        if x0 is None:
+            x0 = 0.0 if start is None else constant(start, values)
+        return cls(drift, diffusion, x0, values)
+
     def with_params(self, /, **values: float) -> SDE:
         """A copy with some parameters changed."""
         by_spelling = {spelled_out(name): name for name in self.params}
@@ -126,6 +148,30 @@ def require_model(role: str, model: object) -> SDE:
     if not isinstance(model, SDE):
         raise AWError(f"{role} must be an SDE, as in SDE('-x', '1'), not {reprlib.repr(model)}.")
     return model
+
+
+def constant(text: str, params: Mapping[str, float]) -> float:
+    """The value of the formula that an equation gives for its start."""
+    try:
+        value = substitute(parse(text, frozenset(params)), params)
+    except FormulaError:
+        value = text
+    if not isinstance(value, float):
+        raise FormulaError("The start is not a number. Write one here, or pass x0.", text, 0)
+    return value
+
+
+def _refuse_functions(text: str, params: Mapping[str, float]) -> None:
+    """In an equation θ(t) or b(X) is a function, and never the product that a formula reads."""
+    for token in tokenise(text, params):
+        start, end = span(token)
+        called = re.match(r"(\\left)?\(\s*(t|[xX](_t|_\{t\})?)\s*(\\right)?\)", text[end:])
+        if token.type == "NAME" and token not in ("t", "pi", "π") and called:
+            reason = (
+                f"{token} is used as a function. Write out its formula, or {token} alone for a "
+                "constant, or put * for a product."
+            )
+            raise FormulaError(reason, text, start)
 
 
 def _check_formula(role: str, text: str, params: Mapping[str, float]) -> None:

@@ -29,6 +29,7 @@ FUNCTIONS = (
 
 STATE_NAMES = frozenset({"x", "X", "x_t", "X_t", "Xₜ", "xₜ"})
 RESERVED = STATE_NAMES | {"t", "pi", "π"} | FUNCTIONS.keys()
+DIFFERENTIALS = ("dt", "dW")
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NOT_IN_NAMES = SUPERSCRIPTS + "½¼¾"

@@ -5,12 +5,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from aw_core import SDE, AWError
+from aw_core import SDE, AWError, aw_distance
 from aw_core.errors import FormulaError
 from aw_core.models import latex
+from aw_core.models.analysis.coefficient import analyse
+from aw_core.models.analysis.intervals import LINE
 from aw_core.models.calculus import derivative
 from aw_core.models.expression import evaluate
 from aw_core.models.parser import parameter_names, parse
+from aw_core.models.remedies import remedy
 from aw_core.models.sde import bound, written
 from aw_core.models.vocabulary import FUNCTIONS
 from tests.support.formulas import formulas, scribbles
@@ -48,6 +51,22 @@ PARAMS = {"k": K, "lambda": 2.0, "beta": 5.0, "σ": 0.5, "kappa": 4.0, "Δt": 7.
         ("ln(x) - log(x) + sign(-x) + sign(0)", -1),
         ("max(x, t, 0.1) + min(x,0)", X),
         ("[x + 1]^{2}", (X + 1) ** 2),
+        ("e^(-x) + e", math.exp(-X) + math.e),
+        ("cbrt(-x) + H(x) + 2H(-x)", 1 - X ** (1 / 3)),
+        ("sqrt(Xt) + 𝑥 + 𝜎𝑋_𝑡", math.sqrt(X) + 1.5 * X),
+        ("sin^2(x) + cos²(x) + tan^-1(x)", 1 + math.atan(X)),
+        ("np.exp(-x)*math.pi + np.maximum(x, 1) + np.e", math.exp(-X) * math.pi + 1 + math.e),
+        ("np.where(x < 0, np.sqrt(-x), pow(x, 2)) + log10(100)", X**2 + 2),
+        ("np.heaviside(x - 0.7, 0.5) + np.clip(x, 0, 0.25)", 0.75),
+        (r"\kappa\left(\beta - X_t^{2}\right)", 4 * (5 - X**2)),
+        (r"\frac{\sigma^2}{2}x + \frac12 + \tfrac1x", X / 8 + 0.5 + 1 / X),
+        (r"\sqrt{x} + \sqrt[3]{-8} + \sqrt x \cdot 2", 3 * math.sqrt(X) - 2),
+        (r"2\left|-x\right| + \lvert t \rvert", 2 * X + T),
+        (r"1_{x>0} + 2\mathbb{1}_{\{X_t \leq 0\}} + 4\,𝟙_{0 \le t \lt 1}", 5),
+        (r"\sin 2\pi t \cos^2 x", math.sin(2 * math.pi * T) * math.cos(X) ** 2),
+        (r"x\ln\frac{k}{x} - \operatorname{sign}(x)", X * math.log(K / X) - 1),
+        (r"$kX_{t}\,\mathrm{e}^{-t}$", K * X * math.exp(-T)),
+        ("(x - 1)^+ + (1 - x)^{+} + x^+2", 0.3 + X**2),
         ("sec(x) + arctan(x)", 1 / math.cos(X) + math.atan(X)),
     ],
 )
@@ -62,7 +81,14 @@ def test_reads_formulas_as_people_write_them(text, expected):
         ("x + y", 4, "unknown"),
         ("kx", 0, "k\\*x"),
         ("sqr(x)", 0, "sqrt"),
-        ("e^x", 0, "exp"),
+        (r"\int x", 0, "not supported"),
+        ("np.floor(x)", 0, "not supported"),
+        ("1_{x}", 0, "condition"),
+        ("1_{[0, 1]}(x)", 5, "condition"),
+        ("b(t, x)", 3, "not a known function"),
+        ("log^-1(x)", 3, "1/log"),
+        ("dX = dt", 3, "SDE.parse"),
+        ("cbrt(" * 19 + "x" + ")" * 19, 55, "nested"),
         ("0,5*x", 1, "point"),
         ("sqrt(0,5)", 6, "point"),
         ("max(x, 0,5)", 8, "point"),
@@ -96,6 +122,50 @@ def test_free_names_become_parameters_but_unsupported_functions_do_not():
     assert parameter_names("κ(eta - x)", "kappa*σx + t") == ("κ", "eta", "σ")
     with pytest.raises(AWError, match="not supported"):
         parameter_names("floor(x)")
+
+
+def test_subscripts_and_accents_are_part_of_a_name():
+    found = parameter_names(r"\kappa_{1} + σ_{\text{max}} + a_{2} \bar{x} + \varepsilon_0 + H")
+    assert found == ("kappa_1", "σ_max", "a_2", "x_bar", "epsilon_0", "H")
+
+
+@pytest.mark.parametrize("name", ["e", "H", "cbrt", "Xt", "np", "𝑥", "pow", "aX_t", "a_", "I_"])
+def test_a_declared_name_keeps_its_meaning(name):
+    model = SDE(f"{name}(x) + {name}{{2}} + σ{name}^2", "1", params={name: 3, "σ": 1})
+    assert evaluate(bound(model).drift, x=X) == pytest.approx(3 * X + 15)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("(x > 0)*sqrt(x)", [0, 0, 2]),
+        ("-log(x)*2*(x > 0)/2", [0, 0, -math.log(4)]),
+        ("(x > 0)/x + (1 - (x >= 0))*(-x)^k", [1, 0, 0.25]),
+        ("(log(x) > 0)*(x > 0)*sqrt(log(x))", [0, 0, math.sqrt(math.log(4))]),
+        ("(0 < x < 5)*(1 + x^1.5)", [0, 0, 9]),
+        ("(x > -2)*sqrt(x)", [math.nan, 0, 2]),
+    ],
+)
+def test_an_indicator_guards_its_factor(text, expected):
+    drift = bound(SDE(text, "1", params={"k": 0.3})).drift
+    np.testing.assert_allclose(evaluate(drift, x=[-1.0, 0.0, 4.0]), expected)
+
+
+def test_the_kernel_and_the_analysis_see_the_guard():
+    guarded, plain = (SDE("-1", s, 0.5) for s in ("1 + (x > 0)*sqrt(x)", "1 + sqrt(max(x, 0))"))
+    assert aw_distance(guarded, plain, scheme="euler", steps=32, paths=64).distance < 1e-12
+    known = analyse(bound(guarded).diffusion, 1.0)
+    assert known.defined(LINE)
+    assert known.continuous(LINE)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [("-x^(1/3)", "cbrt(x)"), ("x^0.7", "sign(x)*abs(x)^0.7"), ("sqrt(x)/x", "sqrt(max(x, 0))")],
+)
+def test_the_remedy_is_defined_where_the_formula_is_not(text, advice):
+    assert advice in remedy(bound(SDE(text, "1")).drift)
+    assert np.isfinite(evaluate(parse(advice, None), x=-1.0))
 
 
 @settings(max_examples=1500)
@@ -136,6 +206,7 @@ def test_derivative_of_any_formula_matches_a_difference(text):
         ("kappa*(1 - x)", r"\kappa \,\left(1 - X_t\right)"),
         ("1 - (x - 1)", r"\left(1 - \left(X_t - 1\right)\right)"),
         ("(-x)^2", r"\left(-X_t\right)^{2}"),
+        ("(x > 0)*sqrt(x)", r"\sqrt{X_t}"),
         ("2*3", r"2\cdot 3"),
         ("(x >= 1e-7)", r"\mathbf{1}_{\{X_t \ge 1\cdot 10^{-7}\}}"),
     ],

@@ -2,9 +2,12 @@ import math
 import pickle
 
 import pytest
+from hypothesis import given, settings
 
 from aw_core import SDE, AWError
-from aw_core.models.sde import START, shifted
+from aw_core.models.expression import evaluate
+from aw_core.models.sde import START, bound, shifted
+from tests.support.formulas import scribbles
 
 MU = SDE("kappa*(eta - x)", "1", 1.0, {"kappa": 1.0, "eta": 0.1})
 
@@ -52,3 +55,66 @@ def test_changed_copies_leave_the_original_alone():
 def test_refuses_nonsense(make, message):
     with pytest.raises(AWError, match=message):
         make()
+
+
+PARAMS = {"kappa": 2.0, "theta": 3.0, "sigma": 0.5, "mu": 0.1, "a": 7.0}
+
+
+@pytest.mark.parametrize(
+    ("equation", "drift", "diffusion"),
+    [
+        (r"dr = \kappa(\theta - r) dt + \sigma \sqrt{r} dW", -2, 1),
+        (r"$$\mathrm{d}S_t = \mu S_t\,\mathrm{d}t + \sigma S_t\,\mathrm{d}B_t.$$", 0.4, 2),
+        (r"d X_{t}=\left(a-X_{t}\right) d t+\sigma d W_{t}^{\mathbb{Q}}", 3, 0.5),
+        (r"\frac{dS_t}{S_t} = (\mu - 1) dt + \sigma dW_t", -3.6, 2),
+        (r"d\lambda_t = -\lambda_t dt + \ln \lambda_t dW_t", -4, math.log(4)),
+        ("dS/S = mu dt + sigma dW", 0.4, 2),
+        ("dS = S(mu dt + sigma dW)", 0.4, 2),
+        ("dY(t) = sigma*Y(t)*dB(t) - Y(t)^2*dt", -16, 2),
+        ("dXt = aXtdt + σdWt", 28, 0.5),
+        ("dN_t = aN_tdt - N_t^2 dt + |N_t - 5|dW_t", 12, 1),
+        ("𝑑𝑉 = 𝜅(𝜃 − 𝑉)𝑑𝑡 + 𝜎√𝑉 𝑑𝑊", -2, 1),
+        ("dX = -dW", 0, -1),
+        ("du = dt/u - mu*1e-1 dt", 0.24, 0),
+        ("dX = 0", 0, 0),
+    ],
+)
+def test_reads_a_whole_equation(equation, drift, diffusion):
+    model = SDE.parse(equation, x0=1, params=PARAMS)
+    assert [evaluate(tree, x=4.0) for tree in bound(model)] == pytest.approx([drift, diffusion])
+
+
+def test_an_equation_may_give_its_start():
+    assert SDE.parse(r"dr = (1 - r) dt + dW, \quad r_0 = 0.03") == SDE("1 - x", "1", 0.03)
+    assert SDE.parse("dX = dW; X(0) = x_0", x0=2).x0 == 2
+
+
+@pytest.mark.parametrize(
+    ("equation", "message"),
+    [
+        ("X = 1", "begins with"),
+        ("dX = 1 - X dt", "brackets"),
+        ("dX = dt dW", "exactly one"),
+        ("dX = sqrt(dt)", "exactly one"),
+        ("dX = dW^1 + dW^2", "one Brownian"),
+        (r"dX = X \circ dW", "Stratonovich"),
+        ("dY = X_t dt", "state is Y"),
+        ("dr = (theta(t) - r) dt", "function"),
+        ("dS = sqrt(V_t) S dW", "V_t"),
+        ("dX = dW, X_0 = x", "pass x0"),
+        (None, "text"),
+    ],
+)
+def test_refuses_an_equation_that_is_not_one_scalar_sde(equation, message):
+    with pytest.raises(AWError, match=message):
+        SDE.parse(equation, params=PARAMS)
+
+
+@settings(max_examples=400)
+@given(scribbles, scribbles)
+def test_any_equation_is_read_or_refused(first, second):
+    try:
+        model = SDE.parse(f"dS = {first} dt + {second} dW", params={"k": 2})
+    except AWError:
+        return
+    assert SDE(model.drift, model.diffusion, params={"k": 2}) == model

@@ -36,7 +36,23 @@ _FRAGMENTS = [
     "sin",
     "max",
     "1e999",
-    "X_t",
+    *[
+        r"X_t",
+        r"\frac",
+        r"\sqrt",
+        r"\sin",
+        r"\left",
+        r"\right",
+        r"\kappa",
+        r"1_",
+        r"np.",
+        r"H",
+        r"cbrt",
+        r"𝑥",
+        r"S",
+        r"dt",
+        r"dW",
+    ],
 ]
 scribbles = st.text(max_size=30) | st.lists(st.sampled_from(_FRAGMENTS), max_size=16).map("".join)
 """Whatever a hand on a keyboard might produce."""

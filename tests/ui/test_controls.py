@@ -4,14 +4,17 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given
 
-from aw_core import aw_distance
+from aw_core import SDE, AWError, aw_distance
+from aw_core.models.doubts import doubts
 from aw_ui.model_choice import TYPED, ModelChoice
 from aw_ui.presets import PRESETS
 from aw_ui.scenario import Scenario
 from aw_ui.snippet import python_lines
 from aw_ui.tables import apply_edits
 from tests.support.app import ROOT, assert_sound, charts_of, open_page, scenario_of, text_of
+from tests.support.formulas import scribbles
 
 
 def labelled(widgets, start):
@@ -38,6 +41,64 @@ def test_a_mistake_in_a_formula_is_shown_and_kept():
     assert_sound(app)
     assert labelled(app.slider, "Parameter, λ")
     assert scenario_of(app).seed == 7
+
+
+def test_a_pasted_equation_fills_both_boxes_and_a_doubt_is_mended_in_one_click():
+    app = open_page("Explore", Scenario().changed(reference=ModelChoice(TYPED, "0", "1", ())))
+    app.text_input("reference_drift").input(r"dr = \theta(t) dt + e^{-r^2} dW, r_0 = 2").run()
+    assert app.text_input("reference_diffusion").value == "e^{-x^2}"
+    assert "the parameter theta times t" in text_of(app)
+    labelled(app.button, "Make theta a constant").click().run()
+    assert scenario_of(app).mu == SDE(r"\theta", "e^{-x^2}", 2, {"theta": 1})
+
+    app.text_input("reference_drift").input("dr = 1 - r dt").run()
+    assert "brackets" in app.error[0].value
+    assert app.text_input("reference_drift").value == "dr = 1 - r dt"
+
+
+def offered(choice):
+    found = doubts((choice.drift, choice.diffusion), 0, frozenset(choice.names()[:-1]))
+    return [choice.mended(mending) for doubt in found for mending in doubt.mendings]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (("mu*S", "sigma*S"), ("mu*x", "sigma*x")),
+        (("k(theta - r)", "sqrt(r)"), ("k(theta - x)", "sqrt(x)")),
+        (("a*Y_t", "x"), ("a*x", "x")),
+        (("-kx", "1"), ("-k*x", "1")),
+        (("1/kx^2", "1"), ("1/(k*x^2)", "1")),
+        (("sinx", "1"), ("sin(x)", "1")),
+        (("sqr(1 + x)", "1"), ("sqrt(1 + x)", "1")),
+        (("-x dt + 2 dW", "1"), ("-x", "2")),
+    ],
+)
+def test_the_first_mending_is_the_likely_one(typed, meant):
+    mended = offered(ModelChoice(TYPED, *typed, ()).tidied())[0]
+    assert (mended.drift, mended.diffusion) == meant
+
+
+@pytest.mark.parametrize("drift", ["r*x*(1 - x/K)", "kappa(eta - x)", "mu", "a*sin(t)", "rate*x"])
+def test_a_plain_formula_raises_no_doubt(drift):
+    assert not offered(ModelChoice(TYPED, drift, "sigma", ()).tidied())
+
+
+def test_e_becomes_a_parameter_and_a_number_again():
+    choice = ModelChoice(TYPED, "e*x", "1", ()).tidied()
+    (slider,) = offered(choice)
+    assert (choice.model().params, slider.model().params) == ({}, {"e": 1})
+    assert offered(slider) == [choice]
+
+
+@given(scribbles)
+def test_any_text_can_be_typed_and_mended(text):
+    choice = ModelChoice(TYPED, "0", "S", ()).with_text("drift", text)
+    try:
+        choice.model()
+    except AWError:
+        return
+    assert choice not in offered(choice)
 
 
 def test_typed_text_is_never_markup():

@@ -94,6 +94,15 @@ def test_a_link_that_is_cut_off_anywhere_says_so():
     assert all(links.read(parsed(query[:end])).problems for end in range(1, len(query)))
 
 
+@pytest.mark.parametrize("name", ["e", "H", "cbrt", "Xt", "𝑥", "np", "aX_t", "a_"])
+def test_a_name_that_a_link_gives_a_value_stays_a_parameter(name):
+    query = {key: text for key, text in USUAL.items() if not key.startswith("reference.")}
+    query |= {"reference": TYPED, "reference_drift": f"{name}(x)", "reference_diffusion": "1"}
+    scenario, problems = links.read(query | {f"reference.{name}": "2", "vary": name})
+    assert (scenario.mu, problems) == (SDE(f"{name}(x)", "1", params={name: 2}), [])
+    assert links.read(parsed(links.write(scenario))) == (scenario, [])
+
+
 def test_a_later_version_is_reported_and_read():
     scenario, (problem,) = links.read(USUAL | {"v": "2", "seed": "9"})
     assert scenario.seed == 9
