@@ -55,7 +55,7 @@ def table(rows: Sequence[dict[str, str]]) -> None:
 
 
 def verdicts(scenario: Scenario, estimate: Estimate) -> None:
-    """Both models against the three classes, condition by condition, and the estimate's notes."""
+    """Both models against each class, condition by condition, and the estimate's notes."""
     both = [verdict(model, scenario.T) for model in (scenario.mu, scenario.nu)]
     for (title, _), found in zip(ROLES, both, strict=True):
         jumps = "; ".join(f"at {x:.5g} from {a:.4g} to {b:.4g}" for x, a, b in found.jumps)
@@ -69,17 +69,20 @@ def verdicts(scenario: Scenario, estimate: Estimate) -> None:
     details = st.expander("Condition by condition", key="conditions", on_change="rerun")
     if details.open:
         with details:
-            for pair in zip(*(found.classes for found in both), strict=True):
-                _conditions(*pair)
+            checked = [{c.name: c for c in found.classes + found.extensions} for found in both]
+            for name in checked[0] | checked[1]:
+                roles = zip(ROLES, checked, strict=True)
+                _conditions({title: own[name] for (title, _), own in roles if name in own})
 
 
-def _conditions(*pair: RegularityClass) -> None:
+def _conditions(by_role: dict[str, RegularityClass]) -> None:
     marks = {True: ":green[✓ holds]", False: ":red[✗ fails]", None: ":gray[? not established]"}
-    title = f"{pair[0].name} (Assumption {pair[0].assumption})"
+    name, assumption, conditions = next(iter(by_role.values()))
     table(
         [
-            {title: literal(a.statement), ROLES[0][0]: marks[a.holds], ROLES[1][0]: marks[b.holds]}
-            for a, b in zip(*(entry.conditions for entry in pair), strict=True)
+            {f"{name} (Assumption {assumption})": literal(condition.statement)}
+            | {role: marks[entry.conditions[row].holds] for role, entry in by_role.items()}
+            for row, condition in enumerate(conditions)
         ]
     )
 

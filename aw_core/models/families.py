@@ -219,7 +219,7 @@ FAMILIES: dict[str, Family] = {
         {
             "r": Slider("Growth rate", 5.0, 0.0, 10.0, 0.1),
             "K": Slider("Capacity", 10_000.0, 1000.0, 50_000.0, 100.0),
-            "sigma": Slider("Volatility", 0.3, 0.0, 1.0, 0.01),
+            "sigma": Slider("Volatility", 0.3, 0.01, 1.0, 0.01),
             START: Slider("Start", 1000.0, 100.0, 20_000.0, 100.0),
         },
         perturb=("K", 1000.0),

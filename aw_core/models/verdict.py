@@ -2,16 +2,25 @@
 
 The conditions are checked on the interval that the paths cannot leave. Holding the coefficients
 constant outside it changes no path, and gives an equation on the whole line as the paper needs.
+docs/models.md proves the two extensions of the theorem, and the rule for an edge that absorbs.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from aw_core.models.analysis.coefficient import Jump, every
-from aw_core.models.analysis.intervals import LINE, Interval
+from aw_core.models.analysis.germs import LINEAR, Scale
+from aw_core.models.analysis.intervals import LINE, ROUNDING, Interval
 from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.expression import has_switch
 from aw_core.models.sde import SDE
+
+_POSITIVE = Interval(math.ulp(0.0), math.inf)
+_VANISHING = Scale(power=-1)
+"""The distance from a point, as x tends to it."""
 
 
 class Condition(NamedTuple):
@@ -22,7 +31,7 @@ class Condition(NamedTuple):
 
 
 class RegularityClass(NamedTuple):
-    """One of the paper's three sets of assumptions, checked for a model."""
+    """A set of assumptions under which shared noise is optimal, checked for a model."""
 
     name: str
     assumption: str
@@ -51,6 +60,8 @@ class Verdict:
     jumps: tuple[Jump, ...]
     """The drift's jumps; at time T/2 if the drift depends on t."""
     states: Interval
+    extensions: tuple[RegularityClass, ...] = ()
+    """For a model in none of the paper's classes, the corollaries that might reach it."""
 
     @property
     def classes(self) -> tuple[RegularityClass, ...]:
@@ -58,15 +69,15 @@ class Verdict:
 
     @property
     def covered(self) -> bool:
-        return any(entry.holds for entry in self.classes)
+        return any(entry.holds for entry in self.classes + self.extensions)
 
     @property
     def summary(self) -> str:
         """The rest of a sentence that begins with the model's name."""
-        for entry in self.classes:
+        for entry in self.classes + self.extensions:
             if entry.holds:
                 return f"is in the class {entry.name} (Assumption {entry.assumption})."
-        obstacles = "; ".join(entry.obstacle for entry in self.classes)
+        obstacles = "; ".join(entry.obstacle for entry in self.classes + self.extensions)
         return f"is not shown to be in any class. {obstacles}."
 
 
@@ -74,38 +85,107 @@ class Verdict:
 def verdict(model: SDE, T: float) -> Verdict:
     """Check a model against the three classes on the time interval [0, T]."""
     known = dynamics(model, T)
-    defined = Condition(
-        "both coefficients are defined and finite wherever the process can go",
-        every([known.drift.defined(known.states), known.diffusion.defined(known.states)]),
-    )
-    return Verdict(
+    defined = _defined(known, known.states)
+    classes = (
         RegularityClass("Regular", "3.7", (defined, *_regular(known))),
         RegularityClass("Jumps and growth", "4.1", (defined, *_jumps_and_growth(known))),
         RegularityClass("Zvonkin", "5.1", (defined, *_zvonkin(known))),
-        known.drift.jumps,
-        known.states,
     )
+    extensions = () if any(entry.holds for entry in classes) else tuple(_extensions(known))
+    return Verdict(*classes, known.drift.jumps, known.states, extensions)
+
+
+def _extensions(known: Dynamics) -> Iterator[RegularityClass]:
+    if any(not c.timeless and has_switch(c.expr) for c in (known.drift, known.diffusion)):
+        conditions = _defined(known, known.states), *_piecewise(known)
+        yield RegularityClass("Regular between switching times", "3.7 with Lemma 3.4", conditions)
+    if known.model.x0 > 0 and known.states.low == 0:
+        conditions = _defined(known, _POSITIVE), *_logarithm(known)
+        yield RegularityClass("Regular in log x", "3.7 for log X", conditions)
+
+
+def _defined(known: Dynamics, states: Interval) -> Condition:
+    return Condition(
+        "both coefficients are defined and finite wherever the process can go",
+        every([known.drift.defined(states), known.diffusion.defined(states)]),
+    )
+
+
+def _unique(known: Dynamics, states: Interval) -> Condition:
+    b, sigma = known.drift, known.diffusion
+    low, high = (
+        edge - outwards * _clearance(edge) if _absorbs(known, edge, outwards) else edge
+        for edge, outwards in zip(states, (-1, 1), strict=True)
+    )
+    # Yamada and Watanabe need a one-sided Lipschitz drift. Zvonkin's theorem, applied on bounded
+    # sets, needs noise instead. Neither is necessary, so uniqueness is never refuted.
+    unique = sigma.holder(Interval(low, high), 0.5) and (
+        b.one_sided(states, far=False) or sigma.away_from_zero(far=False)
+    )
+    return Condition("pathwise uniqueness holds", unique or None)
+
+
+def _clearance(edge: float) -> float:
+    """The least distance from an edge that is more than rounding."""
+    return max(10 * ROUNDING * abs(edge), _POSITIVE.low)
+
+
+def _absorbs(known: Dynamics, edge: float, outwards: int) -> bool:
+    """Whether every solution that reaches an edge stays there, however rough the noise is."""
+    if math.isinf(edge) or not known.diffusion.vanishes_at(edge):
+        return False
+    beyond = known.diffusion.beside(edge, outwards)
+    closed = beyond.undefined or beyond.expr == 0.0
+    return closed and bool(known.drift.within(edge, -outwards, _VANISHING))
 
 
 def _regular(known: Dynamics) -> list[Condition]:
     b, sigma, states = known.drift, known.diffusion, known.states
-    # Yamada and Watanabe need a one-sided Lipschitz drift. Zvonkin's theorem, applied on bounded
-    # sets, needs noise instead. Neither is necessary, so uniqueness is never refuted.
-    unique = sigma.holder(states, 0.5) and (
-        b.one_sided(states, far=False) or sigma.away_from_zero(far=False)
-    )
     return [
         Condition("the drift is continuous", b.continuous(states)),
         Condition("the diffusion is continuous", sigma.continuous(states)),
-        Condition("the drift has linear growth", b.linear_growth(states)),
-        Condition("the diffusion has linear growth", sigma.linear_growth(states)),
-        Condition("pathwise uniqueness holds", unique or None),
+        *_linear_growth(known),
+        _unique(known, states),
+    ]
+
+
+def _piecewise(known: Dynamics) -> list[Condition]:
+    states = known.states
+    return [*_continuous_in_x(known, states), *_linear_growth(known), _unique(known, states)]
+
+
+def _logarithm(known: Dynamics) -> list[Condition]:
+    """log X has the drift b/x − ½(σ/x)² and the diffusion σ/x."""
+    b, sigma = known.drift, known.diffusion
+    ends = (0.0, 1, _VANISHING), (math.inf, -1, LINEAR)
+    return [
+        *_continuous_in_x(known, _POSITIVE),
+        Condition(
+            "b/x grows at most like |log x| at 0 and at ∞",
+            every(b.within(end, side, size._replace(log=1)) for end, side, size in ends),
+        ),
+        Condition("σ/x is bounded", every(sigma.within(*end) for end in ends)),
+        _unique(known, _POSITIVE),
+    ]
+
+
+def _continuous_in_x(known: Dynamics, states: Interval) -> list[Condition]:
+    return [
+        Condition("the drift is continuous in x", known.drift.continuous_in_x(states)),
+        Condition("the diffusion is continuous in x", known.diffusion.continuous_in_x(states)),
+    ]
+
+
+def _linear_growth(known: Dynamics) -> list[Condition]:
+    return [
+        Condition("the drift has linear growth", known.drift.linear_growth(known.states)),
+        Condition("the diffusion has linear growth", known.diffusion.linear_growth(known.states)),
     ]
 
 
 def _jumps_and_growth(known: Dynamics) -> list[Condition]:
     b, sigma, states = known.drift, known.diffusion, known.states
-    breaks = [jump.position for jump in b.breaks if states.holds(jump.position)]
+    breaks = [jump.position for jump in b.breaks if states.reaches(jump.position)]
     return [
         Condition("neither coefficient depends on t", known.timeless),
         Condition("the drift has finitely many jumps", b.located(states)),

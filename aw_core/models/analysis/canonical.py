@@ -8,8 +8,9 @@ import math
 from functools import lru_cache, reduce
 from itertools import zip_longest
 
+from aw_core.models.analysis.intervals import ROUNDING
 from aw_core.models.calculus import derivative
-from aw_core.models.expression import Call, Expr, call
+from aw_core.models.expression import SWITCHES, Call, Expr, call, names, walk
 
 _MAX_DEGREE = 12
 
@@ -71,6 +72,20 @@ def slope(expr: Expr) -> Expr:
     return canonical(derivative(expr))
 
 
+def switches_in_x(expr: Expr) -> bool:
+    """Whether a formula holds a switch that x can throw, and not t alone."""
+    return any(
+        isinstance(node, Call) and node.op in SWITCHES and "x" in names(node) for node in walk(expr)
+    )
+
+
+def factors(expr: Expr) -> list[Expr]:
+    """The factors of a product; for any other formula, itself."""
+    if isinstance(expr, Call) and expr.op == "*":
+        return [factor for arg in expr.args for factor in factors(arg)]
+    return [expr]
+
+
 def polynomial(expr: Expr) -> list[float] | None:
     """The coefficients of a polynomial in x, constant first; None for any other formula."""
     if not isinstance(expr, Call):
@@ -81,7 +96,7 @@ def polynomial(expr: Expr) -> list[float] | None:
     if left is None or right is None:
         return None
     if expr.op == "+":
-        result = [a + b for a, b in zip_longest(left, right, fillvalue=0.0)]
+        result = [_add(a, b) for a, b in zip_longest(left, right, fillvalue=0.0)]
     elif expr.op == "*":
         result = _multiply(left, right)
     elif right[0].is_integer() and 0 < right[0] <= _MAX_DEGREE:
@@ -93,9 +108,14 @@ def polynomial(expr: Expr) -> list[float] | None:
     return result if len(result) <= _MAX_DEGREE + 1 and all(map(math.isfinite, result)) else None
 
 
+def _add(a: float, b: float) -> float:
+    """The sum, or zero if rounding is all that is left: that would put a false root far out."""
+    return 0.0 if abs(a + b) < ROUNDING / 1000 * abs(a) else a + b
+
+
 def _multiply(left: list[float], right: list[float]) -> list[float]:
     product = [0.0] * (len(left) + len(right) - 1)
     for i, a in enumerate(left):
         for j, b in enumerate(right):
-            product[i + j] += a * b
+            product[i + j] = _add(product[i + j], a * b)
     return product

@@ -9,11 +9,11 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from aw_core.models.analysis.canonical import canonical, slope
+from aw_core.models.analysis.canonical import canonical, factors, slope, switches_in_x
 from aw_core.models.analysis.germs import LINEAR, ONE, Approach, Germ, Scale, at_most, germ, limits
-from aw_core.models.analysis.intervals import LINE, Interval, enclose
+from aw_core.models.analysis.intervals import LINE, ROUNDING, Interval, enclose
 from aw_core.models.analysis.pieces import Piece, pieces
-from aw_core.models.analysis.roots import zeros
+from aw_core.models.analysis.roots import distinct, same_point, zeros
 from aw_core.models.expression import (
     SWITCHES,
     Call,
@@ -78,7 +78,12 @@ class Coefficient:
         self.cuts = [piece.span.low for piece in self.pieces[1:]]
 
     def _overlapping(self, states: Interval) -> list[Piece]:
-        return [p for p in self.pieces if p.span.low < states.high and p.span.high > states.low]
+        return [
+            piece
+            for piece in self.pieces
+            if piece.span.low < states.high and not same_point(piece.span.low, states.high)
+            if piece.span.high > states.low and not same_point(piece.span.high, states.low)
+        ]
 
     def _ends(self, states: Interval) -> list[_End]:
         """The ends in `states`. Those just outside count too: a path might leave that way."""
@@ -86,7 +91,7 @@ class Coefficient:
             _End(Approach(point, side, self.horizon), piece)
             for piece in self.pieces
             for point, side in zip(piece.span, (1, -1), strict=True)
-            if states.holds(point) and not piece.undefined
+            if states.reaches(point) and not piece.undefined
         ]
 
     def at(self, x: float) -> Interval:
@@ -116,9 +121,14 @@ class Coefficient:
 
     @cached_property
     def roots(self) -> list[float]:
-        """The zeros that could be found, and the cuts."""
-        inside = [zeros(p.expr, p.span, self.horizon) for p in self.pieces if p.safe]
-        return [x for found in inside for x in found or ()] + self.cuts
+        """The points that could be shown to be zeros at all times, and the cuts."""
+        inside = [
+            zeros(factor, piece.span, self.horizon)
+            for piece in self.pieces
+            for factor in factors(piece.expr)
+            if piece.safe
+        ]
+        return distinct([x for found in inside for x in found or ()]) + self.cuts
 
     @cached_property
     def breaks(self) -> tuple[Jump, ...]:
@@ -137,10 +147,10 @@ class Coefficient:
             ends = [limits(germ(p.expr, Approach(x, side, self.horizon))) for p, side in sides]
             if not ends or any(not end.finite or end.low != end.high for end in ends):
                 continue
-            left, right, value = ends[0].low, ends[-1].low, float(evaluate(self.expr, x=x))
-            if not math.isclose(left, right, rel_tol=1e-12):
+            left, right = ends[0].low, ends[-1].low
+            if not math.isclose(left, right, rel_tol=ROUNDING):
                 found.append(Jump(x, left, right))
-            elif not math.isclose(left, value, rel_tol=1e-12, abs_tol=1e-14):
+            elif not all(math.isclose(left, value, rel_tol=ROUNDING) for value in self.at(x)):
                 found.append(Jump(x, left, left))
         return tuple(found)
 
@@ -152,18 +162,21 @@ class Coefficient:
     def defined(self, states: Interval) -> bool | None:
         """Defined, and bounded on bounded sets."""
         inside = self._overlapping(states)
-        cuts = [x for x in self.cuts if states.holds(x)]
+        cuts = [x for x in self.cuts if states.reaches(x)]
         return every(
             [not piece.undefined for piece in inside]
             + [piece.safe or None for piece in inside]
             + [end.value_within(ONE) for end in self._ends(states) if not end.far]
             # At the edge of the states, rounding may put the cut just outside the domain.
-            + [x in states or math.isfinite(evaluate(self.expr, x=x, t=self.horizon)) for x in cuts]
+            + [
+                states.ends_at(x) or math.isfinite(evaluate(self.expr, x=x, t=self.horizon))
+                for x in cuts
+            ]
         )
 
     def located(self, states: Interval) -> bool | None:
-        """Every discontinuity is among `breaks`, so there are finitely many."""
-        smooth = not any(has_switch(p.expr) or not p.safe for p in self._overlapping(states))
+        """Every discontinuity in x is at one of the `cuts`, so there are finitely many."""
+        smooth = not any(switches_in_x(p.expr) or not p.safe for p in self._overlapping(states))
         near = [limits(end.value) for end in self._ends(states) if not end.far]
         settled = not self.timeless or all(low == high for low, high in near)
         return (smooth and settled) or None
@@ -172,7 +185,7 @@ class Coefficient:
         """Continuous in t and x, given that it is defined."""
         if not has_switch(self.expr):
             return True
-        if any(states.holds(jump.position) for jump in self.breaks):
+        if any(states.reaches(jump.position) for jump in self.breaks):
             return False
         if self.timeless or not isinstance(self.expr, Call):
             return self.located(states)
@@ -181,11 +194,31 @@ class Coefficient:
             return isinstance(only, float) or None
         return all(analyse(arg, self.horizon).continuous(states) for arg in self.expr.args) or None
 
+    def continuous_in_x(self, states: Interval) -> bool | None:
+        """Continuous in x at each t, given that it is defined."""
+        if not switches_in_x(self.expr):
+            return True
+        whole = self.continuous(states)
+        if whole is not None or not isinstance(self.expr, Call) or self.expr.op in SWITCHES:
+            return whole
+        parts = (analyse(arg, self.horizon) for arg in self.expr.args)
+        return all(part.continuous_in_x(states) for part in parts) or None
+
     def bounded(self, states: Interval) -> bool | None:
         return every(end.value_within(ONE) for end in self._ends(states))
 
     def linear_growth(self, states: Interval) -> bool | None:
         return every(end.value_within(LINEAR) for end in self._ends(states) if end.far)
+
+    def within(self, point: float, side: int, scale: Scale) -> bool | None:
+        """O(scale) as x tends to `point` from the right (`side` 1) or the left (−1)."""
+        return at_most(
+            germ(self.beside(point, side).expr, Approach(point, side, self.horizon)), scale
+        )
+
+    def beside(self, point: float, side: int) -> Piece:
+        """The piece just to the right (`side` 1) or the left (−1) of a point."""
+        return [piece for piece in self.pieces if piece.span.reaches(point)][-1 if side > 0 else 0]
 
     def holder(self, states: Interval, exponent: float) -> bool | None:
         """Locally Hölder in x on each piece, up to its ends. Exponent 1 means Lipschitz."""

@@ -9,11 +9,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from aw_core.models.analysis.canonical import polynomial, slope
-from aw_core.models.analysis.intervals import LINE, Interval, apply
+from aw_core.models.analysis.intervals import LINE, ROUNDING, Interval, apply, apply_rounded
 from aw_core.models.expression import Call, Expr
-
-ROUNDING = 1e-12
-"""Two numbers that agree to this relative error count as equal."""
 
 _NOTHING = Interval(0.0, 0.0)
 
@@ -100,9 +97,7 @@ def _apply(expr: Call, args: list[Germ | None], to: Approach) -> Germ | None:
         case "sin" | "tanh" | "atan" | "asinh" if f and f.scale < ONE:
             return f
         case "sin" | "cos" | "tanh" | "atan":
-            angle = limits(f)
-            size = abs(angle.low) if angle.finite and expr.op in ("sin", "cos") else 0.0
-            return Germ(_snap(apply(expr.op, angle), size), ONE)
+            return Germ(apply_rounded(expr.op, limits(f)), ONE)
     if f is None or g is None:
         return None
     match expr.op:
@@ -124,25 +119,25 @@ def _apply(expr: Call, args: list[Germ | None], to: Approach) -> Germ | None:
     return _log(f)
 
 
-def _snap(factor: Interval, size: float) -> Interval:
-    """Take what is left of a cancellation between numbers of this size for zero."""
-    return Interval(*(0.0 if abs(end) <= ROUNDING * size else end for end in factor))
-
-
 def _on_common_scale(op: str, f: Germ, g: Germ) -> Germ:
     scale = max(f.scale, g.scale)
     u, v = (h.factor if h.scale == scale else _NOTHING for h in (f, g))
     if scale.wild and f.scale == g.scale:
         # Either may be the larger, so only a sign that they share survives.
         return Germ(Interval(min(u.low, v.low), max(u.high, v.high)), scale)
-    size = min(max(map(abs, u)), max(map(abs, v))) if op == "+" else 0.0
-    return Germ(_snap(apply(op, u, v), size), scale)
+    return Germ(apply_rounded(op, u, v), scale)
 
 
 def _scaled(factor: Interval, exponents: list[float]) -> Germ:
     if exponents[0]:
         return Germ(factor, Scale(wild=math.copysign(1, exponents[0])))
-    return Germ(factor, Scale(*(round(exponent, 12) for exponent in exponents)))
+    _, rate, power, log = exponents
+    return Germ(factor, Scale(0, _rate(rate), round(power, 12), round(log, 12)))
+
+
+def _rate(value: float) -> float:
+    """Rounded, so that equal rates compare equal; to digits, because a rate has the unit 1/x."""
+    return float(f"{value:.12g}")
 
 
 def _unless_underflowed(result: Germ, *sources: Germ) -> Germ | None:
@@ -154,6 +149,8 @@ def _product(f: Germ, g: Germ) -> Germ | None:
     if f.scale.wild * g.scale.wild < 0:
         return None
     exponents = [a + b for a, b in zip(f.scale, g.scale, strict=True)]
+    if abs(exponents[1]) < 10 * ROUNDING * abs(f.scale.rate):
+        exponents[1] = 0.0
     return _unless_underflowed(_scaled(apply("*", f.factor, g.factor), exponents), f, g)
 
 
@@ -167,7 +164,7 @@ def _exp(f: Germ, argument: Expr, to: Approach) -> Germ | None:
         return Germ(apply("exp", limits(f)), ONE)
     line = polynomial(argument) if math.isinf(to.point) else None
     if line and len(line) == 2:
-        return Germ(apply("exp", Interval(line[0], line[0])), Scale(rate=f.factor.low))
+        return Germ(apply("exp", Interval(line[0], line[0])), Scale(rate=_rate(f.factor.low)))
     polynomial_size = not f.scale.wild and not f.scale.rate
     if f.factor.sign and polynomial_size and f.scale.power > 1:
         return Germ(Interval(1.0, 1.0), Scale(wild=f.factor.sign))
@@ -180,7 +177,7 @@ def _log(f: Germ) -> Germ | None:
     if f.factor.sign <= 0 or f.scale.wild:
         return None
     if f.scale == ONE:
-        return Germ(_snap(apply("log", f.factor), 1.0), ONE)
+        return Germ(apply_rounded("log", f.factor), ONE)
     if f.scale.rate:
         return Germ(Interval(f.scale.rate, f.scale.rate), LINEAR)
     return Germ(Interval(f.scale.power, f.scale.power), Scale(log=1)) if f.scale.power else None

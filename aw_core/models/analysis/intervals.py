@@ -5,6 +5,11 @@ from typing import NamedTuple
 
 from aw_core.models.expression import Call, Expr, call
 
+ROUNDING = 1e-12
+"""Two numbers that agree to this relative error count as equal."""
+
+_WIDEST_ANGLE = 1e6
+
 
 class Interval(NamedTuple):
     """A closed interval, whose ends may be infinite."""
@@ -24,17 +29,45 @@ class Interval(NamedTuple):
     def holds(self, x: float) -> bool:
         return self.low <= x <= self.high
 
+    def ends_at(self, x: float) -> bool:
+        """Whether x is one of the ends, up to rounding."""
+        return any(math.isclose(x, end, rel_tol=ROUNDING) for end in self)
+
+    def reaches(self, x: float) -> bool:
+        """`holds`, up to rounding: two formulas may place one point a little differently."""
+        return self.holds(x) or self.ends_at(x)
+
 
 LINE = Interval(-math.inf, math.inf)
 
 
 def enclose(expr: Expr, x: Interval, t: Interval) -> Interval:
-    """Bounds on a canonical formula, wherever in the box it is defined."""
+    """Bounds on a canonical formula, wherever in the box it is defined.
+
+    The box may end at a computed root, so rounding counts as zero. Otherwise a pole there would
+    pass for a large number in some units of x.
+    """
     if isinstance(expr, Call):
-        return apply(expr.op, *(enclose(arg, x, t) for arg in expr.args))
+        return apply_rounded(expr.op, *(enclose(arg, x, t) for arg in expr.args))
     if isinstance(expr, str):
         return x if expr == "x" else t
     return _hull(expr)
+
+
+def apply_rounded(op: str, *args: Interval) -> Interval:
+    """`apply`, with what is left of a cancellation taken for zero."""
+    result, u = apply(op, *args), args[0]
+    match op:
+        case "+":
+            sizes = [min(abs(a), abs(b)) for a, b in zip(*args, strict=True)]
+        case "sin" | "cos":
+            sizes = [min(max(map(abs, u)), _WIDEST_ANGLE)] * 2
+        case "log":
+            sizes = [1.0, 1.0]
+        case _:
+            return result
+    ends = zip(result, sizes, strict=True)
+    return Interval(*(0.0 if abs(end) < ROUNDING * size else end for end, size in ends))
 
 
 def apply(op: str, *args: Interval) -> Interval:

@@ -39,7 +39,7 @@ def pieces(expr: Expr, horizon: float) -> list[Piece]:
     result = []
     for low, high in pairwise([-math.inf, *cuts]):
         span = Interval(low, high)
-        inside = inner_point(span)
+        inside = inner_point(span, expr)
         parts = [next(p for p in argument if p.span.holds(inside)) for argument in arguments]
         if any(part.undefined for part in parts):
             result.append(Piece(span, math.nan))
@@ -65,7 +65,7 @@ def _signs(expr: Expr, span: Interval, horizon: float) -> list[tuple[Interval, f
     if cuts is None:
         return None
     parts = [Interval(*ends) for ends in pairwise([span.low, *cuts, span.high])]
-    values = [float(evaluate(expr, x=inner_point(part), t=horizon / 2)) for part in parts]
+    values = [float(evaluate(expr, x=inner_point(part, expr), t=horizon / 2)) for part in parts]
     if any(value == 0 or math.isnan(value) for value in values):
         return None
     return [(part, math.copysign(1.0, value)) for part, value in zip(parts, values, strict=True)]

@@ -4,10 +4,11 @@ import math
 from functools import reduce
 from itertools import pairwise
 
-from aw_core.models.analysis.canonical import minus, polynomial, slope
-from aw_core.models.analysis.germs import ROUNDING, Approach, germ, limits
-from aw_core.models.analysis.intervals import Interval, enclose
-from aw_core.models.expression import Call, Expr, call, evaluate, has_switch, names, walk
+from aw_core.models.analysis.canonical import minus, polynomial, slope, switches_in_x
+from aw_core.models.analysis.germs import Approach, germ, limits
+from aw_core.models.analysis.intervals import ROUNDING, Interval, enclose
+from aw_core.models.analysis.units import unit
+from aw_core.models.expression import Call, Expr, call, evaluate, names, walk
 
 _MAX_NODES = 200
 """Derivatives grow fast. Past this size the search gives up, so that it stays quick."""
@@ -24,13 +25,15 @@ def distinct(points: list[float]) -> list[float]:
     return ordered[:1] + [b for a, b in pairwise(ordered) if not same_point(a, b)]
 
 
-def inner_point(span: Interval) -> float:
-    """A point inside an interval, of moderate size where there is a choice."""
+def inner_point(span: Interval, expr: Expr) -> float:
+    """A point inside an interval, of moderate size for a formula where there is a choice."""
     if span.finite:
         return (span.low + span.high) / 2
     if math.isfinite(span.low):
-        return max(span.low + max(1.0, abs(span.low) / 8), 0.0)
-    return min(span.high - max(1.0, abs(span.high) / 8), 0.0) if math.isfinite(span.high) else 0.0
+        return max(span.low + max(unit(expr), abs(span.low) / 8), 0.0)
+    if math.isfinite(span.high):
+        return min(span.high - max(unit(expr), abs(span.high) / 8), 0.0)
+    return 0.0
 
 
 def zeros(expr: Expr, span: Interval, horizon: float, retries: int = 3) -> list[float] | None:
@@ -41,7 +44,7 @@ def zeros(expr: Expr, span: Interval, horizon: float, retries: int = 3) -> list[
     found = _candidates(expr, span, horizon, retries)
     if found is None:
         return None
-    inside = [x for x in found if span.holds(x) and not any(same_point(x, end) for end in span)]
+    inside = [x for x in found if span.holds(x) and not span.ends_at(x)]
     return distinct(inside)
 
 
@@ -56,7 +59,7 @@ def _candidates(expr: Expr, span: Interval, horizon: float, retries: int) -> lis
         return [0.0]
     if bounds(expr).sign:
         return []
-    if not isinstance(expr, Call) or has_switch(expr):
+    if not isinstance(expr, Call) or switches_in_x(expr):
         return None
     u, v = expr.args[0], expr.args[-1]
     match expr.op:
@@ -134,15 +137,16 @@ def _crossing(expr: Expr, span: Interval, left_sign: int) -> float | None:
 
     if span.low < 0 < span.high and f(0.0) == 0:
         return 0.0
-    near = inner_point(span)
+    near = inner_point(span, expr)
     value = f(near)
     end = span.high if value * left_sign > 0 else span.low
     for _ in range(200):
-        far = (near + end) / 2 if math.isfinite(end) else near + math.copysign(1 + abs(near), end)
+        stride = math.copysign(unit(expr) + abs(near), end)
+        far = (near + end) / 2 if math.isfinite(end) else near + stride
         further = f(far)
         if not math.isfinite(value) or not math.isfinite(further):
             return None
-        if value * further <= 0:
+        if min(value, further) <= 0 <= max(value, further):
             root, report = brentq(
                 f, near, far, xtol=1e-300, rtol=1e-15, full_output=True, disp=False
             )
