@@ -22,7 +22,7 @@ class Coefficients(NamedTuple):
 def _around(window: Interval, breaks: Iterable[float]) -> Array:
     """States across a window. Each break has one close to either side, and NaN between them."""
     inside = np.array([x for x in breaks if window.holds(x)])
-    gap = 1e-7 * (window.high - window.low)
+    gap = np.maximum(1e-7 * (window.high - window.low), 4 * np.spacing(np.abs(inside)))
     x = np.unique([*np.linspace(*window, 301), *inside - gap, *inside, *inside + gap])
     return np.where(np.isin(x, inside), np.nan, x)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from aw_core.distance.estimate import Z95
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError, StepSizeError
 from aw_core.models.dynamics import Dynamics, dynamics
@@ -22,6 +23,10 @@ REFERENCE_STEPS = 2**16
 PATHS = 512
 _FITTED_LEVELS = 5
 _TIMES = 16
+_FEWEST_CARRIERS = 4
+_WIDEST_INTERVAL = 0.2
+_GREATEST_BEND = 0.3
+_GREATEST_ERROR = 0.25
 
 
 @dataclass(frozen=True)
@@ -32,12 +37,58 @@ class ErrorCurve:
     h: Array
     error: Array
     stderr: Array
+    carriers: Array
+    """How many paths carry each error in effect: (Σ w)²/Σ w², where w is a path's gap^p."""
+    size: float
+    """How far the true paths get from their start, in the same norm."""
 
     @property
     def slope(self) -> float | None:
-        """The order that the finest five grids show, by least squares on log axes."""
-        h, error = self.h[-_FITTED_LEVELS:], self.error[-_FITTED_LEVELS:]
-        return float(np.polyfit(np.log(h), np.log(error), 1)[0]) if len(h) > 2 else None
+        """The slope of the finest five grids on log axes. It is an order unless in `doubt`."""
+        return self._fit(slice(-_FITTED_LEVELS, None))[0] if len(self.h) > 2 else None
+
+    @property
+    def margin(self) -> float:
+        """Half the width of the slope's 95% interval."""
+        return Z95 * self._fit(slice(-_FITTED_LEVELS, None))[1]
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the slope says nothing of the scheme's order, with the remedy; None if it does."""
+        if self.slope is None:
+            return "fewer than three grids are left to fit. Try a shorter T."
+        fitted = slice(-_FITTED_LEVELS, None)
+        carriers = float(np.median(self.carriers[fitted]))
+        if carriers < _FEWEST_CARRIERS:
+            return (
+                f"the slope is noise, as the error comes from about {carriers:.0f} of the {PATHS} "
+                "paths. Try a smaller p, less volatility or a shorter T."
+            )
+        if self.margin > _WIDEST_INTERVAL:
+            return (
+                f"the slope is noise, with a sampling error of ±{self.margin:.2f}. Try a smaller p."
+            )
+        if self.error[fitted].max() > _GREATEST_ERROR * self.size:
+            return "the grids are too coarse, as the error rivals the paths' size. Try a shorter T."
+        (early, a), (late, b) = self._fit(slice(-_FITTED_LEVELS, -2)), self._fit(slice(-3, None))
+        bent = len(self.h) > 3 and abs(early - late) > _GREATEST_BEND + Z95 * math.hypot(a, b)
+        if bent:
+            return (
+                f"its slope changes from {early:.2f} to {late:.2f} along the fitted grids. They "
+                "are too coarse for this model, or the stand-in's own error shows."
+            )
+        if self.slope <= self.margin:
+            return "its error does not fall measurably on these grids. Try another scheme."
+        return None
+
+    def _fit(self, grids: slice) -> tuple[float, float]:
+        """The least-squares slope and its standard error, with the grids taken as independent."""
+        offsets = np.log(self.h[grids]) - np.log(self.h[grids]).mean()
+        if len(offsets) < 2:
+            return 0.0, math.inf
+        weights = offsets / (offsets @ offsets)
+        stderr = np.linalg.norm(weights * (self.stderr / self.error)[grids])
+        return float(weights @ np.log(self.error[grids])), float(stderr)
 
 
 @dataclass(frozen=True)
@@ -69,6 +120,8 @@ def strong_errors(
     best = _stand_in(known)
     truth = states(best, REFERENCE_STEPS, part(progress, 0, len(schemes) + 1))
     rounding = 1e-11 * np.abs(truth).max()
+    travel = np.abs(truth - model.x0)
+    size = _largest_norm(travel, p)[0] if travel.any() else 0.0
 
     curves, notes = [], []
     for index, scheme in enumerate(map(named, schemes), start=1):
@@ -84,13 +137,16 @@ def strong_errors(
             if gaps.max() > rounding:
                 rows.append((settings.T / steps, *_largest_norm(gaps, p)))
         if rows:
-            curves.append(ErrorCurve(scheme.name, *np.transpose(rows)))
+            h, error, stderr, carriers = np.transpose(rows)
+            curves.append(ErrorCurve(scheme.name, h, error, stderr, carriers, size))
         if refusals:
             notes.append(f"{scheme.title}: {len(refusals)} grids are left out. {refusals[-1]}")
         elif scheme.order > best.scheme.order:
             notes.append(f"The stand-in's own error may flatten the curve of {scheme.title}.")
         elif not rows:
             notes.append(f"{scheme.title} is exact for this model, up to rounding.")
+        if rows and curves[-1].doubt:
+            notes.append(f"{scheme.title} is given no order: {curves[-1].doubt}")
     return Convergence(p, tuple(curves), best.scheme.title, tuple(notes))
 
 
@@ -104,13 +160,14 @@ def _stand_in(known: Dynamics) -> Track:
     return track
 
 
-def _largest_norm(gaps: Array, p: float) -> tuple[float, float]:
-    """The largest L^p norm among the rows, with its standard error by the delta method."""
+def _largest_norm(gaps: Array, p: float) -> tuple[float, float, float]:
+    """The largest L^p norm among the rows, its standard error, and how many paths carry it."""
     unit = float(gaps.max())
     powers = (gaps / unit) ** p
     worst = powers[powers.mean(axis=1).argmax()]
     norm = unit * worst.mean() ** (1 / p)
-    return norm, norm * worst.std(ddof=1) / (p * worst.mean() * math.sqrt(len(worst)))
+    stderr = norm * worst.std(ddof=1) / (p * worst.mean() * math.sqrt(len(worst)))
+    return norm, stderr, worst.sum() ** 2 / (worst @ worst)
 
 
 @dataclass(frozen=True)

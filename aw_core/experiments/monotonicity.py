@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from aw_core.errors import AWError
+from aw_core.models.analysis.canonical import canonical
+from aw_core.models.analysis.units import unit
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
@@ -82,7 +84,9 @@ def one_step(model: SDE, h: float, progress: Progress = None) -> OneStep:
         raise AWError(f"This model's implicit step needs h < 1/{rate:.4g}. Choose a smaller h.")
     G = transformation_for(known)
     centre = G.jumps[0] if G.jumps else model.x0
-    reach = level * (abs(float(G.diffusion(centre))) or 1.0)
+    # Without noise at the centre, the drift or the centre itself gives the window its size.
+    sizes = G.diffusion(centre), G.drift(centre), centre, unit(canonical(known.drift.expr))
+    reach = level * next(abs(float(size)) for size in sizes if abs(size) > 0)
     x = np.unique(np.clip(centre + reach * np.linspace(-1, 1, 401), *known.states))
     targets = G(x) + np.outer(
         [-level, 0, level], np.abs(evaluate(known.diffusion.expr, x=x)) * G.derivative(x)
@@ -114,8 +118,7 @@ def crossing(h: float) -> Crossing:
     starts = np.array([0.0, level**2 / 4])
     sigma = evaluate(dynamics(HOLDER, 1.0).diffusion.expr, x=starts)
     atoms = np.concatenate([starts - level * sigma, starts + level * sigma])
-    values = np.unique(
-        [*1.1 * np.linspace(atoms.min(), atoms.max(), 201), *atoms - 1e-9, *atoms + 1e-9]
-    )
+    sides = np.add.outer(atoms, [-1e-9 * level, 1e-9 * level]).ravel()
+    values = np.unique([*1.1 * np.linspace(atoms.min(), atoms.max(), 201), *sides])
     cdfs = stopped_cdf((values - starts[:, None]) / sigma[:, None], h)
     return Crossing((0.0, float(starts[1])), values, cdfs)

@@ -37,9 +37,16 @@ class Bump:
 def single_bump(xi: float, alpha: float, c0: float, window: Interval) -> Bump:
     """Sample G across a window."""
     inner = np.linspace(xi - c0, xi + c0, 201)
-    x = np.unique([*np.linspace(*window, 101), *inner, xi - 1e-9, xi + 1e-9])
-    x = np.where(np.abs(x - xi) < 5e-10, np.nan, x)
+    x = _broken_at((xi,), np.concatenate([np.linspace(*window, 101), inner]), c0)
     return Bump(x, derivatives(x, (xi,), (alpha,), c0)[:3])
+
+
+def _broken_at(jumps: tuple[float, ...], states: Array, width: float) -> Array:
+    """The states in order, with NaN at each jump and a state close to either side of it."""
+    gap = max(1e-8 * width, 4 * float(np.spacing(np.abs(jumps).max())))
+    clear = np.abs(np.subtract.outer(states, jumps)).min(axis=1) > gap
+    x = np.unique([*states[clear], *np.add.outer(jumps, [-gap, 0.0, gap]).ravel()])
+    return np.where(np.isin(x, jumps), np.nan, x)
 
 
 @dataclass(frozen=True)
@@ -68,12 +75,12 @@ def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Tr
     G = transformation_for(known)
     if not G.jumps:
         raise AWError("The model's paths never reach a jump of its drift. Choose another start.")
-    reach = min(1.6 * G.c0, 1e3)
+    # A tiny jump has a vast radius, of which paths see nothing.
+    noise_at_jumps = np.abs(evaluate(known.diffusion.expr, x=G.jumps)).max()
+    reach = min(1.6 * G.c0, 1e3 * float(noise_at_jumps) * settings.T**0.5)
     across = np.linspace(G.jumps[0] - reach, G.jumps[-1] + reach, 41)
     near = [np.linspace(xi - reach, xi + reach, 161) for xi in G.jumps]
-    sides = [xi + side * 1e-7 * reach for xi in G.jumps for side in (-1, 0, 1)]
-    x = np.unique(np.concatenate([across, *near, sides]))
-    x[np.abs(np.subtract.outer(x, G.jumps)).min(axis=1) < 5e-8 * reach] = np.nan
+    x = _broken_at(G.jumps, np.concatenate([across, *near]), reach)
     b, sigma = evaluate(known.drift.expr, x=x), np.abs(evaluate(known.diffusion.expr, x=x))
     z, g1, g2, _ = np.stack(
         [derivatives(x, G.jumps, tuple(s * a for a in G.alphas), G.c0) for s in SHARES], axis=1

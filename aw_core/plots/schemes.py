@@ -16,7 +16,10 @@ def strong_errors(result: Convergence) -> Figure:
     for index, curve in enumerate(result.curves):
         colour, dash = style.series(index)
         title = SCHEMES[curve.scheme].title
-        name = title if curve.slope is None else f"{title}, slope {curve.slope:.2f}"
+        fit = (
+            "no reliable slope" if curve.doubt else f"slope {curve.slope:.2f} ± {curve.margin:.2f}"
+        )
+        name = f"{title}, {fit}"
         bars = style.error_bars(Z95 * curve.stderr, colour)
         traces.append(
             style.line(curve.h, curve.error, name, colour, dash, mode="lines+markers", error_y=bars)

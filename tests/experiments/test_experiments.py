@@ -13,6 +13,7 @@ from aw_core.experiments.transforming import single_bump, transformed
 from aw_core.experiments.zvonkin import zvonkin_map
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.families import FAMILIES
+from aw_core.plots import schemes as plots
 from tests.support.plain import SIGMAS
 from tests.support.reference import DISTANCES
 
@@ -122,6 +123,35 @@ def test_convergence_says_what_it_leaves_out():
     assert found.curves[0].h.max() == 1 / 256
     assert "4 grids are left out" in found.notes[0]
     assert "L = 144.1" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("model", "T", "reason"),
+    [(SDE("0.05x", "2x", 1), 10, "the slope is noise"), (SDE("-50x", "1"), 30, "too coarse")],
+)
+def test_a_slope_that_is_no_order_is_not_shown(model, T, reason):
+    found = strong_errors(model, ("euler",), Settings(T=T))
+    assert reason in found.notes[-1]
+    assert plots.strong_errors(found).data[0].name == "Euler, no reliable slope"
+
+
+def test_a_sound_slope_is_shown_with_an_interval_that_holds_the_order():
+    (found,) = strong_errors(FAMILIES["gbm"].model(), ("euler",), Settings()).curves
+    assert found.doubt is None
+    assert abs(found.slope - 0.5) < SIGMAS * found.margin / 1.96 < 0.1
+
+
+@pytest.mark.parametrize("s", [1e-6, 1e9])
+def test_the_figures_follow_the_unit_of_x(s):
+    def figures(s):
+        jump = SDE("1e-5*s*sign(x - s)", "s", s, {"s": s})
+        bump = single_bump(s, 1 / s, s / 6, Interval(0, 2 * s)).x
+        still = monotonicity.one_step(SDE("s - x", "x", 0, {"s": s}), 1 / 64)
+        z = transformed(jump, QUICK).z[-1]
+        (gap,) = np.flatnonzero(np.isnan(bump))
+        return np.array([bump[gap + 1] - bump[gap - 1], z[0], z[-1], *still.images[:, -1]]) / s
+
+    assert figures(s) == pytest.approx(figures(1.0), rel=1e-5)
 
 
 @pytest.mark.parametrize("h", [2.0**-k for k in (1, 2, 4, 6, 9, 12)])
