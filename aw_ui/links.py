@@ -1,7 +1,7 @@
 """A scenario as the query of a link, and back. The format is described in docs/sharing.md."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -21,6 +21,12 @@ _PARTS = ("drift", "diffusion")
 _FORMULA, _VALUE = Text(MAX_LENGTH), Number()
 _FOREIGN = re.compile(r"utm_\w+|fbclid|gclid|embed|embed_options")
 """Names that mail programs, social networks and Streamlit add to a link."""
+_ONCE_REFUSED = re.compile(
+    r"[\\$~∛⁺]|[a-z]\.[a-z]|_\{[^t]|[1𝟙]_|\^\{?\+|(?:sin|cos|tan|log|ln)h?[\^²³*]"
+    r"|(?:log2|log10|[hH]eaviside|pow|power|where|clip|m..imum)\("
+)
+"""Notation that the first release could not read. Its links kept such a formula unread, with the
+values of the formula before it, so values that do not fit are no sign of damage."""
 
 
 class Reading(NamedTuple):
@@ -65,7 +71,8 @@ def read(query: Mapping[str, str]) -> Reading:
         link.problems.append(f"It lacks {_listed(link.missing)}, so it may have been cut off.")
     if link.unread:
         link.problems.append(f"The app has no use for {_listed(list(link.unread))}.")
-    if (vary := scenario.reference.parameter(scenario.vary)) != scenario.vary:
+    vary = scenario.reference.parameter(scenario.vary)
+    if vary != scenario.vary and _key("reference", scenario.vary) not in link.stale:
         link.problems.append("'vary': must name a parameter of the reference model.")
     return Reading(replace(scenario, vary=vary), link.problems)
 
@@ -77,6 +84,7 @@ class _Link:
         self.unread = {key: text for key, text in query.items() if not _FOREIGN.fullmatch(key)}
         self.problems: list[str] = []
         self.missing: list[str] = []
+        self.stale: list[str] = []
 
     def take(self, key: str, kind: Kind, default: Any) -> Any:
         if key not in self.unread:
@@ -103,8 +111,18 @@ class _Link:
         except AWError:
             # The page says what is wrong with the formulas. The values wait until they are mended.
             names = (*given, START)
+        if _ONCE_REFUSED.search(f"{choice.drift} {choice.diffusion}") and choice.family == TYPED:
+            self.refit(role, given, names[:-1])
         values = [(name, self.take(_key(role, name), _VALUE, choice.value(name))) for name in names]
         return replace(choice, values=tuple(values))
+
+    def refit(self, role: str, given: Sequence[str], wanted: Sequence[str]) -> None:
+        """Drop the values that a model does not want, and fill in those that it lacks."""
+        for key in (_key(role, name) for name in given if name not in wanted):
+            self.stale.append(key)
+            del self.unread[key]
+        for name in wanted:
+            self.unread.setdefault(_key(role, name), "1")
 
 
 def _key(role: str, name: str) -> str:

@@ -48,6 +48,11 @@ def doubts(formulas: tuple[str, str], which: int, declared: frozenset[str]) -> l
     return list({doubt.sentence: doubt for doubt in found}.values())
 
 
+def _stem(name: str) -> str:
+    """S, for S_t or St."""
+    return re.sub(r"(?<=.)(_t|ₜ)$|(?<=^.)t$", "", spelled_out(name))
+
+
 class _Formula:
     """One formula of a model, beside the other."""
 
@@ -58,10 +63,13 @@ class _Formula:
         self.text = formulas[which]
         self.tokens = tokenise(self.text, declared)
 
+    def typed(self, token: Token) -> str:
+        return self.text[slice(*span(token))]
+
     def write(self, new: str, first: Token, last: Token | None = None) -> Mending:
         """The mending that puts `new` in the place of some tokens."""
         before, after = self.text[: span(first)[0]], self.text[span(last or first)[1] :]
-        # Brackets keep kx^2 and 1/kx as the hand meant them: k·x² and 1/(k·x).
+        # 1/kx^2 was meant as 1/(k·x²).
         grouped = "*" in new.strip("*") and before.rstrip().endswith(("/", "^", "**", "√"))
         if grouped and (power := re.match(r"\^[0-9.]+|[²³]", after)):
             new, after = new + power.group(), after[power.end() :]
@@ -71,8 +79,7 @@ class _Formula:
         return Mending(f"Write {new}", pair)
 
     def as_state(self, name: str) -> Mending:
-        stem = re.sub(r"(?<=.)(_t|ₜ)$|(?<=^.)t$", "", spelled_out(name))
-        others = self.declared - {name}
+        stem, others = _stem(name), self.declared - {name}
         drift, diffusion = (with_state(text, stem, others) for text in self.formulas)
         return Mending(f"Make {name} the state", (drift, diffusion))
 
@@ -95,7 +102,8 @@ class _Formula:
     def about(self, index: int) -> Doubt | None:
         token, following = self.tokens[index], self.tokens[index + 1 : index + 4]
         called = bool(following) and following[0].type == "OPEN"
-        if token.type == "EULER" and self.text[span(token)[0]] == "e":
+        raised = bool(following) and following[0].type == "POWER"
+        if token.type == "EULER" and self.text[span(token)[0]] == "e" and not raised:
             slider = Mending("Make e a parameter", self.formulas, declare="e")
             return Doubt("e is read as Euler's number.", (slider,))
         if token.type == "FUNCTION" and token == "H":
@@ -114,11 +122,14 @@ class _Formula:
                 f"{name} is read as a parameter. A coefficient cannot depend on the noise."
             )
         if re.fullmatch(r".+(_t|ₜ)|[A-Z]t", name):
-            mendings = (self.as_state(name), *self.products(token))
+            constant = self.write(_stem(name), token)._replace(title="Keep it a constant")
+            mendings = (self.as_state(name), constant)
             return Doubt(f"{name} is read as a constant parameter.", mendings)
+        if spelled_out(name).lower() in ("x0", "x_0"):
+            return Doubt(f"{name} is read as a parameter, with a slider apart from the start.")
         if name == "T":
             return Doubt("T is read as a parameter, with a slider apart from the horizon.")
-        if name == "E" and following and following[0].type == "POWER":
+        if name == "E" and raised:
             return Doubt("E is read as a parameter.", (self.write("e", token),))
         if products := self.products(token):
             return Doubt(f"{name} is read as one parameter.", products)
@@ -128,10 +139,10 @@ class _Formula:
         name, argument = str(token), following[1]
         if following[-1].type == "CLOSE" and (argument == "t" or argument.type == "STATE"):
             ends = token, following[-1]
-            constant = self.write(self.text[slice(*span(token))], *ends)
+            constant = self.write(self.typed(token), *ends)
             mendings = [
                 constant._replace(title=f"Make {name} a constant"),
-                self.write(f"{self.text[slice(*span(token))]}*{argument}", *ends),
+                self.write(f"{self.typed(token)}*{argument}", *ends),
             ]
             if argument == "t" and name in _USUAL_STATES:
                 mendings.insert(0, self.as_state(name))
@@ -143,7 +154,9 @@ class _Formula:
         word = len(name) > 2 and name.isalpha() and name not in LETTERS
         if word or name in ("I", "Phi", "Φ", "Gamma", "Γ", "Theta", "Θ"):
             sentence = f"{name} is read as a parameter that multiplies the bracket, not a function."
-            return Doubt(sentence, (*self.functions_like(token), self.write(f"{name}*", token)))
+            return Doubt(
+                sentence, (*self.functions_like(token), self.write(f"{self.typed(token)}*", token))
+            )
         return None
 
     def functions_like(self, token: Token) -> list[Mending]:

@@ -28,7 +28,7 @@ _LEFT = re.compile(
     rf"\s*(?P<fraction>\\[dt]?frac\s*\{{\s*)?d\s*(?P<state>{_LETTER}){_AT_T}?\s*"
     rf"(?P<relative>(?(fraction)\}}\s*\{{|/)\s*(?P=state){_AT_T}?\s*(?(fraction)\}}))?\s*="
 )
-_MARK = r"(?:\^(?:\{(?:[^{}]|\{\w\})*\}|\\mathbb\s*\{\w\}|[A-Z1-9*]))"
+_MARK = r"(?:\^(?:\{(?:[^{}]|\{\w\})*\}|\\mathbb\s*\{\w\}|[A-Za-z1-9*]))"
 _DIFFERENTIAL = re.compile(
     r"(?:d|(?<![A-Za-z])d\s+)(?:t|(?P<noise>(?:[WBZwz]|\\(?:tilde|widetilde|hat)\s*\{?[WB]\}?)"
     rf"(?:_?[0-9])?{_MARK}?){_AT_T}?(?P<mark>{_MARK}?))(?!\w)"
@@ -36,6 +36,13 @@ _DIFFERENTIAL = re.compile(
 _START = re.compile(
     rf"(?:[,;\n]|\bwith\b|\s)\s*(?P<state>{_LETTER})(?:_0|_\{{0\}}|₀|\(0\)|0)\s*=(?P<value>[^=]*)$"
 )
+_TIMES = re.compile(
+    r"[,;]\s*(?:0\s*(?:<=?|≤|\\leq?)\s*t|t\s*(?:>=?|≥|∈|\\geq?|\\in))"
+    r"(?:\[[^])]*[])]|[^,;()[])*(?=[,;]|$)"
+)
+"""A closing remark such as ", t ≥ 0"."""
+_POWER_FIRST = re.compile(r"(?<=\w)(\^(?:\{[^{}]*\}|[0-9]))(_t|_\{t\})")
+"""S^2_t, which is S_t^2."""
 _EXAMPLE = "dX = k(1 - X) dt + 0.5 dW"
 
 
@@ -61,16 +68,20 @@ def split_equation(text: str, declared: Collection[str] = ()) -> Equation:
     if not left or (left["fraction"] and not left["relative"]):
         reason = f"An equation begins with the state's differential, as in {_EXAMPLE}."
         raise FormulaError(reason, text, 0)
-    state, right, start = spelled_out(left["state"].lstrip("\\")), text[left.end() :], None
+    state, right, start = (
+        spelled_out(left["state"].lstrip("\\")),
+        _TIMES.sub("", text[left.end() :]),
+        None,
+    )
     if (found := _START.search(right)) and spelled_out(found["state"].lstrip("\\")) == state:
         right, start = right[: found.start()].rstrip(" \t\r\n,;"), found["value"].strip()
     if circle := re.search(r"\\circ|∘", right):
         reason = "This is a Stratonovich equation. Add σσ′/2 to the drift, and drop the circle."
         raise FormulaError(reason, right, circle.start())
 
+    right = _POWER_FIRST.sub(r"\2\1 ", _with_plain_differentials(right, declared))
     known = frozenset(declared) | set(DIFFERENTIALS)
-    right = _with_plain_differentials(right, declared).strip()
-    right = with_state(right, state, known, alone=True)
+    right = with_state(right.strip(), state, known, alone=True)
     tokens = tokenise(right, known)
     if right != "0" and _degree(parse_freely(right, known)) != 1:
         stray = (t for t in _terms(tokens) if not any(token in DIFFERENTIALS for token in t))

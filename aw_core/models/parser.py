@@ -126,6 +126,13 @@ class _Reader:
             return _CONDITION_ADVICE
         if previous is not None and previous.type == "FUNCTION":
             return f"{previous} needs its argument in brackets, as in {previous}(x)."
+        if (
+            previous is not None
+            and previous.type == "SUPERSCRIPT"
+            and token
+            and token.type in ("NAME", "STATE")
+        ):
+            return "A function needs its argument in brackets, as in sin^2(x)."
         if token is None:
             if previous is None:
                 return "The formula is empty. Write 0 for a term that is absent."

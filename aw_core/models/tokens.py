@@ -134,11 +134,11 @@ class _Scanner:
             kind, word, start = str(match.lastgroup), match.group(), match.start()
             if kind == "INDICATOR" and word in self.declared:
                 kind = "NAME"
-            for token in self.read(kind, word, start):
-                yield token
             if kind == "SPACE":
                 continue
-            if token.type == "FUNCTION" and (raised := self.take(_FUNCTION_POWER)):
+            found = list(self.read(kind, word, start))
+            yield from found
+            if found[-1].type == "FUNCTION" and (raised := self.take(_FUNCTION_POWER)):
                 yield _token("SUPERSCRIPT", raised.group().strip().strip("^*{}() "), *raised.span())
             for _ in range(2 * (kind == "FRACTION")):
                 if digit := self.take(r"\s*[0-9]"):
@@ -146,8 +146,6 @@ class _Scanner:
 
     def read(self, kind: str, word: str, start: int) -> Iterator[Token]:
         match kind:
-            case "SPACE":
-                return
             case "OTHER":
                 raise FormulaError(self.why_meaningless(word, start), self.typed, start)
             case "NAME":
@@ -171,6 +169,8 @@ class _Scanner:
     def why_meaningless(self, character: str, place: int) -> str:
         if character == "=" and re.search(r"d\s*\S", self.text[:place]):
             advice = "Give a whole equation to SDE.parse, or keep the coefficient alone."
+        elif character == "_":
+            advice = "A subscript follows its name at once, as in X_t^2."
         elif character in "=!≠":
             advice = "Compare with <, <=, > or >=, and leave out any left-hand side."
         elif character == "&":

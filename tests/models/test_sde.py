@@ -74,6 +74,7 @@ PARAMS = {"kappa": 2.0, "theta": 3.0, "sigma": 0.5, "mu": 0.1, "a": 7.0}
         ("dXt = aXtdt + σdWt", 28, 0.5),
         ("dN_t = aN_tdt - N_t^2 dt + |N_t - 5|dW_t", 12, 1),
         ("𝑑𝑉 = 𝜅(𝜃 − 𝑉)𝑑𝑡 + 𝜎√𝑉 𝑑𝑊", -2, 1),
+        (r"dv_t = v^2_t dt + a dW^v_t, t \in [0, T], v_0 = 1", 16, 7),
         ("dX = -dW", 0, -1),
         ("du = dt/u - mu*1e-1 dt", 0.24, 0),
         ("dX = 0", 0, 0),

@@ -103,6 +103,12 @@ def test_a_name_that_a_link_gives_a_value_stays_a_parameter(name):
     assert links.read(parsed(links.write(scenario))) == (scenario, [])
 
 
+def test_a_link_with_a_formula_that_was_once_refused_opens_whole():
+    typed = {"reference": TYPED, "reference_drift": r"-\kappa x", "reference_diffusion": "sigma"}
+    scenario, problems = links.read(USUAL | typed)
+    assert (scenario.mu.params, problems) == ({"kappa": 1, "sigma": 1}, [])
+
+
 def test_a_later_version_is_reported_and_read():
     scenario, (problem,) = links.read(USUAL | {"v": "2", "seed": "9"})
     assert scenario.seed == 9
