@@ -27,6 +27,7 @@ class Coupling:
     state_plans: tuple[Array, ...] = field(repr=False)
     """For each step, the joint law of the nodes: rows and columns follow `Process.states`."""
     _path_plan: Callable[[], Array] = field(repr=False)
+    _distance: float | None = field(default=None, repr=False)
 
     @property
     def cost(self) -> float:
@@ -35,7 +36,8 @@ class Coupling:
 
     @property
     def distance(self) -> float:
-        return float(self.cost ** (1 / self.p))
+        """The p-th root of `cost`. It is right even where `cost` is too small for a float."""
+        return float(self.cost ** (1 / self.p)) if self._distance is None else self._distance
 
     @cached_property
     def plan(self) -> Array:

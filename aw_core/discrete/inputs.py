@@ -1,6 +1,6 @@
 """Checks of the numbers that describe a finite process."""
 
-from collections.abc import Sized
+from collections.abc import Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ def numbers(name: str, given: Any, axes: int) -> Array:
             f"{name} may have at most {MAX_PATHS:,} entries, not {len(given):,}. Use fewer."
         )
     try:
+        given = _unmasked(given, axes)
         if np.iscomplexobj(given):
             raise TypeError
         array: Array = np.array(given, dtype=float)
@@ -37,13 +38,26 @@ def numbers(name: str, given: Any, axes: int) -> Array:
         place = np.argwhere(~np.isfinite(array))[0] + 1
         where = f"entry {place[0]}" if axes == 1 else f"row {place[0]}, column {place[1]}"
         raise AWError(
-            f"{name} must be finite numbers, but {where} is missing or infinite. Fill it in."
+            f"{name} must be finite numbers, but {where} is missing, masked or infinite. "
+            "Fill it in."
         )
     return array + 0.0
 
 
-def probabilities(name: str, rows: Array, notes: list[str]) -> Array:
-    """Rows of weights scaled to sum to 1. A sum that rounding can explain adds to `notes`."""
+def _unmasked(given: Any, axes: int) -> Any:
+    """`given` with NaN for what is masked or NA. NumPy would take the number under a mask."""
+    if isinstance(given, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(given), np.nan, given.data)
+    if hasattr(given, "isna"):
+        return np.where(given.isna(), np.nan, given.to_numpy())
+    listed = isinstance(given, Sequence) and not isinstance(given, str | bytes)
+    if axes and (listed or getattr(given, "dtype", None) == np.dtype(object)):
+        return [item if type(item) is float else _unmasked(item, axes - 1) for item in given]
+    return np.nan if type(given).__name__ == "NAType" else given
+
+
+def check_probabilities(name: str, rows: Array, notes: list[str]) -> None:
+    """Refuse rows of weights that do not sum to 1. A sum that rounding explains adds to `notes`."""
     if (rows < 0).any():
         raise AWError(f"{name} must not be negative, but one is {rows.min():g}. Correct it.")
     totals = np.minimum(rows, 1e300).sum(axis=1)
@@ -59,8 +73,6 @@ def probabilities(name: str, rows: Array, notes: list[str]) -> Array:
         notes.append(
             f"{name} summed to {totals[errors.argmax()]:.10g}, and were scaled to sum to 1."
         )
-    scaled: Array = rows / totals[:, None]
-    return scaled
 
 
 def check_size(entries: int, what: str) -> None:

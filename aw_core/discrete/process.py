@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -11,7 +12,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from aw_core.discrete.inputs import MAX_PATHS, check_size, numbers, probabilities
+from aw_core.discrete.inputs import MAX_PATHS, check_probabilities, check_size, numbers
+from aw_core.discrete.masses import Masses, whole
+from aw_core.discrete.rounding import merged, near_states
 from aw_core.errors import AWError
 from aw_core.models.expression import Array
 
@@ -22,7 +25,11 @@ class Branches(NamedTuple):
     """Where a node can go: the next step's nodes, in order of value, and their probabilities."""
 
     nodes: Indices
-    weights: Array
+    masses: Masses
+
+    @property
+    def weights(self) -> Array:
+        return self.masses.weights
 
 
 class Layer(NamedTuple):
@@ -45,7 +52,8 @@ class Process:
     def from_paths(cls, paths: ArrayLike, weights: ArrayLike | None = None) -> Process:
         """A process from one row for each path, by default all equally likely.
 
-        Paths with the same past share a node. Duplicates merge, and those of weight zero go.
+        Paths with the same past, up to rounding, share a node. Duplicates merge, and those of
+        weight zero go.
         """
         notes: list[str] = []
         table = numbers("The paths", paths, axes=2)
@@ -59,20 +67,24 @@ class Process:
             raise AWError(
                 f"There are {len(table)} paths but {len(given)} weights. Give one for each path."
             )
-        mass = probabilities("The weights", given[None], notes)[0]
-        table, mass = table[mass > 0], mass[mass > 0]
+        check_probabilities("The weights", given[None], notes)
+        table, mass = table[given > 0], np.array(whole(given[given > 0]), dtype=object)
 
         layers, parents = [], np.zeros(len(table), dtype=np.intp)
-        for column in table.T:
+        sizes, remarks = np.abs(table).max(axis=1), dict[str, str]()
+        for step, column in enumerate(table.T, start=1):
+            # The last step is nobody's past.
+            last = step == table.shape[1]
+            values = column if last else merged(column, parents, sizes, step, remarks)
             nodes, parents = np.unique(
-                np.column_stack([parents, column]), axis=0, return_inverse=True
+                np.column_stack([parents, values]), axis=0, return_inverse=True
             )
-            parents = parents.ravel()
-            node_mass = np.bincount(parents, mass)
+            parents, node_mass = parents.ravel(), np.zeros(len(nodes), dtype=object)
+            np.add.at(node_mass, parents, mass)
             families = np.split(np.arange(len(nodes)), np.flatnonzero(np.diff(nodes[:, 0])) + 1)
-            branches = tuple(Branches(f, node_mass[f] / node_mass[f].sum()) for f in families)
+            branches = tuple(Branches(f, Masses(list(node_mass[f]))) for f in families)
             layers.append(Layer(nodes[:, 1], branches))
-        return cls(tuple(layers), tuple(notes))
+        return cls(tuple(layers), (*notes, *remarks.values()))
 
     @classmethod
     def from_markov(
@@ -103,10 +115,12 @@ class Process:
                 )
             if len(np.unique(here)) < len(here):
                 raise AWError(f"The states at step {k + 1} repeat a value. Merge the two states.")
-            rows = probabilities(name, matrix[kept], notes)
+            rows = matrix[kept]
+            check_probabilities(name, rows, notes)
             order = np.argsort(here)
             kept, count = order[rows.sum(axis=0)[order] > 0], len(here)
-            branches = tuple(Branches(np.flatnonzero(row), row[row > 0]) for row in rows[:, kept])
+            branches = tuple(Branches(np.flatnonzero(r), Masses(r[r > 0])) for r in rows[:, kept])
+            notes += near_states(here[kept], k + 1) if k + 1 < len(values) else []
             layers.append(Layer(here[kept], branches))
         return cls(tuple(layers), tuple(notes))
 
@@ -128,11 +142,11 @@ class Process:
     @property
     def weights(self) -> Array:
         """The probability of each of `paths`."""
-        return self._unfolded[1].copy()
+        return self._unfolded[1].weights.copy()
 
     @cached_property
-    def _unfolded(self) -> tuple[Indices, Array]:
-        routes, weights = np.zeros((1, 1), dtype=np.intp), np.ones(1)
+    def _unfolded(self) -> tuple[Indices, Masses]:
+        routes, chances = np.zeros((1, 1), dtype=np.intp), [Fraction(1)]
         for layer in self._layers:
             onward = [layer.branches[node] for node in routes[:, -1]]
             counts = [len(branches.nodes) for branches in onward]
@@ -141,10 +155,14 @@ class Process:
                     f"This chain has more than {MAX_PATHS:,} paths, too many to list. Its bicausal "
                     "couplings still have their cost, cost_by_step and state_plans."
                 )
-            nodes, chances = (np.concatenate(parts) for parts in zip(*onward, strict=True))
+            nodes = np.concatenate([branches.nodes for branches in onward])
             routes = np.column_stack([np.repeat(routes, counts, axis=0), nodes])
-            weights = np.repeat(weights, counts) * chances
-        return routes[:, 1:], weights
+            chances = [
+                chance * Fraction(count, masses.total) if len(masses) > 1 else chance
+                for chance, (_, masses) in zip(chances, onward, strict=True)
+                for count in masses.counts
+            ]
+        return routes[:, 1:], Masses(chances)
 
     def __repr__(self) -> str:
         return f"<Process of {self.steps} steps, with {len(self._layers[-1].values)} final nodes>"
@@ -162,3 +180,8 @@ def layers_of(process: Process) -> tuple[Layer, ...]:
 def routes_of(process: Process) -> Indices:
     """The node that each of `process.paths` is in at each step."""
     return process._unfolded[0]
+
+
+def masses_of(process: Process) -> Masses:
+    """`process.weights`, before they are rounded."""
+    return process._unfolded[1]

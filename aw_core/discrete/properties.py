@@ -63,5 +63,5 @@ def stopping_value(process: Process, *, sense: str = "max") -> float:
     waiting = np.full(len(layers[-1].values), -math.inf)
     for layer in reversed(layers):
         best = np.maximum(sign * layer.values, waiting)
-        waiting = np.array([best[nodes] @ weights for nodes, weights in layer.branches])
+        waiting = np.array([best[out.nodes] @ out.weights for out in layer.branches])
     return sign * float(waiting[0]) + 0.0

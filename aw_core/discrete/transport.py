@@ -7,9 +7,12 @@ from typing import TypeAlias
 import numpy as np
 
 from aw_core import checks
+from aw_core.discrete.costs import Costs
 from aw_core.discrete.coupling import Coupling, check_horizons
 from aw_core.discrete.inputs import check_size
-from aw_core.discrete.process import Branches, Layer, Process, layers_of, routes_of
+from aw_core.discrete.masses import Masses
+from aw_core.discrete.plans import cheapest, optimal_plan, sorted_plan
+from aw_core.discrete.process import Branches, Layer, Process, layers_of, masses_of, routes_of
 from aw_core.errors import AWError
 from aw_core.models.expression import Array
 from aw_core.progress import Progress, report
@@ -23,17 +26,18 @@ _Rule: TypeAlias = Callable[[int, Branches, Branches], Array]
 
 def knothe_rosenblatt(first: Process, second: Process, *, p: float = 2) -> Coupling:
     """Couple each step monotonically, given the two pasts (Definition 2.7)."""
-    return _follow(first, second, p, lambda _, a, b: monotone_plan(a.weights, b.weights))
+    return _follow(first, second, _step_costs(first, second, p), _monotone)
 
 
 def antitone(first: Process, second: Process, *, p: float = 2) -> Coupling:
     """Pair low with high at the first step, and couple monotonically after it (Example 5.11)."""
 
     def rule(step: int, a: Branches, b: Branches) -> Array:
-        flip = 1 if step else -1
-        return monotone_plan(a.weights, b.weights[::flip])[:, ::flip]
+        return (
+            _monotone(step, a, b) if step else sorted_plan(a.masses, b.masses.backwards())[:, ::-1]
+        )
 
-    return _follow(first, second, p, rule)
+    return _follow(first, second, _step_costs(first, second, p), rule)
 
 
 def adapted_wasserstein(
@@ -44,21 +48,22 @@ def adapted_wasserstein(
     By backward induction: at each pair of nodes, one transport problem whose cost is the next
     step's cost plus the value of the pair of nodes that it leads to.
     """
-    to_go = _step_costs(first, second, p)
-    pairs = _layer_pairs(first, second)
+    costs, pairs = _step_costs(first, second, p), _layer_pairs(first, second)
+    to_go = [table.copy() for table in costs.tables]
+
+    def rule(step: int, a: Branches, b: Branches) -> Array:
+        if step == first.steps - 1:
+            return _monotone(step, a, b)
+        return optimal_plan(a.masses, b.masses, to_go[step][a.nodes[:, None], b.nodes])
+
     for step in reversed(range(1, first.steps)):
         ours, theirs = pairs[step]
         for i, a in enumerate(ours.branches):
             report(progress, 1 - (step - i / len(ours.branches)) / (first.steps - 1))
             rows = to_go[step][a.nodes]
             for j, b in enumerate(theirs.branches):
-                costs = rows[:, b.nodes]
-                to_go[step - 1][i, j] += np.vdot(_optimal_plan(a.weights, b.weights, costs), costs)
-
-    def rule(step: int, a: Branches, b: Branches) -> Array:
-        return _optimal_plan(a.weights, b.weights, to_go[step][a.nodes][:, b.nodes])
-
-    return _follow(first, second, p, rule)
+                to_go[step - 1][i, j] += np.vdot(rule(step, a, b), rows[:, b.nodes])
+    return _follow(first, second, costs, rule)
 
 
 def wasserstein(first: Process, second: Process, *, p: float = 2) -> Coupling:
@@ -69,40 +74,27 @@ def wasserstein(first: Process, second: Process, *, p: float = 2) -> Coupling:
     check_size(len(ours) * len(theirs) * first.steps // 10, "Comparing all pairs of paths")
     places = [np.ix_(ours[:, k], theirs[:, k]) for k in range(first.steps)]
     total = np.zeros((len(ours), len(theirs)))
-    for cost, place in zip(costs, places, strict=True):
+    for cost, place in zip(costs.tables, places, strict=True):
         total += cost[place]
-    plan = _optimal_plan(first.weights, second.weights, total)
+    plan = _path_plan(first, second, _monotone)
+    if first.steps > 1:
+        # The two leave out different remainders of rounding, so the optimum could seem the dearer.
+        plan = cheapest(total, plan, optimal_plan(masses_of(first), masses_of(second), total))
 
     i, j = np.nonzero(plan)
-    joints = [np.zeros_like(cost) for cost in costs]
+    joints = [np.zeros_like(cost) for cost in costs.tables]
     for k, joint in enumerate(joints):
         np.add.at(joint, (ours[i, k], theirs[j, k]), plan[i, j])
-    return _coupling(first, second, p, costs, joints, lambda: plan)
+    return _coupling(first, second, costs, joints, lambda: plan)
 
 
 def monotone_plan(a: Array, b: Array) -> Array:
     """Couple two laws quantile by quantile, given their weights in order of value."""
-    ends_a, ends_b = np.cumsum(a), np.cumsum(b)
-    overlap: Array = np.minimum.outer(ends_a, ends_b) - np.maximum.outer(ends_a - a, ends_b - b)
-    # What rounding leaves where two quantiles should meet is no overlap.
-    overlap[overlap < 1e-15] = 0.0
-    return overlap
+    return sorted_plan(Masses(a.clip(0)), Masses(b.clip(0)))
 
 
-def _optimal_plan(a: Array, b: Array, costs: Array) -> Array:
-    if len(a) == 1 or len(b) == 1:
-        return np.outer(a, b)
-    from ot import emd
-
-    # The solver's tolerance is absolute, so it must see costs of order one.
-    scaled = np.ascontiguousarray(costs / (costs.max() or 1.0))
-    plan, log = emd(
-        a, b, scaled, numItermax=10**8, log=True, center_dual=False, check_marginals=False
-    )
-    if log["warning"]:
-        raise AWError(f"The transport solver failed ({log['warning']}). Try rounder weights.")
-    optimal: Array = plan
-    return optimal
+def _monotone(_step: int, a: Branches, b: Branches) -> Array:
+    return sorted_plan(a.masses, b.masses)
 
 
 def _layer_pairs(first: Process, second: Process) -> list[tuple[Layer, Layer]]:
@@ -110,7 +102,7 @@ def _layer_pairs(first: Process, second: Process) -> list[tuple[Layer, Layer]]:
     return list(zip(layers_of(first), layers_of(second), strict=True))
 
 
-def _step_costs(first: Process, second: Process, p: float, *, bicausal: bool = True) -> list[Array]:
+def _step_costs(first: Process, second: Process, p: float, *, bicausal: bool = True) -> Costs:
     """|x − y|^p for each step's pairs of nodes, if the work is within the limits."""
     p, pairs = checks.order(p), _layer_pairs(first, second)
     problems = sum(len(a.branches) * len(b.branches) for a, b in pairs)
@@ -125,23 +117,19 @@ def _step_costs(first: Process, second: Process, p: float, *, bicausal: bool = T
             [sum(len(out.nodes) for out in layer.branches) for layer in pair] for pair in pairs
         ]
         check_size(sum(a * b for a, b in edges) // 25, "The transport problems of this pair")
-    with np.errstate(over="ignore"):
-        costs = [np.abs(np.subtract.outer(a.values, b.values)) ** p for a, b in pairs]
-    if max(cost.max() for cost in costs) > 1e300 / len(costs):
-        raise AWError(f"The cost overflows at p = {p:g}. Use a smaller p, or smaller values.")
-    return costs
+    return Costs([(a.values, b.values) for a, b in pairs], p)
 
 
-def _follow(first: Process, second: Process, p: float, rule: _Rule) -> Coupling:
+def _follow(first: Process, second: Process, costs: Costs, rule: _Rule) -> Coupling:
     """The bicausal coupling that applies `rule` at every pair of nodes that it reaches."""
-    costs, joints = _step_costs(first, second, p), [np.ones((1, 1))]
+    joints = [np.ones((1, 1))]
     for step, (ours, theirs) in enumerate(_layer_pairs(first, second)):
-        joint = np.zeros_like(costs[step])
+        joint = np.zeros_like(costs.tables[step])
         for i, j in zip(*np.nonzero(joints[-1]), strict=True):
             a, b = ours.branches[i], theirs.branches[j]
             joint[a.nodes[:, None], b.nodes] += joints[-1][i, j] * rule(step, a, b)
         joints.append(joint)
-    return _coupling(first, second, p, costs, joints[1:], partial(_path_plan, first, second, rule))
+    return _coupling(first, second, costs, joints[1:], partial(_path_plan, first, second, rule))
 
 
 def _path_plan(first: Process, second: Process, rule: _Rule) -> Array:
@@ -162,12 +150,7 @@ def _path_plan(first: Process, second: Process, rule: _Rule) -> Array:
 
 
 def _coupling(
-    first: Process,
-    second: Process,
-    p: float,
-    costs: list[Array],
-    joints: list[Array],
-    plan: Callable[[], Array],
+    first: Process, second: Process, costs: Costs, joints: list[Array], plan: Callable[[], Array]
 ) -> Coupling:
-    by_step = tuple(float(np.vdot(cost, joint)) for cost, joint in zip(costs, joints, strict=True))
-    return Coupling(first, second, float(p), by_step, tuple(joints), plan)
+    by_step, distance = costs.paid(joints)
+    return Coupling(first, second, float(costs.p), by_step, tuple(joints), plan, distance)

@@ -1,0 +1,149 @@
+"""Couplings of two finite laws: the sorted one, and the cheapest for any costs.
+
+|x − y|^p can span a hundred decades, and a solver in floating point sees about fifteen of them.
+So POT's plan is taken only with a proof that it is optimal. Without one, a slower method takes
+over, which needs no tolerance.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+
+from aw_core.discrete.masses import Masses
+from aw_core.models.expression import Array
+
+TOLERANCE = 1e-9
+"""The relative error that is allowed in a plan's cost, and in each weight of its marginals."""
+
+_ROUNDING = 2.0**-51
+"""How far rounding can part two sums of weights that are meant to be equal."""
+
+_Flows: TypeAlias = dict[tuple[int, int], int]
+"""The mass that goes from a row to a column, in the unit of `Masses.against`."""
+
+
+def sorted_plan(a: Masses, b: Masses) -> Array:
+    """Couple two laws quantile by quantile. That is optimal for a convex function of x − y."""
+    supply, demand, flows = a.against(b), b.against(a), _Flows()
+    i = j = 0
+    while i < len(supply) and j < len(demand):
+        flows[i, j] = moved = min(supply[i], demand[j])
+        supply[i] -= moved
+        demand[j] -= moved
+        i, j = i + (not supply[i]), j + (not demand[j])
+    return _plan(a, b, flows)
+
+
+def optimal_plan(a: Masses, b: Masses, costs: Array) -> Array:
+    """The cheapest coupling, for costs that are not negative."""
+    best = sorted_plan(a, b)
+    if len(a) == 1 or len(b) == 1:
+        return best
+    cap = costs.max()
+    while np.vdot(best, costs) > 0:
+        plan, prices = _simplex(a.weights, b.weights, costs, cap)
+        if _has_marginals(plan, a, b, costs):
+            best = cheapest(costs, best, plan)
+        if np.vdot(best, costs) <= (1 + TOLERANCE) * _floor(a.weights, b.weights, costs, prices):
+            break
+        # Costs far above any that the plan pays only hide the small ones.
+        last, cap = cap, 16 * min(costs[used > 0].max() for used in (plan, best))
+        if not 0 < cap < last / 2:
+            return cheapest(costs, best, _plan(a, b, _shortest_paths(a, b, costs)))
+    return best
+
+
+def cheapest(costs: Array, *plans: Array) -> Array:
+    return min(plans, key=lambda plan: float(np.vdot(plan, costs)))
+
+
+def _plan(a: Masses, b: Masses, flows: _Flows) -> Array:
+    """Flows as probabilities, without what is left where three of 1/9 meet 1/3.
+
+    Such a remainder is far below every weight. Any larger flow may be a rare path's, and stays.
+    """
+    plan, total = np.zeros((len(a), len(b))), a.total * b.total
+    remainder = min(_ROUNDING, TOLERANCE * min(a.least, b.least))
+    for place, flow in flows.items():
+        if (mass := flow / total) > remainder:
+            plan[place] = mass
+    return plan
+
+
+def _simplex(a: Array, b: Array, costs: Array, cap: float) -> tuple[Array, Array]:
+    """POT's plan for the capped costs, and its price for each row. Neither is to be trusted."""
+    from ot import emd
+
+    scaled = np.ascontiguousarray(np.minimum(costs, cap) / cap)
+    plan, log = emd(
+        a, b, scaled, numItermax=10**8, log=True, center_dual=False, check_marginals=False
+    )
+    plan[plan <= _ROUNDING] = 0.0
+    # Weights too small for the solver are paired with the heaviest point, which cannot feel them.
+    for table, own, other in ((plan, a, b), (plan.T, b, a)):
+        for i in np.flatnonzero(np.abs(table.sum(axis=1) - own) > TOLERANCE * own):
+            table[i] *= own[i] / max(table[i].sum(), own[i])
+            table[i, other.argmax()] += max(own[i] - table[i].sum(), 0.0)
+    return plan, cap * (log["u"] - log["u"][a.argmax()])
+
+
+def _has_marginals(plan: Array, a: Masses, b: Masses, costs: Array) -> bool:
+    """Whether the plan misses each weight by no more than a remainder, or too little to matter."""
+    weights = np.concatenate([a.weights, b.weights])
+    errors = np.abs(np.concatenate([plan.sum(axis=1), plan.sum(axis=0)]) - weights)
+    if (errors > TOLERANCE * weights).any():
+        return False
+    if errors.max() <= _ROUNDING <= TOLERANCE * weights.min():
+        return True
+    return bool((errors.sum() + _ROUNDING) * costs.max() <= TOLERANCE * np.vdot(plan, costs))
+
+
+def _floor(a: Array, b: Array, costs: Array, prices: Array) -> float:
+    """A bound below every plan's cost, by duality, less what rounding may have added to it."""
+    others = (costs - prices[:, None]).min(axis=0)
+    return float(a @ prices + b @ others - 4 * _ROUNDING * (a @ abs(prices) + b @ abs(others)))
+
+
+def _shortest_paths(a: Masses, b: Masses, costs: Array) -> _Flows:
+    """Send mass along the cheapest route that is open, until none is left.
+
+    Routes get dearer as it goes, and no potential exceeds the present route's cost. So rounding
+    errs by a tiny share of what each unit of mass pays, however large the costs that come later.
+    """
+    supply, demand = a.against(b), b.against(a)
+    senders: list[dict[int, int]] = [{} for _ in demand]
+    u, v, unsent = np.zeros(len(a)), np.zeros(len(b)), np.flatnonzero(supply)
+    columns, nearest = np.arange(len(b)), costs.argmin(axis=0)
+    while unsent.size:
+        # Dijkstra's search from all rows with mass to send. Mass that was sent can be taken back.
+        ahead, via, open_v = costs[nearest, columns] - v, nearest.copy(), v.copy()
+        to_row, to_column = np.full(len(a), math.inf), np.full(len(b), math.inf)
+        to_row[unsent], back = 0.0, dict[int, int]()
+        while not demand[j := int(ahead.argmin())]:
+            to_column[j], ahead[j], open_v[j] = ahead[j], math.inf, -math.inf
+            for i in senders[j]:
+                if to_row[i] == math.inf:
+                    to_row[i], back[i] = to_column[j], j
+                    through = costs[i] - open_v + (u[i] + to_row[i])
+                    via[through < ahead] = i
+                    np.minimum(ahead, through, out=ahead)
+        u += np.minimum(to_row, ahead[j])
+        v += np.minimum(to_column, ahead[j])
+
+        route = [(int(via[j]), j)]
+        while (i := route[-1][0]) in back:
+            route.append((int(via[back[i]]), back[i]))
+        undone = [(row, back[row]) for row, _ in route[:-1]]
+        moved = min(supply[i], demand[j], *(senders[column][row] for row, column in undone))
+        for row, column in route:
+            senders[column][row] = senders[column].get(row, 0) + moved
+        for row, column in undone:
+            if left := senders[column].pop(row) - moved:
+                senders[column][row] = left
+        supply[i] -= moved
+        demand[j] -= moved
+        if not supply[i] and (unsent := unsent[unsent != i]).size:
+            stale = np.flatnonzero(nearest == i)
+            nearest[stale] = unsent[costs[np.ix_(unsent, stale)].argmin(axis=0)]
+    return {(i, j): flow for j, sent in enumerate(senders) for i, flow in sent.items()}
