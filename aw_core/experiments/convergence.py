@@ -137,8 +137,8 @@ def strong_errors(
             if gaps.max() > rounding:
                 rows.append((settings.T / steps, *_largest_norm(gaps, p)))
         if rows:
-            h, error, stderr, carriers = np.transpose(rows)
-            curves.append(ErrorCurve(scheme.name, h, error, stderr, carriers, size))
+            h, norms, stderr, carriers = np.transpose(rows)
+            curves.append(ErrorCurve(scheme.name, h, norms, stderr, carriers, size))
         if refusals:
             notes.append(f"{scheme.title}: {len(refusals)} grids are left out. {refusals[-1]}")
         elif scheme.order > best.scheme.order:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from aw_core.errors import AWError
-from aw_core.models.analysis.canonical import canonical
-from aw_core.models.analysis.units import unit
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
@@ -85,8 +83,8 @@ def one_step(model: SDE, h: float, progress: Progress = None) -> OneStep:
     G = transformation_for(known)
     centre = G.jumps[0] if G.jumps else model.x0
     # Without noise at the centre, the drift or the centre itself gives the window its size.
-    sizes = G.diffusion(centre), G.drift(centre), centre, unit(canonical(known.drift.expr))
-    reach = level * next(abs(float(size)) for size in sizes if abs(size) > 0)
+    sizes = np.abs(np.r_[G.diffusion(centre), G.drift(centre), centre, known.scale])
+    reach = level * float(sizes[sizes > 0][0])
     x = np.unique(np.clip(centre + reach * np.linspace(-1, 1, 401), *known.states))
     targets = G(x) + np.outer(
         [-level, 0, level], np.abs(evaluate(known.diffusion.expr, x=x)) * G.derivative(x)
