@@ -44,7 +44,9 @@ def doubts(formulas: tuple[str, str], which: int, declared: frozenset[str]) -> l
     if whole := formula.as_equation():
         return [whole]
     found = [*filter(None, map(formula.about, range(len(formula.tokens))))]
-    found = found or list(formula.about_the_state())
+    # Mending kx or S_t brings the state in. Declaring e or H does not.
+    if all(mending.declare for doubt in found for mending in doubt.mendings):
+        found = [*formula.about_the_state(), *found]
     return list({doubt.sentence: doubt for doubt in found}.values())
 
 

@@ -56,6 +56,15 @@ def test_a_pasted_equation_fills_both_boxes_and_a_doubt_is_mended_in_one_click()
     assert app.text_input("reference_drift").value == "dr = 1 - r dt"
 
 
+def test_the_sidebar_holds_values_up_to_the_largest():
+    model = ModelChoice(TYPED, "K - x", "1", (("K", 1e9), ("x(0)", 1e6)))
+    app = open_page("Explore", Scenario().changed(reference=model))
+    app.session_state["exact_values"] = True
+    assert_sound(app.run())
+    assert labelled(app.slider, "Parameter, K").value == 1e9
+    assert app.number_input("exact_reference_K").value == 1e9
+
+
 def offered(choice):
     found = doubts((choice.drift, choice.diffusion), 0, frozenset(choice.names()[:-1]))
     return [choice.mended(mending) for doubt in found for mending in doubt.mendings]
@@ -67,6 +76,7 @@ def offered(choice):
         (("mu*S", "sigma*S"), ("mu*x", "sigma*x")),
         (("k(theta - r)", "sqrt(r)"), ("k(theta - x)", "sqrt(x)")),
         (("a*Y_t", "x"), ("a*x", "x")),
+        (("e*S", "1"), ("e*x", "1")),
         (("-kx", "1"), ("-k*x", "1")),
         (("1/kx^2", "1"), ("1/(k*x^2)", "1")),
         (("sinx", "1"), ("sin(x)", "1")),
