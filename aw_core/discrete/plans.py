@@ -9,6 +9,7 @@ import math
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aw_core.discrete.masses import Masses
 from aw_core.models.expression import Array
@@ -40,17 +41,23 @@ def optimal_plan(a: Masses, b: Masses, costs: Array) -> Array:
     best = sorted_plan(a, b)
     if len(a) == 1 or len(b) == 1:
         return best
-    cap = costs.max()
+    cap, known = costs.max(), np.zeros(len(a))
+    left = costs
     while np.vdot(best, costs) > 0:
-        plan, prices = _simplex(a.weights, b.weights, costs, cap)
+        plan, prices = _simplex(a.weights, b.weights, left, cap)
         if _has_marginals(plan, a, b, costs):
             best = cheapest(costs, best, plan)
-        if np.vdot(best, costs) <= (1 + TOLERANCE) * _floor(a.weights, b.weights, costs, prices):
+        cost = np.vdot(best, costs)
+        if cost <= (1 + TOLERANCE) * _floor(a.weights, b.weights, costs, known + prices):
             break
+        if left is not costs:
+            return cheapest(costs, best, _plan(a, b, _shortest_paths(a, b, costs)))
         # Costs far above any that the plan pays only hide the small ones.
         last, cap = cap, 16 * min(costs[used > 0].max() for used in (plan, best))
         if not 0 < cap < last / 2:
-            return cheapest(costs, best, _plan(a, b, _shortest_paths(a, b, costs)))
+            # The prices may be too rough for a proof. One last round solves for their errors.
+            cap, known, left = cost, prices, costs - prices[:, None]
+            left -= left.min(axis=0)
     return best
 
 
@@ -80,11 +87,12 @@ def _simplex(a: Array, b: Array, costs: Array, cap: float) -> tuple[Array, Array
         a, b, scaled, numItermax=10**8, log=True, center_dual=False, check_marginals=False
     )
     plan[plan <= _ROUNDING] = 0.0
-    # Weights too small for the solver are paired with the heaviest point, which cannot feel them.
-    for table, own, other in ((plan, a, b), (plan.T, b, a)):
+    # Weights too small for the solver go to the cheapest point that is too heavy to feel them.
+    for table, paid, own, other in ((plan, costs, a, b), (plan.T, costs.T, b, a)):
         for i in np.flatnonzero(np.abs(table.sum(axis=1) - own) > TOLERANCE * own):
-            table[i] *= own[i] / max(table[i].sum(), own[i])
-            table[i, other.argmax()] += max(own[i] - table[i].sum(), 0.0)
+            if not table[i].any():
+                table[i, np.where(other > other.max() / 100, paid[i], math.inf).argmin()] = 1.0
+            table[i] *= own[i] / table[i].sum()
     return plan, cap * (log["u"] - log["u"][a.argmax()])
 
 
@@ -96,7 +104,22 @@ def _has_marginals(plan: Array, a: Masses, b: Masses, costs: Array) -> bool:
         return False
     if errors.max() <= _ROUNDING <= TOLERANCE * weights.min():
         return True
-    return bool((errors.sum() + _ROUNDING) * costs.max() <= TOLERANCE * np.vdot(plan, costs))
+    stray, allowed = errors.sum() + _ROUNDING, TOLERANCE * np.vdot(plan, costs)
+    if stray * costs.max() <= allowed:
+        return True
+    # Where the plan's own routes join all points, stray mass need take no dearer one.
+    routes = plan > stray
+    return bool(stray * costs[routes].sum() <= allowed) and _is_connected(routes)
+
+
+def _is_connected(routes: NDArray[np.bool_]) -> bool:
+    from scipy.sparse import coo_array, csgraph
+
+    rows, columns = np.nonzero(routes)
+    ends = (rows, len(routes) + columns)
+    graph = coo_array((np.ones(len(rows)), ends), shape=(sum(routes.shape),) * 2)
+    _, parts = csgraph.connected_components(graph, directed=False)
+    return len(set(parts[rows])) == 1
 
 
 def _floor(a: Array, b: Array, costs: Array, prices: Array) -> float:
