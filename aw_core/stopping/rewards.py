@@ -6,13 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from aw_core.errors import AWError, FormulaError
 from aw_core.models.analysis.canonical import slope
 from aw_core.models.analysis.coefficient import analyse
 from aw_core.models.analysis.germs import Approach, germ, limits
 from aw_core.models.analysis.intervals import LINE, Interval, enclose
-from aw_core.models.expression import Array, Expr, evaluate, substitute
+from aw_core.models.calculus import derivative
+from aw_core.models.expression import Array, Expr, evaluate, has_switch, substitute
 from aw_core.models.parser import parse
 
 
@@ -45,9 +47,19 @@ def reward(payoff: str) -> Expr:
         raise error.within("payoff") from None
 
 
-def rewards_at(f: Expr, a: Array) -> Array:
-    """f(a), which must be finite."""
+def constant_slope(f: Expr) -> float | None:
+    """f′, if f is a straight line."""
+    pieces, rate = analyse(f, 0.0).pieces, derivative(f)
+    straight = len(pieces) == 1 and pieces[0].safe and not has_switch(f)
+    return rate if straight and isinstance(rate, float) else None
+
+
+def rewards_at(f: Expr, a: Array, low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> Array:
+    """f(a), which must be finite from `low` to `high`, where the integral can be."""
     values = evaluate(f, x=a)
+    if not (finite := np.abs(values) < 1e300).all():
+        a = np.where(finite, a, np.clip(a, low, high))
+        values = evaluate(f, x=a)
     if not (finite := np.abs(values) < 1e300).all():
         raise AWError(
             f"The payoff overflows or is undefined at a = {a[~finite].flat[0]:.4g}, which the "

@@ -1,0 +1,153 @@
+"""Where the grid of X lies at each time.
+
+It is laid out in the Lamperti coordinate y, where tails are about Gaussian however heavy they are
+in x. If the law travels or spreads much further than it is wide, the grid moves with it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aw_core.models.calculus import derivative
+from aw_core.models.dynamics import Dynamics
+from aw_core.models.expression import Array, evaluate
+from aw_core.models.lamperti import Lamperti, lamperti
+from aw_core.simulation.lattice import stretched
+from aw_core.stopping.flow import Path, flow
+
+_WINDOW = 33
+"""The pilot's times over which its spread is smoothed."""
+_WORTH_MOVING = 6
+"""A grid moves if that makes it this many times narrower at some time."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """At time t, the pilot paths lie between `below` and `above` widths from a centre, in y."""
+
+    transform: Lamperti
+    centre: Path
+    """In x."""
+    times: Array
+    widths: Array
+    below: float
+    above: float
+    tilts: tuple[float, float]
+    """How much further out in y, below and above, lie the rare paths that carry the moments."""
+    moving: bool
+    pace: float
+    """The rate at which paths forget their past or grow. A time step must be short against it."""
+
+    def ends(self, t: Array, reach: float) -> tuple[Array, Array]:
+        """The lowest and highest y of a grid that goes `reach` times as far as the pilot."""
+        centre = self.transform.forward(self.centre(t))
+        width = np.interp(t, self.times, self.widths)
+        tilted = reach * (width / self.widths.max())
+        low = centre - reach * self.below * width - tilted * self.tilts[0]
+        high = centre + reach * self.above * width + tilted * self.tilts[1]
+        return np.maximum(low, self.transform.y[0]), np.minimum(high, self.transform.y[-1])
+
+    def places(self, cells: int, reach: float) -> tuple[Array, int]:
+        """The nodes as shares of the way between the ends, and the index of the start."""
+        (low, last_low), (high, last_high) = self.ends(self.times[[0, -1]], reach)
+        start = -low / (high - low)
+        start = float(np.round(start)) if min(start, 1 - start) < 1e-7 else start
+        bulk = (self.transform.forward(self.centre(self.times[-1:]))[0] - last_low) / (
+            last_high - last_low
+        )
+        width = 1.5 * self.widths[-1] / (last_high - last_low)
+        places = stretched(0.0, start, 1.0, bulk, width, cells)
+        return places, int(np.searchsorted(places, start))
+
+
+def frame(known: Dynamics, paths: Array) -> Frame:
+    """The frame around pilot paths that are not all the same."""
+    from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+    times = np.linspace(0, known.horizon, len(paths))
+    few = paths[:, :128]
+    transform = lamperti(known, _floor(known, times, paths), _steepest(known))
+    y = transform.forward(paths[:, :1024])
+    mean, spread = y.mean(axis=1), y.std(axis=1)
+    widths = maximum_filter1d(spread, _WINDOW, mode="nearest")
+    widths = np.maximum(widths, widths[widths > 1e-9 * widths.max()].min())
+    widths = np.exp(uniform_filter1d(np.log(widths), _WINDOW // 2, mode="nearest"))
+    scores = (y - mean[:, None]) / widths[:, None]
+
+    slopes = np.abs(evaluate(derivative(known.drift.expr), x=few, t=times[:, None]))
+    pace = max(np.median(np.nan_to_num(slopes), axis=1).mean(), 0.5 / np.median(widths) ** 2)
+    tilts = _tilt(known, transform, y.min(), -1), _tilt(known, transform, y.max(), 1)
+
+    # The pilot's even times may step over a pulse, or meet a cycle always at the same phase.
+    exact = None if known.drift.timeless else flow(known)
+    unseen = np.zeros(1)
+    if exact:
+        fine = known.timeline.nodes(len(times) - 1)
+        unseen = transform.forward(exact(fine)) - np.interp(
+            fine, times, transform.forward(exact(times))
+        )
+    lowest, highest = y.min() + unseen.min(), y.max() + unseen.max()
+
+    if (
+        highest - lowest < _WORTH_MOVING * np.ptp(scores) * widths.min()
+        and np.ptp(unseen) < widths.max()
+    ):
+        middle, width = float(np.median(y[::8])), float(y[::8].std())
+        rest = float(transform.inverse(middle))
+        below, above = (middle - lowest) / width, (highest - middle) / width
+        return Frame(
+            transform,
+            lambda t: np.full(len(t), rest),
+            times[[0, -1]],
+            np.full(2, width),
+            below,
+            above,
+            tilts,
+            False,
+            pace,
+        )
+
+    def average(t: Array) -> Array:
+        return transform.inverse(np.interp(t, times, mean))
+
+    # The pilot's own steps may err by more than a faint noise, so the flow is the better guide.
+    centre = (flow(known) if known.drift.timeless else exact) or average
+    lead = mean - transform.forward(centre(times))
+    if (np.abs(lead) > 2 * widths + (np.ptp(mean) + np.ptp(unseen)) / 4).any():
+        centre, lead = average, np.zeros_like(lead)
+    lead = np.clip(lead / widths, -2, 2) / 2
+    below, above = -scores.min() - lead.min(), scores.max() + lead.max()
+    return Frame(transform, centre, times, widths, below, above, tilts, True, pace)
+
+
+def _floor(known: Dynamics, times: Array, paths: Array) -> float:
+    """A least σ for the transform if paths start at, or pass through, a state without noise."""
+    noise = evaluate(known.diffusion.expr, x=paths[:, :128], t=times[:, None])
+    low, high, x0 = paths.min(), paths.max(), known.model.x0
+    probes = np.r_[x0, np.linspace(low, high, 65)[1:-1]]
+    silent = (evaluate(known.diffusion.expr, x=probes, t=times[:, None]) == 0).all(axis=0).any()
+    crossed = any(low < x < high and known.diffusion.vanishes_at(x) for x in known.diffusion.roots)
+    if not (silent or crossed):
+        return 0.0
+    return float(np.sqrt(np.nanmean(noise**2)) / 4 or paths.std(axis=1).max() / known.horizon**0.5)
+
+
+def _steepest(known: Dynamics) -> float:
+    """A bound on σ/|x| for the transform, so that neighbouring cells are of like size."""
+    if known.diffusion.linear_growth(known.states) is not False:
+        return np.inf
+    at_start = np.abs(known.sample(known.diffusion.expr, np.array(known.model.x0))).max()
+    return float(max(at_start / known.extent, 2 / known.horizon**0.5))
+
+
+def _tilt(known: Dynamics, transform: Lamperti, y: float, side: int) -> float:
+    """Weighting paths by |X| adds σ′ to the drift of y: how far that moves y outwards from here."""
+    T = known.horizon
+    step = side * min(T**0.5, abs(y)) / 8
+    x = transform.inverse(y + step * np.arange(-2.0, 1.0))
+    with np.errstate(all="ignore"):
+        noise = np.diff(x) / step
+        drift = known.sample(known.drift.expr, (x[:-1] + x[1:]) / 2).mean(axis=0) / noise
+        push, pull = np.log(noise[1] / noise[0]) / abs(step), (drift[0] - drift[1]) / step
+        tilt = push / (1 / T + max(pull, 0))
+    return float(tilt) if 0 < tilt < np.inf else 0.0
