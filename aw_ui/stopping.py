@@ -11,6 +11,9 @@ from aw_ui import cached, controls, state
 from aw_ui.messages import digits
 from aw_ui.scenario import Scenario
 
+_ROUGH = 0.05
+"""An error above this share of the value is pointed out."""
+
 
 def problem_controls(scenario: Scenario, level: float) -> None:
     """Choose a preset, or type a reward."""
@@ -57,6 +60,11 @@ def tightness(scenario: Scenario, pair: Decisions) -> None:
         f"The value is :blue[**{ours}**] for the reference and :orange[**{theirs}**] for the "
         "perturbed model. "
     )
+    if (pair.errors > _ROUGH * abs(pair.values)).any():
+        text += (
+            "The grid is coarse for this problem, so mind the ±. In Python, `optimal_stopping` "
+            "takes a higher `resolution`. "
+        )
     if pair.lipschitz is None:
         st.markdown(
             text + "This reward is not shown to be Lipschitz, so Theorem 8.1 gives no bound."

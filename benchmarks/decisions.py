@@ -13,7 +13,7 @@ from tests.support.reference import STOPPING
 
 
 def main() -> None:
-    header("Stopping problem, drift", "Value", "Reference", "Reported error", "Seconds")
+    header("Stopping problem", "Value", "Reference", "Reported error", "Seconds")
     for entry in STOPPING:
         solve = partial(
             optimal_stopping,
@@ -24,8 +24,8 @@ def main() -> None:
         )
         found = solve()
         row(
-            entry["sde"]["drift"],
-            f"{found.value:.5f}",
+            entry["name"],
+            f"{found.value:.5g}",
             str(entry["value"]),
             found.error,
             *warm(solve, repeats=3),

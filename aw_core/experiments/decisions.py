@@ -39,7 +39,8 @@ def typical_level(model: SDE, T: float, progress: Progress = None) -> float:
     """A round number K near the model's mean. X − K changes sign, so stopping matters."""
     paths = pilot(dynamics(model, T), REFERENCE)
     spread = float(np.ptp(np.quantile(paths[::8], [0.25, 0.75])))
-    return round(float(paths.mean()), -math.floor(math.log10(spread / 2)) if spread else 12) + 0.0
+    precision = spread / 2 or 1e-12 * float(np.abs(paths).max()) or 1.0
+    return round(float(paths.mean()), -math.floor(math.log10(precision))) + 0.0
 
 
 def bound_constant(lipschitz: float, p: float, T: float) -> float:
@@ -67,7 +68,7 @@ def decisions(mu: SDE, nu: SDE, problem: Problem, progress: Progress = None) -> 
     both = [problem.solve(model, part(progress, i, 2)) for i, model in enumerate((mu, nu))]
     paths = np.hstack([pilot(dynamics(model, problem.T))[::4] for model in (mu, nu)])
     low, high = np.quantile(paths, [0.005, 0.995])
-    margin = 0.0 if high > low else 1.0
+    margin = 0.0 if high > low else dynamics(mu, problem.T).scale
     x, times = np.linspace(low - margin, high + margin, 61), np.linspace(0, problem.T, 41)
     accrued = _ACCRUED * problem.T * np.sqrt(np.mean((paths.mean(axis=0) - problem.level) ** 2))
     sampled = [advantage(found, times, x[:, None], accrued[:, None, None]) for found in both]

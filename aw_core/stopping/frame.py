@@ -68,6 +68,9 @@ def frame(known: Dynamics, paths: Array) -> Frame:
     few = paths[:, :128]
     transform = lamperti(known, _floor(known, times, paths), _steepest(known))
     y = transform.forward(paths[:, :1024])
+    # A path on an edge says nothing of the spread: in y, the edge may be ever so far away.
+    inside = np.r_[0.0, y[(y > transform.y[0]) & (y < transform.y[-1])]]
+    y = np.clip(y, inside.min(), inside.max())
     mean, spread = y.mean(axis=1), y.std(axis=1)
     widths = maximum_filter1d(spread, _WINDOW, mode="nearest")
     widths = np.maximum(widths, widths[widths > 1e-9 * widths.max()].min())

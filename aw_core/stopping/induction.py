@@ -151,4 +151,4 @@ def _integral_grid(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, Array]
         max(low, (floor - centres).min() - least),
         min(high, (ceiling - centres).max() + least),
     )
-    return centres, stretched(low, 0.0, high, 0.0, width + least, 2 * (len(chain.places) - 1))
+    return centres, stretched(low, 0.0, high, 0.0, width / 2 + least, 2 * (len(chain.places) - 1))

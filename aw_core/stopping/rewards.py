@@ -34,7 +34,8 @@ PRESETS = {
     "square": Preset("Squared total, which is not Lipschitz", "a^2", "max"),
 }
 
-_CELL_ENDS = np.sinh(np.linspace(-24, 24, 961)) / 1000
+_CELL_ENDS = np.sinh(np.linspace(-60, 60, 2401)) * 1e-12
+"""Cells of 5% of |a|, from 1e-12 to 1e14, so that the unit of a does not matter."""
 
 
 def reward(payoff: str) -> Expr:
@@ -81,10 +82,9 @@ def lipschitz_constant(f: Expr) -> float | None:
         return None
     bounds: list[float] = []
     for span, expr, _ in known.pieces:
-        rate, ends = (
-            slope(expr),
-            [span.low, *(float(x) for x in _CELL_ENDS if span.low < x < span.high), span.high],
-        )
+        rate = slope(expr)
+        inner = [] if isinstance(rate, float) else _CELL_ENDS.tolist()
+        ends = [span.low, *(x for x in inner if span.low < x < span.high), span.high]
         for cell in map(Interval._make, pairwise(ends)):
             found = enclose(rate, cell, Interval(0.0, 0.0))
             if not found.finite:

@@ -121,8 +121,11 @@ def _with_noise(
     around, slope, size = frame(known, paths), constant_slope(f), resolution // 4
     # A linear reward needs no grid for the integral, and spends the saving on time and X.
     cells, fewest, most = (size // 2, 1, 12) if slope is None else (3 * size // 2, 4, 64)
-    steps = size * round(np.clip(around.pace * known.horizon / 16, fewest, most))
-    times = known.timeline.nodes(steps)
+    needed = around.pace * known.horizon
+    if slope is None and lipschitz_constant(f) is None:
+        # Such a reward feels the higher moments, which a heavy tail makes grow fast.
+        needed = max(needed, (max(around.tilts) ** 2 / known.horizon) ** 2)
+    times = known.timeline.nodes(size * round(np.clip(needed / 16, fewest, most)))
 
     for widening in (1, 2, 4, 8, 16):
         if Chain(known, around, level, times, cells, widening * _REACHES[1]).survey()[1] < _LEAK:

@@ -11,12 +11,14 @@ from tests.support.reference import STOPPING
 BROWNIAN = SDE("0", "1")
 
 
-@pytest.mark.parametrize("entry", STOPPING, ids=lambda entry: entry["sde"]["drift"])
+@pytest.mark.parametrize("entry", STOPPING, ids=lambda entry: entry["name"])
 def test_reference_values(entry):
     found = optimal_stopping(
         SDE(**entry["sde"]), entry["payoff"], T=entry["T"], sense=entry["sense"]
     )
-    assert abs(found.value - entry["value"]) < found.error < 0.01 * entry["value"]
+    rounding = 10 ** (np.floor(np.log10(entry["value"])) - 3) / 2  # References have four digits.
+    assert abs(found.value - entry["value"]) < found.error + rounding
+    assert found.error < 0.01 * entry["value"]
 
 
 @pytest.mark.parametrize(
@@ -111,6 +113,8 @@ def test_theorem_8_1_holds(family):
         ("tanh(3a)", 3),
         ("sqrt(1 + a^2)", 1),
         ("min(a^2, 4)", 4),
+        ("sqrt(1e18 + a^2)", 1),
+        ("sqrt(1e-12 + a^2)", 1),
     ],
 )
 def test_lipschitz_constants_are_close_upper_bounds(payoff, constant):
@@ -136,6 +140,8 @@ def test_presets_are_lipschitz_unless_they_say_otherwise():
     [
         (BROWNIAN, {"payoff": "x"}, "in a alone"),
         (BROWNIAN, {"payoff": "log(a)"}, "undefined at a ="),
+        (BROWNIAN, {"payoff": "sqrt(a)"}, "undefined at a ="),
+        (SDE(0, "x", 1), {"payoff": "sqrt(a)", "level": 1}, "undefined at a ="),
         (BROWNIAN, {"payoff": abs}, "formula in quotes"),
         (BROWNIAN, {"sense": "best"}, "sense"),
         (BROWNIAN, {"T": -1}, "greater than 0"),
