@@ -106,7 +106,7 @@ class Chain:
         up = (variance + drift * left) / (right * (left + right))
         down = (variance - drift * right) / (left * (left + right))
         # An end has drift alone, which is exact for a value that is linear in x. But noise that
-        # outgrows |x| loses mean at infinity (a strict local martingale), so there the end reflects.
+        # outgrows |x| loses mean at infinity (a strict local martingale), so that end reflects.
         explosive = self.known.diffusion.linear_growth(self.known.states) is False
         if not (explosive and np.isinf(self.known.states.low)):
             up[:, 0] = drift[:, 0] / right[:, 0]

@@ -52,7 +52,7 @@ def advantage(stopping: Stopping, t: ArrayLike, x: ArrayLike, a: ArrayLike) -> A
     """A number that is positive where stopping beats going on. Off the grid, that of its edge."""
     from scipy.ndimage import map_coordinates
 
-    _, grid, times, kept = stopping._solution
+    _, grid, times, kept, _ = stopping._solution
     t, x, a = np.broadcast_arrays(t, x, a)
     low, high, centre = (np.interp(t, grid.times, v) for v in (grid.low, grid.high, grid.centres))
     share = (grid.transform.forward(x) - low) / (high - low)

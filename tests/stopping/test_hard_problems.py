@@ -55,7 +55,7 @@ CASES = {
     ),
     "two edges": (SDE("0.5 - x", "sqrt(x(1 - x))", 0.1), "a", 5, 2.5 + 0.4 * np.expm1(-5)),
     "start without noise": (SDE("1 - x", "1.4x", 0), "a", 50, 49),
-    # The benchmark of Linetsky (2004) for r = 0.05, σ = 0.5 and S = K = 2, without its discount.
+    # A benchmark from QuantLib's tests (r = 0.05, σ = 0.5, S = K = 2), without its discount.
     "Asian call": (SDE("0.05x", "0.5x", 2), "max(a - 2, 0)", 1, 0.246416 * np.exp(0.05)),
 }
 
