@@ -5,6 +5,7 @@ in x. If the law travels or spreads much further than it is wide, the grid moves
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -60,67 +61,56 @@ class Frame:
         return places, int(np.searchsorted(places, start))
 
 
-def frame(known: Dynamics, paths: Array) -> Frame:
-    """The frame around pilot paths that are not all the same."""
-    from scipy.ndimage import maximum_filter1d, uniform_filter1d
-
+def frames(known: Dynamics, paths: Array) -> list[Frame]:
+    """Frames around pilot paths that are not all the same, with the most promising first."""
     times = np.linspace(0, known.horizon, len(paths))
-    few = paths[:, :128]
     transform = lamperti(known, _floor(known, times, paths), _steepest(known))
     y = transform.forward(paths[:, :1024])
-    # A path on an edge says nothing of the spread: in y, the edge may be ever so far away.
+    # A path on an edge says little of the spread: in y, the edge may be ever so far away.
     inside = np.r_[0.0, y[(y > transform.y[0]) & (y < transform.y[-1])]]
-    y = np.clip(y, inside.min(), inside.max())
-    mean, spread = y.mean(axis=1), y.std(axis=1)
-    widths = maximum_filter1d(spread, _WINDOW, mode="nearest")
-    widths = np.maximum(widths, widths[widths > 1e-9 * widths.max()].min())
-    widths = np.exp(uniform_filter1d(np.log(widths), _WINDOW // 2, mode="nearest"))
+    y = np.clip(y, inside.min() - np.ptp(inside), inside.max() + np.ptp(inside))
+    mean, widths = y.mean(axis=1), _smoothed(y.std(axis=1))
     scores = (y - mean[:, None]) / widths[:, None]
 
-    slopes = np.abs(evaluate(derivative(known.drift.expr), x=few, t=times[:, None]))
+    slopes = np.abs(evaluate(derivative(known.drift.expr), x=paths[:, :128], t=times[:, None]))
     pace = max(np.median(np.nan_to_num(slopes), axis=1).mean(), 0.5 / np.median(widths) ** 2)
     tilts = _tilt(known, transform, y.min(), -1), _tilt(known, transform, y.max(), 1)
+    framed = partial(Frame, transform, tilts=tilts, pace=pace)
 
-    # The pilot's even times may step over a pulse, or meet a cycle always at the same phase.
     exact = None if known.drift.timeless else flow(known)
-    unseen = np.zeros(1)
-    if exact:
-        fine = known.timeline.nodes(len(times) - 1)
-        unseen = transform.forward(exact(fine)) - np.interp(
-            fine, times, transform.forward(exact(times))
-        )
-    lowest, highest = y.min() + unseen.min(), y.max() + unseen.max()
-
-    if (
-        highest - lowest < _WORTH_MOVING * np.ptp(scores) * widths.min()
-        and np.ptp(unseen) < widths.max()
-    ):
+    unseen = _unseen(known, transform, exact, times) if exact else np.zeros(1)
+    low, high = y.min() + unseen.min(), y.max() + unseen.max()
+    if high - low < _WORTH_MOVING * np.ptp(scores) * widths.min() and np.ptp(unseen) < widths.max():
         middle, width = float(np.median(y[::8])), float(y[::8].std())
-        rest = float(transform.inverse(middle))
-        below, above = (middle - lowest) / width, (highest - middle) / width
-        return Frame(
-            transform,
-            lambda t: np.full(len(t), rest),
-            times[[0, -1]],
-            np.full(2, width),
-            below,
-            above,
-            tilts,
-            False,
-            pace,
-        )
+        rest = partial(np.full_like, fill_value=transform.inverse(middle))
+        below, above = (middle - low) / width, (high - middle) / width
+        return [framed(rest, times[[0, -1]], np.full(2, width), below, above, moving=False)]
 
-    def average(t: Array) -> Array:
-        return transform.inverse(np.interp(t, times, mean))
+    def around(centre: Path) -> Frame:
+        lead = np.clip((mean - transform.forward(centre(times))) / widths / 2, -1, 1)
+        below, above = -scores.min() - lead.min(), scores.max() + lead.max()
+        return framed(centre, times, widths, below, above, moving=True)
 
     # The pilot's own steps may err by more than a faint noise, so the flow is the better guide.
-    centre = (flow(known) if known.drift.timeless else exact) or average
-    lead = mean - transform.forward(centre(times))
-    if (np.abs(lead) > 2 * widths + (np.ptp(mean) + np.ptp(unseen)) / 4).any():
-        centre, lead = average, np.zeros_like(lead)
-    lead = np.clip(lead / widths, -2, 2) / 2
-    below, above = -scores.min() - lead.min(), scores.max() + lead.max()
-    return Frame(transform, centre, times, widths, below, above, tilts, True, pace)
+    average = partial(np.interp, xp=times, fp=transform.inverse(mean))
+    exact = flow(known) if known.drift.timeless else exact
+    return [around(centre) for centre in (exact, average) if centre]
+
+
+def _smoothed(spread: Array) -> Array:
+    """Widths that are never zero, and open before the paths spread."""
+    from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+    widths = maximum_filter1d(spread, _WINDOW, mode="nearest")
+    widths = np.maximum(widths, widths[widths > 1e-9 * widths.max()].min())
+    smooth: Array = np.exp(uniform_filter1d(np.log(widths), _WINDOW // 2, mode="nearest"))
+    return smooth
+
+
+def _unseen(known: Dynamics, transform: Lamperti, path: Path, times: Array) -> Array:
+    """What a path does in y between the pilot's times, which may step over a pulse or a cycle."""
+    fine = known.timeline.nodes(len(times) - 1)
+    return transform.forward(path(fine)) - np.interp(fine, times, transform.forward(path(times)))
 
 
 def _floor(known: Dynamics, times: Array, paths: Array) -> float:

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +20,7 @@ from aw_core.simulation.paths import simulate
 from aw_core.stopping import induction
 from aw_core.stopping.chain import Chain
 from aw_core.stopping.flow import flow
-from aw_core.stopping.frame import frame
+from aw_core.stopping.frame import frames
 from aw_core.stopping.induction import Solution
 from aw_core.stopping.rewards import constant_slope, lipschitz_constant, reward, rewards_at
 
@@ -118,16 +119,16 @@ def _without_noise(known: Dynamics, f: Expr, level: float, resolution: int) -> I
 def _with_noise(
     known: Dynamics, f: Expr, level: float, paths: Array, resolution: int, progress: Progress
 ) -> Iterator[Solution]:
-    around, slope, size = frame(known, paths), constant_slope(f), resolution // 4
+    candidates, slope, size = frames(known, paths), constant_slope(f), resolution // 4
     # A linear reward needs no grid for the integral, and spends the saving on time and X.
     cells, fewest, most = (size // 2, 1, 12) if slope is None else (3 * size // 2, 4, 64)
-    needed = around.pace * known.horizon
+    needed = candidates[0].pace * known.horizon
     if slope is None and lipschitz_constant(f) is None:
         # Such a reward feels the higher moments, which a heavy tail makes grow fast.
-        needed = max(needed, (max(around.tilts) ** 2 / known.horizon) ** 2)
+        needed = max(needed, (max(candidates[0].tilts) ** 2 / known.horizon) ** 2)
     times = known.timeline.nodes(size * round(np.clip(needed / 16, fewest, most)))
 
-    for widening in (1, 2, 4, 8, 16):
+    for widening, around in product((1, 2, 4, 8, 16), candidates):
         if Chain(known, around, level, times, cells, widening * _REACHES[1]).survey()[1] < _LEAK:
             break
     else:

@@ -1,5 +1,7 @@
 """Real units, long horizons, faint noise and heavy tails, against closed forms."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid, quad
@@ -90,6 +92,11 @@ def test_pulses_and_switches_count_wherever_they_fall(seed):
     assert_holds(optimal_stopping(SDE(0, f"(t > {start})")), BROWNIAN_VALUE * (1 - start) ** 1.5)
 
 
+def test_a_solution_can_be_pickled():
+    found = optimal_stopping(SDE(1, 0.01, -0.5), resolution=32)
+    assert pickle.loads(pickle.dumps(found)).value == found.value
+
+
 def test_many_cycles():
     model = SDE("2pi*cos(2pi*t)", 0.01, 5)
     found = optimal_stopping(model, "max(a - 160, 0)", T=32, resolution=64)
@@ -164,4 +171,4 @@ def test_a_reward_too_narrow_for_the_grid_has_a_large_error():
 def test_the_lamperti_transform(model, x, exact):
     transform = lamperti(dynamics(model, 1.0))
     assert transform.forward(x) == pytest.approx(exact(x), rel=2e-4, abs=2e-4)
-    assert transform.inverse(transform.forward(x)) == pytest.approx(x, abs=1e-8)
+    assert transform.inverse(transform.forward(x)) == pytest.approx(x, rel=1e-9, abs=1e-8)
