@@ -53,10 +53,16 @@ def numbers(array):
     return np.array([v for v in array if not isinstance(v, str)], dtype=float)
 
 
-def assert_sound(app):
-    """A result or a message; never a traceback, a NaN, or a chart that is empty or malformed."""
+def assert_sound(app, *, refusals=()):
+    """A result or an expected refusal; never a traceback, a NaN, or an empty or malformed chart.
+
+    Each error message on the page must match one of the patterns in `refusals`.
+    """
     assert not app.exception, "\n".join([app.exception[0].message, *app.exception[0].stack_trace])
     assert not re.findall(r".{0,40}\b(?:nan|inf)\b(?!_).{0,40}", text_of(app), re.IGNORECASE)
+    for error in app.error:
+        message = error.value.replace("\\", "")
+        assert any(re.search(pattern, message) for pattern in refusals), f"Refused: {message}"
     assert charts_of(app) or app.error or app.info
     for chart in charts_of(app):
         go.Figure(chart["data"], {k: v for k, v in chart["layout"].items() if k != "template"})

@@ -27,11 +27,28 @@ OWN_SLIDERS = {
     ("Model uncertainty", 2): ["cut", "level"],
 }
 
+# The one-step map takes a step that its slider sets, and a model that ignores t.
+TOO_STIFF = ["sign", "jump", "exponential", "double_well", "wright_fisher"]
+REFUSED = {
+    **{(family, "Schemes", 2): [r"needs h < 1/\d{1,3}\b(?!\.\d*e)"] for family in TOO_STIFF},
+    ("seasonal", "Schemes", 2): ["do not depend on t"],
+}
+AWKWARD = {
+    ("k(", "1"): ["is never closed"],
+    ("x^2 + 9", "1"): ["explodes"],
+    ("0", "0"): [],
+    ("log(x)", "1"): ["crossed a pole"],
+    ("x > 0", "x > 1"): ["never reach a jump"],
+}
 
-def every_tab(page, scenario):
-    for tab in (tab for tab in range(TABS[page]) if (page, tab) not in WITHOUT_MODELS):
-        app = open_page(page, scenario.changed(tab=tab))
-        assert_sound(app)
+
+def tabs_with_models(page):
+    return [tab for tab in range(TABS[page]) if (page, tab) not in WITHOUT_MODELS]
+
+
+def check_tab(page, tab, scenario, refusals):
+    app = open_page(page, scenario.changed(tab=tab))
+    assert_sound(app, refusals=refusals)
     assert len(app.tabs) in (0, TABS[page])
 
 
@@ -41,7 +58,6 @@ def test_a_page_opens_with_a_question_a_figure_and_the_mathematics(page):
     assert_sound(app)
     assert app.title[0].value.endswith("?")
     assert charts_of(app)
-    assert not app.error
     assert not app.warning
     app.session_state["mathematics"] = True
     app.run()
@@ -55,8 +71,13 @@ def test_a_family_with_all_sliders_at_one_end(family, page):
     low = ModelChoice.of(family, {name: slider.low for name, slider in sliders.items()})
     high = ModelChoice.of(family, {name: slider.high for name, slider in sliders.items()})
     scenario = SMALL.changed(reference=low, rivals=("transformed",), stepped="reference")
-    every_tab(page, scenario.changed(shift=scenario.reach[1]))
-    every_tab(page, scenario.changed(reference=high, compare="other", other=low))
+    ends = (
+        scenario.changed(shift=scenario.reach[1]),
+        scenario.changed(reference=high, compare="other", other=low),
+    )
+    # The ends take turns, so that each page sees both of every family, and each tab both of some.
+    for turn, tab in enumerate(tabs_with_models(page), start=list(FAMILIES).index(family)):
+        check_tab(page, tab, ends[turn % 2], REFUSED.get((family, page, tab), ()))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -82,12 +103,12 @@ def test_a_page_with_its_own_sliders_at_their_ends(page, tab):
 
 
 @pytest.mark.parametrize("page", TABS)
-@pytest.mark.parametrize(
-    ("drift", "diffusion"),
-    [("k(", "1"), ("x^2 + 9", "1"), ("0", "0"), ("log(x)", "1"), ("x > 0", "x > 1")],
-)
+@pytest.mark.parametrize(("drift", "diffusion"), AWKWARD)
 def test_an_awkward_typed_model(drift, diffusion, page):
-    every_tab(page, SMALL.changed(reference=ModelChoice(TYPED, drift, diffusion, ())))
+    scenario = SMALL.changed(reference=ModelChoice(TYPED, drift, diffusion, ()))
+    for tab in tabs_with_models(page):
+        no_map = ["A map needs a parameter"] * ((page, tab) == ("Model uncertainty", 1))
+        check_tab(page, tab, scenario, AWKWARD[drift, diffusion] + no_map)
 
 
 @pytest.mark.parametrize("tab", range(5))
