@@ -15,19 +15,17 @@ from aw_core.distance.estimate import Z95, Estimate, Level
 from aw_core.distance.moments import Moments
 from aw_core.distance.synchronous import check_range, judge
 from aw_core.errors import AWError, StepSizeError
-from aw_core.models.calculus import derivative
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress, part, report
-from aw_core.simulation.auto import refined
-from aw_core.simulation.engine import Noise, batches
+from aw_core.simulation.auto import choose
+from aw_core.simulation.engine import Noise, batches, grid_of
 from aw_core.simulation.kernel import BLOCK
-from aw_core.simulation.lattice import pilot
 from aw_core.simulation.planning import Plan, plan
 
 BUDGET = 4_000_000_000
 """The default limit on the work, counted in steps of one path of one model."""
 
-_COARSEST, _FINE_ENOUGH, _STIFFEST = 16, 256, 2048
+_COARSEST, _FINE_ENOUGH = 16, 256
 _BIAS_SHARE = 0.25
 _GROWTH = 8  # A level grows at most this much at once, so that its variance is looked at again.
 
@@ -37,8 +35,9 @@ class _Level:
 
     def __init__(self, run: Plan, index: int, p: float, seed: int) -> None:
         self.run, self.p, self.index = run, p, index
-        self.steps = run.steps * 2**index
-        self.noise = Noise(run.tracks[0].known.horizon, self.steps, 0, seed, stream=index + 1)
+        T = run.tracks[0].known.horizon
+        self.noise = Noise(T, run.steps, 0, seed, stream=index + 1, halvings=index)
+        self.steps = grid_of(run.tracks, self.noise).steps
         self.work_per_path = self.steps * (3 if index else 2)
         self.moments = Moments(1)
 
@@ -46,7 +45,7 @@ class _Level:
         noise = replace(self.noise, first_path=self.moments.count, paths=paths)
         fine = batches(self.run.tracks, noise, p=self.p, progress=progress)
         coarse = batches(
-            self.run.tracks, replace(noise, steps=self.steps // 2, substeps=2), p=self.p
+            self.run.tracks, replace(noise, halvings=self.index - 1, substeps=2), p=self.p
         )
         for batch in fine:
             with np.errstate(invalid="ignore"):
@@ -96,8 +95,9 @@ def to_accuracy(
     )
     if rtol >= 1:
         raise AWError(f"rtol is a share, so it must be under 1, not {rtol:g}. For 1%, write 0.01.")
-    run, size = _coarsest_plan(mu, nu, T, scheme)
-    count = max(3, 1 + math.ceil(math.log2(_FINE_ENOUGH / run.steps)))
+    run = _coarsest_plan(mu, nu, T, scheme)
+    size = max(abs(track.model.x0) + track.known.scale for track in run.tracks)
+    count = max(3, 1 + math.ceil(math.log2(_FINE_ENOUGH / _Level(run, 0, p, seed).steps)))
     levels = [_Level(run, index, p, seed) for index in range(count)]
     first_work = sum(level.work_per_path for level in levels)
     extra = [BLOCK * int(np.clip(min(budget, 1e7) / (first_work * BLOCK), 1, 8))] * count
@@ -110,7 +110,7 @@ def to_accuracy(
         if all(level.mean == 0 for level in levels) and mu != nu and meter.spent < min(budget, 1e7):
             extra = [_GROWTH * levels[0].moments.count] + [0] * (len(levels) - 1)
             continue
-        if estimate.interval[1] <= 1e-12 * size * T ** (1 / p):
+        if estimate.interval[1] <= 1e-13 * size * T ** (1 / p):
             ending = [] if mu == nu else ["No simulated path tells the two models apart."]
             break
         if Z95 * estimate.cost_stderr + estimate.cost_bias <= target:
@@ -143,7 +143,8 @@ def to_accuracy(
             break
 
     report(progress, 1.0)
-    optimal, notes = judge(run, 1)
+    finest = run.steps << (len(levels) - 1)
+    optimal, notes = judge(Plan(run.tracks, finest, finest), 1)
     return replace(estimate, optimal=optimal, notes=(*notes, *ending))
 
 
@@ -175,23 +176,23 @@ class _Meter:
         report(self.progress, self.shown)
 
 
-def _coarsest_plan(mu: SDE, nu: SDE, T: float, scheme: str) -> tuple[Plan, float]:
-    """The first grid on which the schemes are defined and stable, and the size of the states."""
+def _coarsest_plan(mu: SDE, nu: SDE, T: float, scheme: str) -> Plan:
+    """The first grid on which the schemes are defined, and corrections can be trusted to shrink.
+
+    Coarse levels may agree because all of them miss something. So even a named scheme starts on
+    the grid that `auto` would take, with its switching times.
+    """
     try:
         run = plan([mu, nu], T, _COARSEST, scheme)
     except StepSizeError as error:
         run = plan([mu, nu], T, min(2 * error.least_steps, checks.MAX_STEPS // 4), scheme)
-    # Corrections shrink only once the step resolves the drift where the paths go.
-    steepest, size = 0.0, 0.0
-    for track in run.tracks:
-        visited = pilot(track.known, track.name)[::8, :256]
-        slopes = np.nan_to_num(
-            np.abs(track.known.sample(derivative(track.known.drift.expr), visited))
-        )
-        steepest = max(steepest, float(np.quantile(slopes, 0.995, method="lower")))
-        size = max(size, float(np.abs(visited).max()))
-    run = plan([mu, nu], T, refined(run.steps, min(2 * steepest * T, _STIFFEST)), scheme)
-    return run._replace(requested=run.steps), size
+    choices = [choose(track.known, _COARSEST) for track in run.tracks]
+    tracks = [
+        replace(track, timeline=choice.track.timeline, steps_needed=choice.track.steps_needed)
+        for track, choice in zip(run.tracks, choices, strict=True)
+    ]
+    steps = max(run.steps, *(choice.steps for choice in choices))
+    return Plan(tracks, steps, steps)
 
 
 def _summary(levels: list[_Level], run: Plan) -> Estimate:

@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
 
 from aw_core import checks
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.moments import Moments
 from aw_core.errors import AWError
+from aw_core.models.expression import Array
 from aw_core.models.verdict import verdict
 from aw_core.simulation.engine import Batch, Noise, batches
+from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan
+
+_TOO_COARSE = 0.03
 
 
 def noise_for(run: Plan, paths: int, seed: int) -> Noise:
@@ -21,8 +29,13 @@ def noise_for(run: Plan, paths: int, seed: int) -> Noise:
 def estimates(run: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> list[Estimate]:
     """The distance from the first track to each of the others, from the batches of a run."""
     moments = Moments(len(run.tracks))
+    first: list[Array] = []
+    checked = min(noise.paths, max(BLOCK, noise.paths // 8))
     for batch in results:
+        if moments.count < checked:
+            first.append(batch.costs[:, : checked - moments.count])
         moments.add(batch.costs)
+    shifts = _step_errors(run, noise, p, np.hstack(first))
 
     found = []
     for i, (cost, stderr) in enumerate(zip(moments.mean, moments.stderr, strict=True)):
@@ -30,7 +43,14 @@ def estimates(run: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> li
             continue
         check_range(run, i, noise, p, cost + stderr)
         optimal, notes = judge(run, i)
-        if run.tracks[0].scheme != run.tracks[i].scheme:
+        steppers = run.tracks[0].scheme.stepper, run.tracks[i].scheme.stepper
+        if shifts[i] > max(_TOO_COARSE * cost, stderr):
+            notes.append(
+                "The grid is too coarse for this distance: half as many steps change the cost by "
+                f"{min(shifts[i] / max(cost, 1e-300), 9.99):.0%} or more. Use more steps, or ask "
+                "for an accuracy with rtol."
+            )
+        if run.tracks[0].scheme != run.tracks[i].scheme and "implicit" in steppers:
             notes.append(
                 "The two schemes differ, so their step errors do not cancel. For a small "
                 "distance, name one scheme for both, or ask for an accuracy with rtol."
@@ -50,6 +70,17 @@ def estimates(run: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> li
             )
         )
     return found
+
+
+def _step_errors(run: Plan, noise: Noise, p: float, costs: Array) -> Array:
+    """How far the first paths' `costs` surely move on a grid half as fine. Only `auto` looks."""
+    moments = Moments(len(costs))
+    if run.tracks[0].reason and noise.steps % 2 == 0:
+        coarse = replace(noise, steps=noise.steps // 2, substeps=2, paths=costs.shape[1])
+        with suppress(AWError), np.errstate(invalid="ignore"):
+            moments.add(np.hstack([b.costs for b in batches(run.tracks, coarse, p=p)]) - costs)
+            return np.nan_to_num(np.abs(moments.mean) - 2 * moments.stderr)
+    return moments.mean
 
 
 def judge(run: Plan, index: int) -> tuple[bool, list[str]]:

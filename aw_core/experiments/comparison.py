@@ -51,7 +51,7 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
     p, run = checks.order(settings.p), plan([mu, nu], settings.T, settings.steps, settings.scheme)
     noise = noise_for(run, settings.paths, settings.seed)
     marks, band_marks = spread(run.steps, _DRAWN_STEPS), spread(run.steps, _BAND_STEPS)
-    kept, gaps = [], np.zeros(run.steps + 1)
+    kept, running_cost = [], np.zeros(run.steps + 1)
 
     def observed() -> Iterator[Batch]:
         for batch in batches(
@@ -60,11 +60,11 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
             p=p,
             marks=band_marks,
             keep=_BAND_PATHS,
-            with_gaps=True,
+            with_running=True,
             progress=progress,
         ):
             kept.append(batch.states)
-            gaps[:] += batch.gap_sums[1] / noise.paths
+            running_cost[:] += batch.running_costs[1] / noise.paths
             yield batch
 
     (estimate,) = estimates(run, noise, p, observed())
@@ -72,7 +72,6 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
     paths = record(run.tracks, replace(noise, paths=min(SHOWN_PATHS, noise.paths)), marks)
     states.sort(axis=2)
     ranks = [round(q * (states.shape[2] - 1)) for q in QUANTILES]
-    running_cost = noise.h * (np.cumsum(gaps) - (gaps[0] + gaps) / 2)
     return Comparison(
         estimate,
         noise.h * np.array(marks),

@@ -8,9 +8,9 @@ import numpy as np
 from aw_core.models.analysis.coefficient import Jump, analyse
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.calculus import derivative
-from aw_core.models.expression import Array, Expr, evaluate
+from aw_core.models.expression import Array, Call, Expr, evaluate, names, walk
 from aw_core.models.sde import SDE, bound
-from aw_core.models.timeline import Timeline, timeline
+from aw_core.models.timeline import BRANCHING, Timeline, timeline
 
 _OFFSETS = np.sinh(np.linspace(-20.0, 20.0, 1001)) / 64 + 1e-9
 _FAR = np.outer([1e6, 1e12], np.linspace(1.0, 2.0, 16))
@@ -57,6 +57,23 @@ class Dynamics:
         )
 
     @cached_property
+    def smooth_diffusion(self) -> bool:
+        """Whether σ has a slope in x that is continuous inside `states`, and not always zero."""
+        sigma = self.diffusion
+        kinked = any(
+            isinstance(node, Call) and node.op in BRANCHING and "x" in names(node)
+            for piece in sigma.pieces
+            for node in walk(piece.expr)
+        )
+        cut = any(self.states.low < x < self.states.high for x in sigma.cuts)
+        return "x" in names(sigma.expr) and not kinked and not cut
+
+    @cached_property
+    def gentle_drift(self) -> bool:
+        """Whether the drift is not shown to be infinitely steep anywhere, as −∛x is."""
+        return self.drift.holder(self.states, 1.0) is not False
+
+    @cached_property
     def between_poles(self) -> Interval:
         """The stretch around the start up to the nearest pole on each side."""
         x0, poles = self.model.x0, self.drift.poles + self.diffusion.poles
@@ -77,7 +94,7 @@ class Dynamics:
         return timeline(formulas, self.horizon, self.model.x0)
 
     @cached_property
-    def _sample_times(self) -> Array:
+    def sample_times(self) -> Array:
         """A few times: some spread so as to fall in step with no cycle, some between switches."""
         if self.timeless:
             return np.zeros(1)
@@ -87,7 +104,7 @@ class Dynamics:
 
     def sample(self, expr: Expr, x: Array) -> Array:
         """A formula at the points `x`, with a leading axis for a spread of times."""
-        return evaluate(expr, x=x, t=self._sample_times.reshape(-1, *[1] * x.ndim))
+        return evaluate(expr, x=x, t=self.sample_times.reshape(-1, *[1] * x.ndim))
 
     @cached_property
     def scale(self) -> float:

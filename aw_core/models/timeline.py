@@ -31,7 +31,9 @@ from aw_core.models.expression import (
 MOST_STEPS = 2**17
 """The most steps that are taken unasked, to follow a formula."""
 
-_BRANCHING = SWITCHES | {"abs", "min", "max"}
+BRANCHING = SWITCHES | {"abs", "min", "max"}
+"""The operations that jump or have a kink."""
+
 _STEPS_IN_CYCLE, _STEPS_IN_SWING, _STEPS_IN_PIECE = 32, 8, 4
 _GRADING = 0.25  # A step may be this much longer than its neighbour, so that tails are followed.
 _INSTANT = 1e-11  # Times closer than this share of the horizon are one.
@@ -62,8 +64,9 @@ class Timeline:
     def nodes(self, steps: int) -> Array:
         """The even times 0, T/steps, …, T and the switches, with cells halved where need be."""
         T, middles, widths = self.times[-1], _middles(self.times), np.diff(self.times)
-        pieces = np.array([0.0, *self.switches, T])
-        sizes = self.sizes
+        if self is steady(T):
+            return np.linspace(0, T, steps + 1)
+        pieces, sizes = np.array([0.0, *self.switches, T]), self.sizes
         if self.switches:
             lengths = np.diff(pieces)[np.searchsorted(pieces, middles) - 1]
             sizes = np.minimum(sizes, lengths / _STEPS_IN_PIECE)
@@ -86,6 +89,13 @@ class Timeline:
         while (long := np.diff(np.interp(nodes, self.times, owed)) > 1.01).any():
             nodes = np.union1d(nodes, _middles(nodes)[long])
         return nodes
+
+    def followed_by(self, steps: int) -> bool:
+        """Whether an even grid does all that is asked."""
+        try:
+            return len(self.nodes(steps)) == steps + 1
+        except AWError:
+            return False
 
 
 @lru_cache(maxsize=64)
@@ -143,7 +153,7 @@ def _study(node: Call, horizon: float, x: float) -> Timeline:
         steps = np.maximum(steps, _STEPS_IN_CYCLE * _changes(argument, times) / math.tau)
     with np.errstate(divide="ignore", over="ignore"):
         sizes = np.diff(times) / steps
-    switches = zeros if node.op in _BRANCHING and "x" not in names(node) else np.zeros(0)
+    switches = zeros if node.op in BRANCHING and "x" not in names(node) else np.zeros(0)
     return Timeline.merged([inner, Timeline(times, sizes, tuple(switches.tolist()))])
 
 

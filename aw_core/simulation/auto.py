@@ -1,32 +1,36 @@
-"""Choose a scheme that is sound for a model. Any strongly convergent one will do (Remark 7.1)."""
+"""Choose a scheme and a grid that are sound for a model."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from aw_core.errors import AWError
+from aw_core.models.analysis.intervals import LINE
+from aw_core.models.calculus import derivative
 from aw_core.models.dynamics import Dynamics
+from aw_core.models.edges import edges
 from aw_core.models.expression import has_switch
-from aw_core.simulation.schemes import SCHEMES, Scheme
+from aw_core.models.timeline import Timeline
+from aw_core.simulation.pace import pace
+from aw_core.simulation.schemes import SCHEMES
+from aw_core.simulation.tracks import Track
 
-MAX_REFINED = 2**14
-"""`auto` never refines a grid beyond this many steps."""
-
+_MOST_STEPS, _MOST_DOUBLINGS = 2**14, 4
 _WATCHFUL_STEPS = 1024
 
 
 class Choice(NamedTuple):
-    """A scheme, the steps that it should run on, and why."""
+    """A track, and the even steps that it should run on."""
 
-    scheme: Scheme
+    track: Track
     steps: int
-    reason: str
 
 
 def refined(steps: int, needed: float) -> int:
-    """`steps`, doubled until there are as many as needed or `MAX_REFINED` would be passed."""
-    while steps < needed and 2 * steps <= MAX_REFINED:
+    """`steps`, doubled until there are as many as needed, or as many as can be afforded."""
+    most = min(max(_MOST_STEPS, steps << _MOST_DOUBLINGS), 4 * _MOST_STEPS)
+    # The margin keeps rounding, and so the model's units, from deciding a tie.
+    while steps < (1 - 1e-9) * needed and 2 * steps <= most:
         steps *= 2
     return steps
 
@@ -34,41 +38,44 @@ def refined(steps: int, needed: float) -> int:
 @lru_cache(maxsize=512)
 def choose(known: Dynamics, steps: int) -> Choice:
     """The scheme for a model that is to run on `steps` steps, or more if it must."""
-    euler = SCHEMES["full_truncation" if known.needs_confining else "euler"]
+    name, least, reason = _scheme(known, steps)
+    track = Track(known, SCHEMES[name], reason=reason, timeline=known.timeline)
+    needed, bursts = pace(track, steps, least)
+    timeline = Timeline.merged(filter(None, [known.timeline, bursts]))
+    return Choice(
+        replace(track, timeline=timeline, steps_needed=needed), refined(steps, max(least, needed))
+    )
+
+
+def _scheme(known: Dynamics, steps: int) -> tuple[str, int, str]:
+    """A scheme's name, the least steps on which it is safe, and the reason for it.
+
+    Only the form of the model decides, not how large its numbers are. Two nearby models thus get
+    the same scheme, and most of its error cancels in their gap.
+    """
     if known.escapes:
-        reason = (
-            "its drift pushes outwards faster than linearly, and taming would hide an explosion"
-        )
-        return Choice(euler, refined(steps, _WATCHFUL_STEPS), reason)
+        reason = "its drift pushes outwards faster than linearly, and an explosion must be seen"
+        return "euler" if known.states == LINE else "linearised", _WATCHFUL_STEPS, reason
 
-    # Euler's step overshoots where h·b′ < −1, and is poor well before that.
-    steps_for_euler = -2 * known.drift_slopes.low * known.horizon
-    if not known.superlinear and steps_for_euler <= steps:
-        if known.needs_confining:
-            reason = "a step may cross the edge of its domain, with or without Feller's condition"
-        else:
-            reason = "its drift grows at most linearly and is not stiff"
-        return Choice(euler, steps, reason)
+    by_pole = known.between_poles != LINE
+    if by_pole or (known.superlinear and known.states == LINE):
+        jumps = bool(known.jumps) or any(has_switch(piece.expr) for piece in known.drift.pieces)
+        trouble = "has a pole" if by_pole else "grows faster than linearly"
+        for name in ("transformed", "semi_implicit") if jumps else ("semi_implicit",):
+            try:
+                # Twice the least number keeps hL ≤ ½, as Theorem 4.18 assumes.
+                least = 2 * (SCHEMES[name].least_steps(known) - 1)
+            except AWError:
+                continue
+            if refined(steps, least) >= least:
+                return name, least, f"its drift {trouble}" + " and jumps" * jumps
+        reason = f"its drift {trouble}, and no implicit step is defined on an affordable grid"
+        return "linearised", _WATCHFUL_STEPS, reason
 
-    trouble = "its drift grows faster than linearly" if known.superlinear else "its drift is stiff"
-    jumps = bool(known.jumps) or any(has_switch(piece.expr) for piece in known.drift.pieces)
-    finer = refined(steps, steps_for_euler)
-    if jumps and not known.superlinear and finer >= steps_for_euler:
-        return Choice(euler, finer, f"{trouble} and jumps, which Euler handles on a finer grid")
-
-    for name in ("transformed", "semi_implicit") if jumps else ("semi_implicit",):
-        try:
-            # Twice the least number keeps hL ≤ ½, as Theorem 4.18 assumes.
-            needed = 2 * (SCHEMES[name].least_steps(known) - 1)
-        except AWError:
-            continue
-        if refined(steps, needed) >= needed:
-            return Choice(SCHEMES[name], refined(steps, needed), trouble + " and jumps" * jumps)
-
-    # Taming moves a path by at most 1 in a step, so the grid must resolve the first push.
-    push = np.abs(known.sample(known.drift.expr, np.array(known.model.x0))).max()
-    reason = f"{trouble}, and no implicit scheme is defined for it on a grid of affordable size"
-    if known.superlinear:
-        needed = max(_WATCHFUL_STEPS, 4 * push * known.horizon)
-        return Choice(SCHEMES["tamed"], refined(steps, needed), reason)
-    return Choice(euler, refined(steps, _WATCHFUL_STEPS), reason)
+    if any(edge.reached and edge.rough for edge in edges(known)):
+        return "linearised", 1, "its paths reach an edge, where this step keeps them in order"
+    if known.states != LINE:
+        return "linearised", 1, "this step keeps its paths inside their domain"
+    if derivative(known.drift.expr) == 0.0 and derivative(known.diffusion.expr) == 0.0:
+        return "euler", 1, "its coefficients have no slope in x"
+    return "linearised", 1, "this step follows the slopes of its coefficients"

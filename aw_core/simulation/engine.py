@@ -3,20 +3,26 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aw_core.models.expression import Array
+from aw_core.models.timeline import Timeline
 from aw_core.progress import Progress, report
 from aw_core.simulation import pool
-from aw_core.simulation.kernel import BLOCK, ROWS, SCRATCH
+from aw_core.simulation.kernel import BLOCK
+from aw_core.simulation.kernel.arguments import Draws, Grid, Models, Results
 from aw_core.simulation.tracks import Track
 
 
 @dataclass(frozen=True)
 class Noise:
-    """Which Brownian increments to use: those of some paths, on a grid of `steps` steps."""
+    """Which Brownian increments to use: those of some paths, over `steps` even steps.
+
+    Tracks may ask for more times between those. W at the even times stays the same.
+    """
 
     T: float
     steps: int
@@ -27,6 +33,8 @@ class Noise:
     """1, or an even number. Each increment is then a sum of those of a grid this much finer."""
     stream: int = 0
     """Noises with different streams are independent."""
+    halvings: int | None = None
+    """For a multilevel run: how often each step, even or not, is halved. Nothing is recorded."""
 
     @property
     def h(self) -> float:
@@ -40,8 +48,25 @@ class Batch(NamedTuple):
     """(tracks, paths): ∫|X − X̄|^p dt against the first track, by the trapezoid rule."""
     states: Array
     """(tracks, marks, paths that are kept)."""
-    gap_sums: Array
-    """(tracks, steps + 1): |X − X̄|^p at each step, summed over the paths, if asked for."""
+    running_costs: Array
+    """(tracks, steps + 1): the cost up to each even time, summed over the paths, if asked for."""
+
+
+def grid_of(tracks: Sequence[Track], noise: Noise) -> Grid:
+    """The even steps of a noise, with the times that the tracks add to them."""
+    timelines = [track.timeline for track in tracks if track.timeline]
+    nodes = Timeline.merged(timelines).nodes(noise.steps) if timelines else np.zeros(0)
+    if len(nodes) == noise.steps + 1:
+        nodes = nodes[:0]
+    halvings = noise.halvings or 0
+    return Grid(
+        steps=max(noise.steps, len(nodes) - 1) << halvings,
+        h=noise.h / 2**halvings,
+        nodes=nodes,
+        halvings=halvings,
+        lead=0.5 if timelines else 0.0,
+        anchors=noise.steps if len(nodes) and noise.halvings is None else 0,
+    )
 
 
 def batches(
@@ -51,7 +76,7 @@ def batches(
     p: float = 2.0,
     marks: Sequence[int] = (),
     keep: int = 0,
-    with_gaps: bool = False,
+    with_running: bool = False,
     progress: Progress = None,
 ) -> Iterator[Batch]:
     """Simulate all tracks, keeping the states of the first `keep` paths at the steps in `marks`.
@@ -60,8 +85,8 @@ def batches(
     results do not depend on the threads or on which other tracks run.
     """
     report(progress, 0.0)
-    job = _Job(tracks, noise, p, np.array(marks, dtype=np.int64), with_gaps)
-    blocks = min(4096 // (noise.steps * noise.substeps), noise.paths // (4 * BLOCK), 64)
+    job = _Job(tracks, noise, p, np.array(marks, dtype=np.int64), with_running)
+    blocks = min(4096 // (job.grid.steps * noise.substeps), noise.paths // (4 * BLOCK), 64)
     size = BLOCK * max(1, blocks)
     tasks = (
         partial(job.run, start, min(size, noise.paths - start), keep - start)
@@ -100,10 +125,8 @@ def spread(steps: int, most: int) -> list[int]:
 
 @cache
 def _shared_stepper(name: str) -> Any:
-    if name == "implicit":
-        from aw_core.simulation.kernel.implicit import advance
-
-        return advance
+    if name in ("implicit", "linearised"):
+        return import_module(f"aw_core.simulation.kernel.{name}").advance
     from aw_core.simulation.kernel import steppers
 
     return getattr(steppers, name)()
@@ -118,13 +141,14 @@ class _Job:
     """The tracks of one run, laid out for the kernel."""
 
     def __init__(
-        self, tracks: Sequence[Track], noise: Noise, p: float, marks: Any, with_gaps: bool
+        self, tracks: Sequence[Track], noise: Noise, p: float, marks: Any, with_running: bool
     ) -> None:
         from aw_core.simulation.kernel import codegen, driver
 
         self.tracks, self.noise, self.p = tracks, noise, p
-        self.marks, self.with_gaps = marks, with_gaps
-        self.kernel = driver.run_paths
+        self.driver, self.with_running = driver, with_running
+        self.grid = grid = grid_of(tracks, noise)
+        self.marks = self._steps_to(marks)
         names = [track.scheme.stepper for track in tracks]
         codes = [
             codegen.code_for(track.model, None if name == "euler" else _shared_stepper(name))
@@ -134,9 +158,9 @@ class _Job:
             [[code.stepper.address, code.coefficients.address] for code in codes], dtype=np.intp
         )
         self.constants = _table([code.constants for code in codes])
-        self.settings = _table([track.settings(noise.h) for track in tracks])
+        self.settings = _table([track.settings(grid.h) for track in tracks])
         source = np.random.SeedSequence(noise.seed, spawn_key=[noise.stream])
-        self.keys = source.generate_state(3, np.uint64).astype(np.uint64)
+        self.keys = source.generate_state(4, np.uint64).astype(np.uint64)
         self.cancelled = np.zeros(1, dtype=np.int64)
         self.starts = np.array([track.model.x0 for track in tracks])
         with np.errstate(over="ignore"):
@@ -151,27 +175,51 @@ class _Job:
         around = np.array([step - 1, step], dtype=np.int64)
         again, _ = self._advance(block * BLOCK, lane + 1, BLOCK, around)
         before, after = again.states[track, :, lane]
-        raise self.tracks[track].failure(step * self.noise.h, self.noise.h, before, after)
+        began, t = self._times(around)
+        raise self.tracks[track].failure(t, t - began, before, after)
+
+    def _times(self, steps: Any) -> Array:
+        """The times after some numbers of steps."""
+        nodes = self.grid.nodes
+        if not len(nodes):
+            return np.multiply(steps, self.grid.h, dtype=float)
+        return np.interp(steps / 2**self.grid.halvings, np.arange(len(nodes)), nodes)
+
+    def _steps_to(self, even_steps: Any) -> Any:
+        """How many of the grid's steps it takes to cover some numbers of even ones."""
+        nodes = self.grid.nodes
+        if not len(nodes):
+            return even_steps
+        return np.searchsorted((nodes[:-1] + nodes[1:]) / 2, even_steps * self.noise.h)
 
     def _advance(
         self, start: int, paths: int, keep: int, marks: Any
     ) -> tuple[Batch, tuple[int, ...]]:
-        noise, tracks = self.noise, len(self.tracks)
+        noise, grid, tracks = self.noise, self.grid, len(self.tracks)
         costs = np.zeros((tracks, -(-paths // BLOCK) * BLOCK))
         states = np.empty((tracks, len(marks), max(0, min(keep, paths))))
-        gap_sums = np.zeros((tracks, noise.steps + 1 if self.with_gaps else 0))
-        work = _aligned((5 * ROWS + tracks) * BLOCK + SCRATCH)
-        # The kernel records after each step, so the start gets a slot that is overwritten below.
-        lost = self.kernel(
-            self.addresses, self.constants, self.settings, self.keys,
-            noise.first_path + start, paths, noise.steps, noise.substeps, noise.h, self.p,
-            np.maximum(marks, 1), self.cancelled, work, costs, states, gap_sums,
-        )  # fmt: skip
+        sums = np.zeros((tracks, grid.steps + 1 if self.with_running else 0))
+        lost = self.driver.run_paths(
+            Models(self.addresses, self.constants, self.settings),
+            grid,
+            Draws(self.keys, noise.first_path + start, paths, noise.substeps),
+            self.p,
+            # The kernel records after each step, so the start gets a slot that is filled below.
+            Results(costs, np.maximum(marks, 1), states, sums),
+            self.cancelled,
+            _aligned(self.driver.work_size(tracks)),
+        )
         states[:, marks == 0] = self.starts[:, None, None]
-        with np.errstate(over="ignore"):
-            gap_sums[:, :1] = paths * self.first_gaps[:, None]
-            costs = noise.h * (costs[:, :paths] + self.first_gaps[:, None] / 2)
-        return Batch(costs, states, gap_sums), lost
+        first_gaps = self.first_gaps[:, None]
+        with np.errstate(over="ignore", invalid="ignore"):
+            costs = grid.h * costs[:, :paths] + self._times(np.ones(1)) * first_gaps / 2
+            if self.with_running:
+                sums[:, :1] = paths * first_gaps
+                widths = np.diff(self._times(np.arange(grid.steps + 1)))
+                sums[:, 1:] = np.cumsum((sums[:, :-1] + sums[:, 1:]) * widths / 2, axis=1)
+                sums[:, 0] = 0.0
+                sums = sums[:, self._steps_to(np.arange(noise.steps + 1))]
+        return Batch(costs, states, sums), lost
 
 
 def _aligned(size: int) -> Array:

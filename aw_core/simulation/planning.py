@@ -1,13 +1,16 @@
 """Turn a request into tracks on one grid, with the sentences that explain the choices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from aw_core import checks
 from aw_core.errors import AWError, StepSizeError
 from aw_core.models.dynamics import dynamics
+from aw_core.models.edges import edges
 from aw_core.models.sde import SDE, require_model
 from aw_core.simulation import auto, schemes
+from aw_core.simulation.engine import Noise, grid_of
 from aw_core.simulation.tracks import Track
 
 REFERENCE, PERTURBED = "the reference model", "the perturbed model"
@@ -31,24 +34,50 @@ class Plan(NamedTuple):
                 notes.append(f"For {who}, 'auto' took '{track.scheme.name}': {track.reason}.")
         if self.steps != self.requested:
             notes.append(f"'auto' refined the grid from {self.requested} to {self.steps} steps.")
-        for track in tracks:
-            scheme, known = track.scheme, track.known
-            if known.escapes:
-                notes.append(
-                    f"No sampled path of {track.name} exploded, but rare ones may, and then the "
-                    "true distance is infinite."
-                )
-            elif known.superlinear and scheme.stepper in ("euler", "milstein"):
-                notes.append(
-                    f"The drift of {track.name} grows faster than linearly, so '{scheme.name}' "
-                    "may diverge on rare paths. 'auto' avoids that."
-                )
-            if scheme.stopped and not scheme.is_monotone(known, known.horizon / self.steps):
-                notes.append(
-                    f"On this grid '{scheme.name}' is not shown to be monotone for {track.name} "
-                    "(Lemma 4.21). The distance does not need it to be."
-                )
-        return notes
+        T = tracks[0].known.horizon
+        if added := grid_of(tracks, Noise(T, self.steps, 0, 0)).steps - self.steps:
+            notes.append(f"{added:,} more times were added where a model switches or changes fast.")
+        return notes + self.warnings(*indices)
+
+    def warnings(self, *indices: int) -> list[str]:
+        """The ways in which the simulation of these tracks may mislead."""
+        return [note for index in indices for note in _warnings(self.tracks[index], self.steps)]
+
+
+def _warnings(track: Track, steps: int) -> Iterator[str]:
+    scheme, known = track.scheme, track.known
+    if known.escapes:
+        yield (
+            f"No sampled path of {track.name} exploded, but rare ones may, and then the true "
+            "distance is infinite."
+        )
+    elif known.superlinear and scheme.stepper in ("euler", "milstein"):
+        yield (
+            f"The drift of {track.name} grows faster than linearly, so '{scheme.name}' may diverge "
+            "on rare paths. 'auto' avoids that."
+        )
+    if track.steps_needed > 2 * steps:
+        yield (
+            f"The grid is too coarse for {track.name}, so the result may be far off: it needs "
+            f"about {track.steps_needed:.2g} steps. Ask for more steps, or shorten T."
+        )
+    if scheme.stepper != "linearised" and any(e.reached and e.rough for e in edges(known)):
+        yield (
+            f"Paths of {track.name} reach an edge, where '{scheme.name}' lets them cross. A "
+            "distance may then be wrong many times over, at any number of steps."
+            + " 'auto' avoids that."
+            * (not track.reason)
+        )
+    if not track.timeline and not known.timeline.followed_by(steps):
+        yield (
+            f"An even grid of {steps:,} steps does not follow all that {track.name} does in t, so "
+            "the result may be off. 'auto' adds the times that are missing."
+        )
+    if scheme.stopped and not scheme.is_monotone(known, known.horizon / steps):
+        yield (
+            f"On this grid '{scheme.name}' is not shown to be monotone for {track.name} "
+            "(Lemma 4.21). The distance does not need it to be."
+        )
 
 
 def plan(
@@ -66,7 +95,7 @@ def plan(
         known = dynamics(require_model(name.capitalize(), model), T)
         if fixed is None:
             choice = auto.choose(known, steps)
-            tracks.append(Track(known, choice.scheme, name, choice.reason))
+            tracks.append(replace(choice.track, name=name))
             finest = max(finest, choice.steps)
             continue
         tracks.append(Track(known, fixed, name))

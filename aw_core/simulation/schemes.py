@@ -54,7 +54,7 @@ class Scheme:
     order: float
     """The strong order in L², for the coefficients that the scheme is made for."""
     stepper: str = "euler"
-    """"euler", "implicit", or a function in `kernel.steppers`."""
+    """"euler", a module of `kernel`, or a function in `kernel.steppers`."""
     requires: tuple[Callable[[Dynamics], StepLimit], ...] = ()
     confined: bool = True
     """Coefficients are evaluated, and paths reported, inside the interval that the SDE keeps to."""
@@ -135,6 +135,7 @@ SCHEMES = {
         ),
         Scheme("tamed", "Tamed Euler", 0.5, "tamed"),
         Scheme("milstein", "Milstein", 1.0, "milstein"),
+        Scheme("linearised", "Linearised", 1.0, "linearised"),
     )
 }
 

@@ -8,12 +8,27 @@ import numpy as np
 from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import LINE, Interval
 from aw_core.models.dynamics import Dynamics
+from aw_core.models.edges import Edge, edges
 from aw_core.models.sde import SDE
+from aw_core.models.timeline import Timeline
 from aw_core.simulation.schemes import Scheme
 from aw_core.simulation.transformation import transformation_for
 
 _RUNAWAY = 1 / 16
 """A path that a superlinear drift moves outwards by this share of itself in a step is gone."""
+
+
+def _edge_settings(edge: Edge, side: int) -> list[float]:
+    """WALL, KEPT and ROUGHNESS: what keeps a path off an edge, and how the noise is cut there.
+
+    Unless the edge absorbs, a path stays inside the wall and keeps a share of its distance. The
+    roughness is 0 at a gentle edge. It is under 1 where σ² is steeper than linear, since a step's
+    variance then still vanishes only linearly.
+    """
+    roughness = min(1.0, 0.5 / (1 - edge.exponent)) if edge.rough else 0.0
+    if edge.absorbing or math.isinf(edge.position):
+        return [edge.position, 0.0, roughness]
+    return [math.nextafter(edge.position, side * math.inf) + side * 1e-290, 0.01, roughness]
 
 
 @dataclass(frozen=True)
@@ -27,6 +42,10 @@ class Track:
     """Why `auto` took the scheme. Empty if the user chose it."""
     rho: float = 1.0
     """The correlation of this track's noise with the shared noise."""
+    timeline: Timeline | None = None
+    """The times that the grid must follow. Without one, it is even, as a named scheme's is."""
+    steps_needed: float = 0.0
+    """The even steps that `auto` would like."""
 
     @property
     def model(self) -> SDE:
@@ -36,10 +55,15 @@ class Track:
         """The track's row, in the order of the places in `kernel`.
 
         Coefficients are evaluated between LOW and HIGH. A path past FLOOR or CEILING is lost.
+        SCALE is a length in the model's unit. The linearised step heeds σ′ if SKEWED, and h·b′
+        down to −STIFFEST.
         """
-        scheme = self.scheme
+        scheme, known = self.scheme, self.known
         walls = self.known.states if scheme.confined else LINE
         row = [self.model.x0, self.rho, scheme.stopped, *walls, scheme.mirrored, *self._bounds(h)]
+        row += [known.scale, known.smooth_diffusion, math.inf if known.gentle_drift else 2.0]
+        for edge, side in zip(edges(known), (1, -1), strict=True):
+            row += _edge_settings(edge, side)
         if not scheme.transformed:
             return [*row, 1.0, 0]
         G = transformation_for(self.known)
@@ -53,7 +77,7 @@ class Track:
         """
         floor, ceiling = self.known.between_poles
         for direction in self.known.escapes:
-            x = direction * (1 + 2 * abs(self.model.x0)) * np.geomspace(1.0, 1e12, 400)
+            x = direction * 2 * min(self.known.extent, 1e280) * np.geomspace(1.0, 1e12, 400)
             rates = (self.known.sample(self.known.drift.expr, x) / x).max(axis=0)
             (followed,) = np.nonzero(rates < _RUNAWAY / h)
             edge = float(x[followed[-1] if followed.size else 0])

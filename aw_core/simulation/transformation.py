@@ -112,7 +112,7 @@ class Transformation:
 
     def _off_jumps(self, x: Array) -> Array:
         for xi in self.jumps:
-            nudge = nudge_at(xi)
+            nudge = nudge_at(xi, min(self.c0, dynamics(self._model, 1.0).scale))
             x = np.where(np.abs(x - xi) < nudge, xi + nudge, x)
         return x
 

@@ -18,5 +18,7 @@ DRIFT, DIFFUSION = 1, 2
 """Bits that ask a function of coefficients for b and b′, and for |σ| and |σ|′."""
 
 # Places in a track's row of settings; `Track` says what they mean.
-# The row ends with the jumps, as pairs of position and α.
-X0, RHO, STOPPED, LOW, HIGH, MIRROR, FLOOR, CEILING, RADIUS, JUMP_COUNT, JUMPS = range(11)
+X0, RHO, STOPPED, LOW, HIGH, MIRROR, FLOOR, CEILING, SCALE, SKEWED, STIFFEST = range(11)
+# Each edge has three places, and the row ends with the jumps, as pairs of position and α.
+WALL, KEPT, ROUGHNESS = range(3)
+LOW_EDGE, HIGH_EDGE, RADIUS, JUMP_COUNT, JUMPS = 11, 14, 17, 18, 19

@@ -22,6 +22,6 @@ def bump(d: Any, c0: float) -> tuple[Any, Any, Any, Any]:
     )
 
 
-def nudge_at(xi: float) -> float:
+def nudge_at(xi: float, length: float) -> float:
     """How far right of a jump a state on it is moved, so that b and G″ come from one side."""
-    return 2e-12 * max(abs(xi), 0.01)
+    return 2e-12 * max(abs(xi), length / 10)

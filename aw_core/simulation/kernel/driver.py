@@ -6,29 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aw_core.models.expression import Array
-from aw_core.simulation.kernel import BLOCK, CEILING, FLOOR, RHO, ROWS, STOPPED, X0
+from aw_core.simulation.kernel import BLOCK, CEILING, FLOOR, RHO, ROWS, SCRATCH, STOPPED, X0
+from aw_core.simulation.kernel.arguments import Draws, Grid, Models, Results
+from aw_core.simulation.kernel.clock import draw, pin, set_clock
 from aw_core.simulation.kernel.jit import Pointer, entry_point, inline, invoke, offset
-from aw_core.simulation.kernel.noise import normal_pair, stop
+from aw_core.simulation.kernel.noise import stop, stride_of
 from aw_core.simulation.kernel.vector_math import exp, log
 
 _CHUNK = ROWS * BLOCK
+_SHARED, _SECOND, _OWN, _REFERENCE, _OTHER, _BRIDGE, _CLOCK, _SCRATCH = range(0, 8 * _CHUNK, _CHUNK)
+_STATES = _SCRATCH + SCRATCH
 
 
-@inline
-def _draw(
-    key: np.uint64, index: int, stride: int, substeps: int, h: float, out: Pointer, spare: Pointer
-) -> None:
-    """Fill `out` with rows of increments, each the sum of `substeps` finer ones."""
-    scale = math.sqrt(h / substeps)
-    if substeps > 1:
-        for j in range(_CHUNK):
-            out[j] = 0.0
-    for k in range(0, ROWS * substeps, 2):
-        row = offset(out, k // substeps * BLOCK)
-        normal_pair(key, index + k, stride, scale, row if substeps == 1 else spare)
-        if substeps > 1:
-            for j in range(BLOCK):
-                row[j] += spare[j] + spare[BLOCK + j]
+def work_size(tracks: int) -> int:
+    """How many numbers `run_paths` needs to work in."""
+    return _STATES + tracks * BLOCK
 
 
 @inline
@@ -67,96 +59,109 @@ def _first_lost(values: Pointer, count: int, floor: float, ceiling: float) -> in
     return -1
 
 
+@inline
+def _own_noise(
+    settings: Pointer, grid: Grid, draws: Draws, path: int, step: int, w: Pointer
+) -> Pointer:
+    """A track's increments: the shared ones, unless it mixes them with others or stops them."""
+    noise, own, rho = offset(w, _SHARED), offset(w, _OWN), settings[RHO]
+    if rho != 1:
+        noise, rest = own, math.sqrt(1 - rho * rho)
+        for j in range(_CHUNK):
+            own[j] = rho * w[_SHARED + j] + rest * w[_SECOND + j]
+    if not settings[STOPPED]:
+        return noise
+    stride = stride_of(grid.steps * draws.substeps)
+    for row in range(min(ROWS, grid.steps - step)):
+        index, h, at = (
+            path * stride + step * draws.substeps + row,
+            w[_CLOCK + ROWS + row],
+            row * BLOCK,
+        )
+        stop(draws.keys[2], index, stride, h, offset(noise, at), offset(own, at))
+    return own
+
+
+@inline
+def _lost(
+    settings: Pointer, rows: int, count: int, path: Pointer, state: Pointer
+) -> tuple[int, int]:
+    """The row and the lane of a path that was lost in these rows. The lane is −1 if none was."""
+    # Overflow and NaN last, so the state after these rows shows them. A crossing of a finite
+    # bound need not last.
+    floor, ceiling = settings[FLOOR], settings[CEILING]
+    lane = _first_lost(state, count, -math.inf, math.inf)
+    if lane >= 0 or floor > -math.inf or ceiling < math.inf:
+        for row in range(rows):
+            early = _first_lost(offset(path, row * BLOCK), count, floor, ceiling)
+            if early >= 0:
+                return row, early
+    return rows - 1, lane
+
+
 @entry_point
 def run_paths(
-    addresses: NDArray[np.intp], constants: Array, settings: Array, keys: NDArray[np.uint64],
-    first_path: int, paths: int, steps: int, substeps: int, h: float, p: float,
-    marks: NDArray[np.int64], cancelled: NDArray[np.int64], work: Array,
-    costs: Array, states: Array, gap_sums: Array,
+    models: Models, grid: Grid, draws: Draws, p: float, results: Results,
+    cancelled: NDArray[np.int64], work: Array,
 ) -> tuple[int, int, int]:  # fmt: skip
-    """Advance `paths` paths of every track, and add up each track's cost against track 0.
+    """Advance some paths of every track, and add up each track's cost against track 0.
 
-    Fills `costs` (tracks, paths rounded up to blocks) with sums over the steps, `states`
-    (tracks, marks, paths kept) with the states at the steps in `marks`, and `gap_sums`
-    (tracks, steps + 1), unless it is empty, with sums of |X − X̄|^p over the paths.
     Returns the track, step and path of a path that was lost, or −1 for each.
     """
-    tracks = len(addresses)
-    shared, second, own = offset(work, 0), offset(work, _CHUNK), offset(work, 2 * _CHUNK)
-    reference, other = offset(work, 3 * _CHUNK), offset(work, 4 * _CHUNK)
-    state_base = 5 * _CHUNK
-    scratch = offset(work, state_base + tracks * BLOCK)
-    stride = steps * substeps + (steps * substeps) % 2
-    clock = np.empty(2 * ROWS)
+    addresses, constants, settings = models
+    costs, marks, states, gap_sums = results
+    w, clock, scratch = offset(work, 0), offset(work, _CLOCK), offset(work, _SCRATCH)
+    reference, tracks = offset(work, _REFERENCE), len(addresses)
+    plain = p == 2 and not gap_sums.size and not len(grid.nodes)
     correlated = False
     for i in range(tracks):
-        correlated |= settings[i, RHO] != 1
+        correlated |= abs(settings[i, RHO]) != 1
 
-    for start in range(0, paths, BLOCK):
-        count = min(BLOCK, paths - start)
+    for start in range(0, draws.paths, BLOCK):
+        first, count = draws.first_path + start, min(BLOCK, draws.paths - start)
         for i in range(tracks):
             for j in range(BLOCK):
-                work[state_base + i * BLOCK + j] = settings[i, X0]
+                work[_STATES + i * BLOCK + j] = settings[i, X0]
         next_mark = 0
-        for step in range(0, steps, ROWS):
+        for step in range(0, grid.steps, ROWS):
             if cancelled[0]:
                 return -1, -1, -1
-            rows = min(ROWS, steps - step)
-            for row in range(rows):
-                clock[row], clock[ROWS + row] = (step + row) * h, h
-            index = (first_path + start) * stride + step * substeps
+            rows = min(ROWS, grid.steps - step)
+            set_clock(grid, step, clock)
             for stream in range(2 if correlated else 1):
-                _draw(
-                    keys[stream], index, stride, substeps, h, second if stream else shared, scratch
-                )
+                key = draws.keys[3 if grid.anchors and not stream else stream]
+                draw(key, grid, draws, first, step, offset(w, stream * _SECOND), scratch)
+            if grid.anchors:
+                pin(grid, draws, first, step, offset(w, _SHARED), offset(w, _BRIDGE))
             first_mark = next_mark
             while next_mark < len(marks) and marks[next_mark] <= step + rows:
                 next_mark += 1
 
             for i in range(tracks):
-                noise, rho = shared, settings[i, RHO]
-                if rho != 1:
-                    noise, rest = own, math.sqrt(1 - rho * rho)
-                    for j in range(_CHUNK):
-                        own[j] = rho * shared[j] + rest * second[j]
-                if settings[i, STOPPED]:
-                    for row in range(rows):
-                        at = row * BLOCK
-                        stop(keys[2], index + row, stride, h, offset(noise, at), offset(own, at))
-                    noise = own
-
-                path, state = other if i else reference, offset(work, state_base + i * BLOCK)
+                path, state = offset(w, _OTHER if i else _REFERENCE), offset(w, _STATES + i * BLOCK)
                 its_constants = offset(constants, i * constants.shape[1])
                 its_settings = offset(settings, i * settings.shape[1])
+                noise = _own_noise(its_settings, grid, draws, first, step, w)
                 invoke(
                     addresses[i, 0],
-                    (addresses[i, 1], its_constants, its_settings, offset(clock, 0), rows,
+                    (addresses[i, 1], its_constants, its_settings, clock, rows,
                      noise, state, path, scratch),
                 )  # fmt: skip
 
                 for mark in range(first_mark, next_mark):
                     for j in range(min(count, states.shape[2] - start)):
                         states[i, mark, start + j] = path[(marks[mark] - step - 1) * BLOCK + j]
-
-                # Overflow and NaN last, so the state after these rows shows them. A crossing
-                # of a finite bound need not last.
-                floor, ceiling = settings[i, FLOOR], settings[i, CEILING]
-                lane = _first_lost(state, count, -math.inf, math.inf)
-                if lane >= 0 or floor > -math.inf or ceiling < math.inf:
-                    for row in range(rows):
-                        early = _first_lost(offset(path, row * BLOCK), count, floor, ceiling)
-                        if early >= 0:
-                            return i, step + row + 1, first_path + start + early
-                    if lane >= 0:
-                        return i, step + rows, first_path + start + lane
+                row, lane = _lost(its_settings, rows, count, path, state)
+                if lane >= 0:
+                    return i, step + row + 1, first + lane
 
                 total = offset(costs, i * costs.shape[1] + start)
-                if i and p == 2 and step + ROWS < steps and not gap_sums.size:
+                if i and plain and step + ROWS < grid.steps:
                     _add_squares(path, reference, total)
                 elif i:
                     _gaps(p, path, reference, scratch)
                     for row in range(rows):
-                        weight = 0.5 if step + row + 1 == steps else 1.0
+                        weight = clock[2 * ROWS + row]
                         for j in range(BLOCK):
                             total[j] += weight * scratch[row * BLOCK + j]
                         if gap_sums.size:

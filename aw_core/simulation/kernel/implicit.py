@@ -18,9 +18,10 @@ from aw_core.simulation.kernel import (
     LOW,
     RADIUS,
     ROWS,
+    SCALE,
 )
 from aw_core.simulation.kernel.bump import bump, nudge_at
-from aw_core.simulation.kernel.jit import Pointer, inline, invoke, offset, stepper
+from aw_core.simulation.kernel.jit import Pointer, blocks, inline, invoke, offset, stepper
 from aw_core.simulation.kernel.vector_math import clip
 
 TOLERANCE = 1e-10
@@ -31,10 +32,12 @@ _PATIENCE = 8  # After this many iterations every other one bisects, so that non
 _GROUP = 32  # Paths that a vectorised loop takes at a time.
 
 # The scratch space, in blocks: the unsolved paths first, then what is computed at their guesses.
-_LANE, _GUESS, _TARGET, _BELOW, _ABOVE = (BLOCK * i for i in range(5))
-_UNSOLVED, _POINT, _OFFSET, _ALPHA = (BLOCK * i for i in range(5, 9))
-_B, _B_SLOPE, _SIGMA, _SIGMA_SLOPE = (BLOCK * i for i in range(9, 13))
-_G, _G_SLOPE, _LEFT, _LEFT_SLOPE = (BLOCK * i for i in range(13, 17))
+(
+    _LANE, _GUESS, _TARGET, _BELOW, _ABOVE,
+    _UNSOLVED, _POINT, _OFFSET, _ALPHA,
+    _B, _B_SLOPE, _SIGMA, _SIGMA_SLOPE,
+    _G, _G_SLOPE, _LEFT, _LEFT_SLOPE,
+) = blocks(17)  # fmt: skip
 
 _bump, _nudge_at = inline(bump), inline(nudge_at)
 
@@ -48,7 +51,7 @@ def _locate(settings: Pointer, count: int, w: Pointer) -> None:
         w[_OFFSET + j], w[_ALPHA + j] = radius, 0.0
     for k in range(int(settings[JUMP_COUNT])):
         xi, alpha = settings[JUMPS + 2 * k], settings[JUMPS + 2 * k + 1]
-        nudge = _nudge_at(xi)
+        nudge = _nudge_at(xi, min(radius, settings[SCALE]))
         for j in range(count):
             x = xi + nudge if abs(w[_POINT + j] - xi) < nudge else w[_POINT + j]
             near = abs(x - xi) < radius

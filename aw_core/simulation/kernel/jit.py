@@ -11,6 +11,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from aw_core.simulation.kernel import BLOCK, SCRATCH
+
 Pointer: TypeAlias = Any
 """The address of some float64 numbers, indexed like a flat array."""
 
@@ -50,6 +52,12 @@ def stepper(function: Callable[..., None], *, cache: bool = True) -> Any:
     """Compile a function with the signature `STEPPER`."""
     compiler = partial(numba.cfunc, STEPPER, **OPTIONS)
     return _cached(compiler, function) if cache else compiler()(function)
+
+
+def blocks(count: int) -> range:
+    """Where each of `count` blocks begins in a stepper's scratch space, to be given names."""
+    assert count * BLOCK <= SCRATCH
+    return range(0, count * BLOCK, BLOCK)
 
 
 def inline(function: _Function) -> _Function:

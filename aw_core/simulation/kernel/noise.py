@@ -37,6 +37,12 @@ def _uniform(bits: np.uint64) -> float:
 
 
 @inline
+def stride_of(increments: int) -> int:
+    """How many terms a path with this many increments owns. They are used in pairs."""
+    return increments + increments % 2
+
+
+@inline
 def normal_pair(key: np.uint64, index: int, stride: int, scale: float, out: Pointer) -> None:
     """Fill two rows of `out` with normal numbers. Lane j starts at term index + j·stride."""
     for j in range(BLOCK):

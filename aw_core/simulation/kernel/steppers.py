@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, HIGH, LOW, ROWS
+from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, HIGH, LOW, ROWS, SCALE, X0
 from aw_core.simulation.kernel.jit import Pointer, inline, invoke, offset, stepper
 from aw_core.simulation.kernel.vector_math import clip
 
 
-def _explicit(increment: Callable[[float, float, float, float, float], float]) -> Any:
-    """Make a stepper from the change of one path in one step, given b, σ, σ′, h and ΔW."""
+def _explicit(increment: Callable[..., float]) -> Any:
+    """Make a stepper from the change of a path in one step, given b, σ, σ′, h, ΔW and its size."""
     change = inline(increment)
 
     def advance(
@@ -25,7 +25,8 @@ def _explicit(increment: Callable[[float, float, float, float, float], float]) -
             invoke(coefficients, (constants, t, BLOCK, x, at, DRIFT | DIFFUSION))
             for j in range(BLOCK):
                 dw = noise[row * BLOCK + j]
-                state[j] += change(at[j], at[2 * BLOCK + j], at[3 * BLOCK + j], h, dw)
+                size = settings[SCALE] + abs(x[j] - settings[X0])
+                state[j] += change(at[j], at[2 * BLOCK + j], at[3 * BLOCK + j], h, dw, size)
                 out[row * BLOCK + j] = clip(state[j], low, high)
 
     # Numba cannot cache a closure over a compiled function, and these compile in a moment.
@@ -33,14 +34,14 @@ def _explicit(increment: Callable[[float, float, float, float, float], float]) -
 
 
 def tamed() -> Any:
-    def increment(b: float, sigma: float, _slope: float, h: float, dw: float) -> float:
-        return b * h / (1 + abs(b) * h) + sigma * dw
+    def increment(b: float, sigma: float, _slope: float, h: float, dw: float, size: float) -> float:
+        return b * h / (1 + abs(b) * h / size) + sigma * dw
 
     return _explicit(increment)
 
 
 def milstein() -> Any:
-    def increment(b: float, sigma: float, slope: float, h: float, dw: float) -> float:
+    def increment(b: float, sigma: float, slope: float, h: float, dw: float, _size: float) -> float:
         # Where a square root vanishes, σσ′ is 0·∞. The correction is left out there.
         product = sigma * slope
         return b * h + sigma * dw + (product * (dw * dw - h) / 2 if abs(product) < 1e308 else 0.0)

@@ -1,0 +1,54 @@
+"""What the kernel is given, in four named groups."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aw_core.models.expression import Array
+
+
+class Models(NamedTuple):
+    """One row for each track."""
+
+    addresses: NDArray[np.intp]
+    """Of its stepper, and of the function for its coefficients."""
+    constants: Array
+    settings: Array
+
+
+class Grid(NamedTuple):
+    """The time steps."""
+
+    steps: int
+    h: float
+    """The step of the even grid."""
+    nodes: Array
+    """Empty if the grid is even. If not, its times before `halvings`."""
+    halvings: int
+    lead: float
+    """Coefficients are taken this share of the way into a step."""
+    anchors: int
+    """How many even steps an uneven grid's noise is pinned to; 0 for none."""
+
+
+class Draws(NamedTuple):
+    """Which paths to run, and their random numbers."""
+
+    keys: NDArray[np.uint64]
+    """Of the shared noise, a second noise, the stopping of increments, and the bridges."""
+    first_path: int
+    paths: int
+    substeps: int
+
+
+class Results(NamedTuple):
+    """What the kernel fills in."""
+
+    costs: Array
+    """(tracks, paths rounded up to blocks): the cost after time 0, in units of `Grid.h`."""
+    marks: NDArray[np.int64]
+    states: Array
+    """(tracks, marks, paths kept): the states after the steps in `marks`."""
+    gap_sums: Array
+    """(tracks, steps + 1), or empty: |X − X̄|^p at each time, summed over the paths."""
