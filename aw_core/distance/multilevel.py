@@ -13,8 +13,9 @@ import numpy as np
 from aw_core import checks
 from aw_core.distance.estimate import Z95, Estimate, Level
 from aw_core.distance.moments import Moments
-from aw_core.distance.synchronous import check_range, judge
+from aw_core.distance.synchronous import check_range, judge, thin_sample
 from aw_core.errors import AWError, StepSizeError
+from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.auto import choose
@@ -97,7 +98,13 @@ def to_accuracy(
         raise AWError(f"rtol is a share, so it must be under 1, not {rtol:g}. For 1%, write 0.01.")
     run = _coarsest_plan(mu, nu, T, scheme)
     size = max(abs(track.model.x0) + track.known.scale for track in run.tracks)
+    # The step at a reached edge has the right mean on any grid, and its fine levels are dear.
+    at_edge = any(
+        track.scheme.stepper == "linearised" and reaches_rough_edge(track.known)
+        for track in run.tracks
+    )
     count = max(3, 1 + math.ceil(math.log2(_FINE_ENOUGH / _Level(run, 0, p, seed).steps)))
+    count = 3 if at_edge else count
     levels = [_Level(run, index, p, seed) for index in range(count)]
     first_work = sum(level.work_per_path for level in levels)
     extra = [BLOCK * int(np.clip(min(budget, 1e7) / (first_work * BLOCK), 1, 8))] * count
@@ -117,7 +124,8 @@ def to_accuracy(
             ending = []
             break
 
-        room = max(target - estimate.cost_bias, (1 - _BIAS_SHARE) * target)
+        blurred = _blurred(levels)
+        room = max(target - estimate.cost_bias, (0.5 if blurred else 1 - _BIAS_SHARE) * target)
         wanted = _paths_wanted(levels, room / Z95)
         meter.expect(sum(n * level.work_per_path for n, level in zip(wanted, levels, strict=True)))
         extra = [
@@ -131,7 +139,8 @@ def to_accuracy(
             and meter.spent + BLOCK * deeper.work_per_path <= budget
         )
         sure = abs(levels[-1].mean) > 4 * levels[-1].stderr
-        if _bias(levels[1:]) > _BIAS_SHARE * target and (settled or sure) and affordable:
+        biased = _bias(levels) > _BIAS_SHARE * target and not blurred
+        if biased and (settled or sure) and affordable:
             levels.append(deeper)
             extra = [0] * (len(levels) - 1) + [BLOCK]
             continue
@@ -145,6 +154,7 @@ def to_accuracy(
     report(progress, 1.0)
     finest = run.steps << (len(levels) - 1)
     optimal, notes = judge(Plan(run.tracks, finest, finest), 1)
+    notes += thin_sample(run, 1, p, estimate.cost, estimate.cost_stderr, levels[0].moments.count)
     return replace(estimate, optimal=optimal, notes=(*notes, *ending))
 
 
@@ -203,7 +213,7 @@ def _summary(levels: list[_Level], run: Plan) -> Estimate:
         cost=max(0.0, sum(level.mean for level in levels)),
         cost_stderr=stderr,
         # Stopping as soon as the interval is narrow enough adds a little bias of its own.
-        cost_bias=max(_bias(levels[1:]), stderr / 5),
+        cost_bias=max(_bias(levels), stderr / 5),
         p=levels[0].p,
         optimal=False,
         notes=(),
@@ -214,14 +224,27 @@ def _summary(levels: list[_Level], run: Plan) -> Estimate:
     )
 
 
-def _bias(corrections: list[_Level]) -> float:
+def _blurred(levels: list[_Level]) -> bool:
+    """Whether fine corrections vary as much as the cost does, and none stands out of its noise.
+
+    That is so near an edge. What looks like bias is then noise, which only more paths remove.
+    """
+    return levels[-1].deviation > levels[0].deviation / 4 and all(
+        abs(level.mean) < 3 * level.stderr for level in levels[1:][-3:]
+    )
+
+
+def _bias(levels: list[_Level]) -> float:
     """The sum of the corrections still to come, if they go on shrinking as the last ones do.
 
     The rate is fitted to those that stand out of their noise, and held between orders ½ and 1.
     """
+    corrections = levels[1:]
     clear = [level for level in corrections if abs(level.mean) > 2 * level.stderr][-4:]
     order = 0.5
-    if len(clear) >= 2:
+    if _blurred(levels):
+        order = 1.0
+    elif len(clear) >= 2:
         fit = np.polyfit([v.index for v in clear], [math.log2(abs(v.mean)) for v in clear], 1)
         order = float(np.clip(-fit[0], 0.5, 1.0))
     # One correction may be small by chance or by a change of sign, so the last three vote.

@@ -11,6 +11,7 @@ from aw_core import checks
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.moments import Moments
 from aw_core.errors import AWError
+from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.expression import Array
 from aw_core.models.verdict import verdict
 from aw_core.simulation.engine import Batch, Noise, batches
@@ -55,8 +56,7 @@ def estimates(run: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> li
                 "The two schemes differ, so their step errors do not cancel. For a small "
                 "distance, name one scheme for both, or ask for an accuracy with rtol."
             )
-        if stderr > 0.15 * cost or (stderr and noise.paths < 30):
-            notes.append("Few paths carry this estimate, so its interval is rough. Use more paths.")
+        notes += thin_sample(run, i, p, cost, stderr, noise.paths)
         found.append(
             Estimate(
                 cost=float(cost),
@@ -81,6 +81,24 @@ def _step_errors(run: Plan, noise: Noise, p: float, costs: Array) -> Array:
             moments.add(np.hstack([b.costs for b in batches(run.tracks, coarse, p=p)]) - costs)
             return np.nan_to_num(np.abs(moments.mean) - 2 * moments.stderr)
     return moments.mean
+
+
+def thin_sample(
+    run: Plan, index: int, p: float, cost: float, stderr: float, paths: int
+) -> list[str]:
+    """A note if so few paths carry a cost that its standard error cannot be trusted."""
+    pair = run.tracks[0].known, run.tracks[index].known
+    # At an edge most pairs merge, and a few part as widely as the paths spread. Those carry the
+    # mean gap, and a sample that lacks them shows no sign of it.
+    share = (cost / pair[0].horizon) ** (1 / p) / pair[0].scale
+    if any(map(reaches_rough_edge, pair)) and stderr > 0.005 * cost and share * paths < 15:
+        return [
+            "Few paths carry this estimate: at an edge that paths reach, a small gap comes from "
+            "rare pairs. It may be too low by more than its interval shows. Use more paths."
+        ]
+    if stderr > 0.15 * cost or (stderr and paths < 30):
+        return ["Few paths carry this estimate, so its interval is rough. Use more paths."]
+    return []
 
 
 def judge(run: Plan, index: int) -> tuple[bool, list[str]]:

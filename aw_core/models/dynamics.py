@@ -36,7 +36,7 @@ class Dynamics:
         It ends at the nearest points where the noise vanishes and the drift does not point out.
         """
         x0, low, high = self.model.x0, -math.inf, math.inf
-        for x in {*self.diffusion.roots, *self.drift.cuts}:
+        for x in {*self.diffusion.roots, *self.drift.roots}:
             if not self.diffusion.vanishes_at(x):
                 continue
             push = self.drift.at(x)
@@ -85,7 +85,7 @@ class Dynamics:
     @cached_property
     def jumps(self) -> tuple[Jump, ...]:
         """The drift's jumps that paths can reach."""
-        return tuple(jump for jump in self.drift.jumps if self.states.holds(jump.position))
+        return tuple(jump for jump in self.drift.jumps if self.states.reaches(jump.position))
 
     @cached_property
     def timeline(self) -> Timeline:

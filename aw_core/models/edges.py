@@ -32,6 +32,11 @@ def edges(known: Dynamics) -> tuple[Edge, Edge]:
     return _edge(known, known.states.low, 1), _edge(known, known.states.high, -1)
 
 
+def reaches_rough_edge(known: Dynamics) -> bool:
+    """Whether paths get to a point where the noise dies steeply, as CIR's do without Feller."""
+    return any(edge.reached and edge.rough for edge in edges(known))
+
+
 def _edge(known: Dynamics, position: float, side: int) -> Edge:
     if math.isinf(position):
         return Edge(position)

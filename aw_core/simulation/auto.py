@@ -8,7 +8,7 @@ from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import LINE
 from aw_core.models.calculus import derivative
 from aw_core.models.dynamics import Dynamics
-from aw_core.models.edges import edges
+from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.expression import has_switch
 from aw_core.models.timeline import Timeline
 from aw_core.simulation.pace import pace
@@ -72,7 +72,7 @@ def _scheme(known: Dynamics, steps: int) -> tuple[str, int, str]:
         reason = f"its drift {trouble}, and no implicit step is defined on an affordable grid"
         return "linearised", _WATCHFUL_STEPS, reason
 
-    if any(edge.reached and edge.rough for edge in edges(known)):
+    if reaches_rough_edge(known):
         return "linearised", 1, "its paths reach an edge, where this step keeps them in order"
     if known.states != LINE:
         return "linearised", 1, "this step keeps its paths inside their domain"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from aw_core import checks
 from aw_core.errors import AWError, StepSizeError
 from aw_core.models.dynamics import dynamics
-from aw_core.models.edges import edges
+from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.sde import SDE, require_model
 from aw_core.simulation import auto, schemes
 from aw_core.simulation.engine import Noise, grid_of
@@ -61,7 +61,7 @@ def _warnings(track: Track, steps: int) -> Iterator[str]:
             f"The grid is too coarse for {track.name}, so the result may be far off: it needs "
             f"about {track.steps_needed:.2g} steps. Ask for more steps, or shorten T."
         )
-    if scheme.stepper != "linearised" and any(e.reached and e.rough for e in edges(known)):
+    if scheme.stepper != "linearised" and reaches_rough_edge(known):
         yield (
             f"Paths of {track.name} reach an edge, where '{scheme.name}' lets them cross. A "
             "distance may then be wrong many times over, at any number of steps."

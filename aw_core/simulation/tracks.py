@@ -9,6 +9,7 @@ from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import LINE, Interval
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.edges import Edge, edges
+from aw_core.models.remedies import remedy
 from aw_core.models.sde import SDE
 from aw_core.models.timeline import Timeline
 from aw_core.simulation.schemes import Scheme
@@ -95,17 +96,21 @@ class Track:
         when = f"at t = {t:.4g}"
         other_scheme = "" if self.reason else ", or the scheme 'auto'"
 
-        undefined = [
-            role
-            for role, coefficient in (("drift", known.drift), ("diffusion", known.diffusion))
-            if abs(before) < 1e100 and coefficient.undefined_at(before, t - h)
-        ]
-        if undefined:
-            return AWError(
-                f"{who} left the domain of its {undefined[0]} at t = {t - h:.4g}, where "
-                f"x = {before:.4g}. Try a formula that is defined there, with abs(x) or max(x, 0), "
-                f"or other parameters{other_scheme}."
-            )
+        # Only Euler's step fails where it starts. The others look ahead, past the nearest cut.
+        ahead = self.scheme.stepper != "euler" and math.isnan(after)
+        cuts = known.drift.cuts + known.diffusion.cuts
+        beyond = [x + (x - before) / 1e3 for x in cuts if ahead and not known.drift.poles]
+        for x in [before, *sorted(beyond, key=lambda x: abs(x - before))[:1]]:
+            for role, coefficient in (("drift", known.drift), ("diffusion", known.diffusion)):
+                s = t - h / 2 if self.timeline else t - h
+                if abs(x) < 1e100 and coefficient.undefined_at(x, s):
+                    advice = remedy(coefficient.expr, x, s) or "Make the formula finite there."
+                    if not known.states.holds(x):
+                        advice = f"The model never goes there. Try more steps{other_scheme}."
+                    return AWError(
+                        f"{who} left the domain of its {role} at t = {t - h:.4g}, near "
+                        f"x = {x:.4g}. {advice}"
+                    )
         if math.isfinite(after) and not known.between_poles.low < after < known.between_poles.high:
             return AWError(
                 f"{who} crossed a pole of its formulas {when}, near x = {after:.4g}. Try more "

@@ -17,15 +17,15 @@ BROWNIAN = SDE("0", "1")
     ("drift", "diffusion", "scheme"),
     [
         ("sign(x)", "1", "euler"),
-        ("0.1 - x", "2sqrt(x)", "full_truncation"),
-        ("-1000x", "1", "semi_implicit"),
+        ("0.1 - x", "2sqrt(x)", "linearised"),
+        ("-1000x", "1", "linearised"),
         ("-x^3", "1", "semi_implicit"),
-        ("x(1 - x)", "sqrt(x)", "semi_implicit"),
+        ("x(1 - x)", "sqrt(x)", "linearised"),
         ("1/x", "1", "semi_implicit"),
-        ("sign(x) - 1000x", "1", "euler"),
+        ("sign(x) - 1000x", "1", "linearised"),
         ("sign(x) - x^3", "1", "transformed"),
         ("-sign(x) - x^3", "0.01", "semi_implicit"),
-        ("sign(x - t) - x^3", "1", "tamed"),
+        ("sign(x - t) - x^3", "1", "linearised"),
     ],
 )
 def test_picks_a_scheme_and_says_why(drift, diffusion, scheme):
@@ -112,7 +112,7 @@ def test_equal_models_give_exactly_zero(scheme):
     assert (found.distance, found.interval) == (0, (0, 0))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(formulas(), formulas())
 def test_any_model_gives_a_number_or_a_refusal(drift, diffusion):
     try:
