@@ -10,6 +10,7 @@ NAMES = [
     "kernel",
     "scaling",
     "implicit",
+    "steps",
     "formulas",
     "chains",
     "multilevel",

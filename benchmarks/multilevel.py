@@ -12,16 +12,18 @@ from tests.support.reference import DISTANCES, ROUNDING
 
 
 def main() -> None:
-    header("Reference value", "Intervals that hold it, of 100 at rtol = 0.01", "Median seconds")
+    header("Reference value", "rtol", "Intervals that hold it, of 100", "Median seconds")
     for entry in DISTANCES:
         held, times, slack = 0, [], ROUNDING * entry.cost
         for seed in range(100):
             start = time.perf_counter()
-            found = aw_distance(entry.mu, entry.nu, p=entry.p, T=entry.T, rtol=0.01, seed=seed)
+            found = aw_distance(
+                entry.mu, entry.nu, p=entry.p, T=entry.T, rtol=entry.rtol, seed=seed
+            )
             times.append(time.perf_counter() - start)
             low, high = found.cost_interval
             held += low - slack <= entry.cost <= high + slack
-        row(entry.name, held, statistics.median(times))
+        row(entry.name, entry.rtol, held, statistics.median(times))
 
     (entry,) = (e for e in DISTANCES if e.name == "sign drift 1.0 from 0.0")
     estimate = partial(aw_distance, entry.mu, entry.nu, p=entry.p, T=entry.T)

@@ -1,14 +1,14 @@
 """The strong error of schemes on nested noise, and the blow-up of explicit Euler."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from aw_core.distance.estimate import Z95
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError, StepSizeError
-from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE, bound
 from aw_core.progress import Progress, part
@@ -117,7 +117,7 @@ def strong_errors(
         values: Array = record([track], noise, spread(steps, _TIMES), progress)[0]
         return values
 
-    best = _stand_in(known)
+    (best,) = plan([model], settings.T, REFERENCE_STEPS, "auto", [name]).tracks
     truth = states(best, REFERENCE_STEPS, part(progress, 0, len(schemes) + 1))
     rounding = 1e-11 * np.abs(truth).max()
     travel = np.abs(truth - model.x0)
@@ -148,16 +148,6 @@ def strong_errors(
         if rows and curves[-1].doubt:
             notes.append(f"{scheme.title} is given no order: {curves[-1].doubt}")
     return Convergence(p, tuple(curves), best.scheme.title, tuple(notes))
-
-
-def _stand_in(known: Dynamics) -> Track:
-    """`auto`'s choice; or Milstein where it is sound, as Euler's error would hide its order."""
-    (track,) = plan([known.model], known.horizon, REFERENCE_STEPS, "auto", ["the model"]).tracks
-    sigma, states = known.diffusion, known.states
-    smooth = sigma.continuous(states) and (sigma.holder(states, 1.0) or known.needs_confining)
-    if smooth and track.scheme.stepper == "euler" and not known.superlinear:
-        return replace(track, scheme=named("milstein"))
-    return track
 
 
 def _largest_norm(gaps: Array, p: float) -> tuple[float, float, float]:

@@ -47,16 +47,6 @@ class Dynamics:
         return Interval(low, high)
 
     @cached_property
-    def needs_confining(self) -> bool:
-        """Whether a formula is undefined just outside `states`, where a step may land."""
-        return any(
-            piece.undefined
-            and (piece.span.high == self.states.low or piece.span.low == self.states.high)
-            for piece in self.drift.pieces + self.diffusion.pieces
-            if math.isfinite(self.states.low) or math.isfinite(self.states.high)
-        )
-
-    @cached_property
     def smooth_diffusion(self) -> bool:
         """Whether σ has a slope in x that is continuous inside `states`, and not always zero."""
         sigma = self.diffusion

@@ -42,9 +42,9 @@ def choose(known: Dynamics, steps: int) -> Choice:
     track = Track(known, SCHEMES[name], reason=reason, timeline=known.timeline)
     needed, bursts = pace(track, steps, least)
     timeline = Timeline.merged(filter(None, [known.timeline, bursts]))
-    return Choice(
-        replace(track, timeline=timeline, steps_needed=needed), refined(steps, max(least, needed))
-    )
+    # The steps that were asked for stand unless they are plainly too few.
+    finer = refined(steps, max(least, needed / 2))
+    return Choice(replace(track, timeline=timeline, steps_needed=needed), finer)
 
 
 def _scheme(known: Dynamics, steps: int) -> tuple[str, int, str]:

@@ -35,7 +35,7 @@ def simulate(
             f"{paths:,} paths of {run.requested:,} steps are more than the {MAX_VALUES:,} values "
             "that simulate returns. Ask for fewer; aw_distance stores no paths."
         )
-    if run.steps != run.requested or run.tracks[0].steps_needed > 2 * run.steps:
+    if run.steps != run.requested or run.tracks[0].steps_needed > 2.01 * run.steps:
         warnings.warn(" ".join(run.notes(0)), stacklevel=2)
     marks = range(0, run.steps + 1, run.steps // run.requested)
     states = record(run.tracks, Noise(float(T), run.steps, paths, seed), marks)

@@ -56,7 +56,7 @@ def _warnings(track: Track, steps: int) -> Iterator[str]:
             f"The drift of {track.name} grows faster than linearly, so '{scheme.name}' may diverge "
             "on rare paths. 'auto' avoids that."
         )
-    if track.steps_needed > 2 * steps:
+    if track.steps_needed > 2.01 * steps:
         yield (
             f"The grid is too coarse for {track.name}, so the result may be far off: it needs "
             f"about {track.steps_needed:.2g} steps. Ask for more steps, or shorten T."

@@ -14,8 +14,8 @@ BROWNIAN, SIGN = SDE("0", "1"), SDE("sign(x)", "1")
 
 @pytest.mark.parametrize("entry", DISTANCES, ids=lambda entry: entry.name)
 def test_reference_values_hold_to_the_requested_accuracy(entry):
-    found = aw_distance(entry.mu, entry.nu, p=entry.p, T=entry.T, rtol=0.01)
-    assert np.ptp(found.interval) / 2 <= 0.01 * found.distance
+    found = aw_distance(entry.mu, entry.nu, p=entry.p, T=entry.T, rtol=entry.rtol)
+    assert np.ptp(found.interval) / 2 <= entry.rtol * found.distance
     assert (
         abs(found.cost - entry.cost)
         <= SIGMAS * found.cost_stderr + found.cost_bias + ROUNDING * entry.cost
@@ -41,7 +41,7 @@ def test_levels_have_less_variance_and_fewer_paths():
 @pytest.mark.parametrize("rtol", [0.01, 0.004, 0.002, 0.001])
 def test_no_level_is_added_once_the_bias_is_small(rtol):
     """With smooth coefficients each correction is half the last, and as large as the bias left."""
-    found = aw_distance(SDE("-x", "1", 1), SDE("3(0.5 - x)", "0.5", 1), rtol=rtol)
+    found = aw_distance(SDE("-x", "1", 1), SDE("3(0.5 - x)", "0.5", 1), rtol=rtol, scheme="euler")
     assert abs(found.levels[-1].mean) > rtol * found.cost / 16
 
 
@@ -84,10 +84,10 @@ def test_the_quick_estimate_warns_only_on_a_coarse_grid():
     def warning(steps):
         pair, settings = (
             (SDE("-4x", "0.1", 1), SDE("-x", "0.1", 1)),
-            Settings(steps=steps, paths=512),
+            Settings(steps=steps, paths=512, scheme="euler"),
         )
         quick = compare(*pair, settings).estimate
-        halved = aw_distance(*pair, steps=2 * steps, paths=4096)
+        halved = aw_distance(*pair, steps=2 * steps, paths=4096, scheme="euler")
         return step_warning(*pair, settings, quick), halved, Z95 * quick.cost_stderr
 
     warned, halved, reach = warning(8)

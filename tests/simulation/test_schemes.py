@@ -60,6 +60,8 @@ TABLE = [
     ("tamed", LANDAU, 0.5),
     ("milstein", ADDITIVE, 1.0),
     ("milstein", GEOMETRIC, 1.0),
+    ("linearised", ADDITIVE, 1.0),
+    ("linearised", LANDAU, 1.0),
 ]
 rows = pytest.mark.parametrize(
     ("scheme", "model", "order"), TABLE, ids=lambda v: getattr(v, "drift", v)

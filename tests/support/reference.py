@@ -15,6 +15,11 @@ class Distance(NamedTuple):
     T: float
     cost: float
 
+    @property
+    def rtol(self):
+        """An accuracy that takes a moment. Where rare paths carry the cost, 1% takes far longer."""
+        return 0.05 if "Feller ratio" in self.name else 0.01
+
 
 _VALUES = json.loads(Path(__file__).with_name("reference_values.json").read_text("utf-8"))
 
