@@ -62,11 +62,9 @@ class Chain:
         moments = [times[:-1] + share * h[:, 0] for share in _GAUSS]
         stages = [(t[:1] if self.known.timeless else t, self.nodes(t)) for t in moments]
         with np.errstate(all="ignore"):
-            drift = sum(self._drift(t[:, None], x) for t, x in stages) / 2
-            variance = (
-                sum(evaluate(self.known.diffusion.expr, x=x, t=t[:, None]) ** 2 for t, x in stages)
-                / 2
-            )
+            noise = self.known.diffusion.expr
+            drift = np.add(*(self._drift(t[:, None], x) for t, x in stages)) / 2
+            variance = np.add(*(evaluate(noise, x=x, t=t[:, None]) ** 2 for t, x in stages)) / 2
             if self.frame.moving:
                 drift = drift - (after - before) / h
             up, down = (h * rate for rate in self._rates(before, drift, variance))

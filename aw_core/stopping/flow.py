@@ -17,7 +17,7 @@ _STEPS_PER_CELL = 40
 
 def flow(known: Dynamics) -> Path | None:
     """The solution of x′ = b(t, x). None if it cannot be followed, as along a jump of the drift."""
-    from scipy.integrate import LSODA, OdeSolution
+    from scipy.integrate import LSODA, DenseOutput, OdeSolution
 
     def drift(t: float, x: Array) -> Array:
         return evaluate(known.drift.expr, x=np.clip(x, *known.states), t=t)
@@ -25,7 +25,8 @@ def flow(known: Dynamics) -> Path | None:
     nodes = known.timeline.nodes(64)
     longest = np.inf if known.drift.timeless else np.diff(nodes).max()
     ends = np.union1d([0.0, known.horizon], known.timeline.switches)
-    state, times, pieces = np.array([known.model.x0]), [0.0], []
+    state, times = np.array([known.model.x0]), [0.0]
+    pieces: list[DenseOutput] = []
     tolerance = 1e-12 * min(known.scale, abs(known.model.x0) or known.scale)
     for start, end in pairwise(ends):
         solver = LSODA(drift, start, state, end, max_step=longest, rtol=1e-9, atol=tolerance)

@@ -6,6 +6,7 @@ in x. If the law travels or spreads much further than it is wide, the grid moves
 
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -92,7 +93,7 @@ def frames(known: Dynamics, paths: Array) -> list[Frame]:
         return framed(centre, times, widths, below, above, moving=True)
 
     # The pilot's own steps may err by more than a faint noise, so the flow is the better guide.
-    average = partial(np.interp, xp=times, fp=transform.inverse(mean))
+    average = cast(Path, partial(np.interp, xp=times, fp=transform.inverse(mean)))
     exact = flow(known) if known.drift.timeless else exact
     return [around(centre) for centre in (exact, average) if centre]
 
