@@ -7,7 +7,7 @@ import numpy as np
 
 from aw_core.errors import AWError
 from aw_core.models.dynamics import Dynamics
-from aw_core.models.expression import SWITCHES, Array, Call, evaluate, names, walk
+from aw_core.models.expression import SWITCHES, Array, Call, Expr, call, evaluate, names, walk
 from aw_core.stopping import sweeps
 from aw_core.stopping.frame import Frame
 
@@ -62,9 +62,9 @@ class Chain:
         moments = [times[:-1] + share * h[:, 0] for share in _GAUSS]
         stages = [(t[:1] if self.known.timeless else t, self.nodes(t)) for t in moments]
         with np.errstate(all="ignore"):
-            noise = self.known.diffusion.expr
-            drift = np.add(*(self._drift(t[:, None], x) for t, x in stages)) / 2
-            variance = np.add(*(evaluate(noise, x=x, t=t[:, None]) ** 2 for t, x in stages)) / 2
+            push, square = self.known.drift.expr, call("^", self.known.diffusion.expr, 2.0)
+            drift = np.add(*(_at_nodes(push, t[:, None], x) for t, x in stages)) / 2
+            variance = np.add(*(_at_nodes(square, t[:, None], x, -1) for t, x in stages)) / 2
             if self.frame.moving:
                 drift = drift - (after - before) / h
             up, down = (h * rate for rate in self._rates(before, drift, variance))
@@ -78,23 +78,6 @@ class Chain:
         lag = sum(map(self.frame.centre, moments)) / 2 - self.frame.centre(times[1:])
         growth = h * (after - self.level + lag[:, None])
         return Steps(first, np.clip(up, -0.25, 1e100), np.clip(down, -0.25, 1e100), growth)
-
-    def _drift(self, t: Array, x: Array) -> Array:
-        """The drift at the nodes. A cell that holds a jump gets its mean, to place the jump."""
-        expr = self.known.drift.expr
-        drift = evaluate(expr, x=x, t=t)
-        switches = [
-            n for n in walk(expr) if isinstance(n, Call) and n.op in SWITCHES and "x" in names(n)
-        ]
-        if switches:
-            edges = np.c_[x[:, :1], (x[:, :-1] + x[:, 1:]) / 2, x[:, -1:]]
-            split = np.any([np.diff(evaluate(s, x=edges, t=t)) != 0 for s in switches], axis=0)
-            left, width, when = (
-                np.broadcast_to(part, drift.shape)[split][:, None]
-                for part in (edges[:, :-1], np.diff(edges), t)
-            )
-            drift[split] = evaluate(expr, x=left + width * _IN_CELL, t=when).mean(axis=1)
-        return np.clip(drift, -1e150, 1e150)
 
     def _rates(self, x: Array, drift: Array, variance: Array) -> tuple[Array, Array]:
         gaps = np.diff(x)
@@ -112,3 +95,24 @@ class Chain:
             down[:, -1] = -drift[:, -1] / left[:, -1]
         up[:, -1] = down[:, 0] = 0.0
         return up, down
+
+
+def _at_nodes(expr: Expr, t: Array, x: Array, power: int = 1) -> Array:
+    """A formula at the nodes. A cell that holds a jump gets a mean, which puts the jump in place.
+
+    A variance takes the harmonic mean, `power` = −1, since time spent goes as its reciprocal.
+    """
+    values = evaluate(expr, x=x, t=t)
+    switches = [
+        n for n in walk(expr) if isinstance(n, Call) and n.op in SWITCHES and "x" in names(n)
+    ]
+    if switches:
+        edges = np.c_[x[:, :1], (x[:, :-1] + x[:, 1:]) / 2, x[:, -1:]]
+        split = np.any([np.diff(evaluate(s, x=edges, t=t)) != 0 for s in switches], axis=0)
+        left, width, when = (
+            np.broadcast_to(part, values.shape)[split][:, None]
+            for part in (edges[:, :-1], np.diff(edges), t)
+        )
+        inside = evaluate(expr, x=left + width * _IN_CELL, t=when)
+        values[split] = (inside**power).mean(axis=1) ** power
+    return np.clip(values, -1e200, 1e200)

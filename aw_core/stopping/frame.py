@@ -20,7 +20,7 @@ from aw_core.stopping.flow import Path, flow
 _WINDOW = 33
 """The pilot's times over which its spread is smoothed."""
 _WORTH_MOVING = 6
-"""A grid moves if that makes it this many times narrower at some time."""
+"""A grid moves if the law travels this many widths, or if that makes it so many times finer."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,8 @@ def frames(known: Dynamics, paths: Array) -> list[Frame]:
     exact = None if known.drift.timeless else flow(known)
     unseen = _unseen(known, transform, exact, times) if exact else np.zeros(1)
     low, high = y.min() + unseen.min(), y.max() + unseen.max()
-    if high - low < _WORTH_MOVING * np.ptp(scores) * widths.min() and np.ptp(unseen) < widths.max():
+    travels = max(np.ptp(mean) / _WORTH_MOVING, np.ptp(unseen)) > widths.max()
+    if not travels and high - low < _WORTH_MOVING * np.ptp(scores) * widths.min():
         middle, width = float(np.median(y[::8])), float(y[::8].std())
         rest = partial(np.full_like, fill_value=transform.inverse(middle))
         below, above = (middle - low) / width, (high - middle) / width
