@@ -85,12 +85,12 @@ def frames(known: Dynamics, paths: Array) -> list[Frame]:
     if not travels and high - low < _WORTH_MOVING * np.ptp(scores) * widths.min():
         middle, width = float(np.median(y[::8])), float(y[::8].std())
         rest = partial(np.full_like, fill_value=transform.inverse(middle))
-        below, above = (middle - low) / width, (high - middle) / width
+        below, above = max((middle - low) / width, 1), max((high - middle) / width, 1)
         return [framed(rest, times[[0, -1]], np.full(2, width), below, above, moving=False)]
 
     def around(centre: Path) -> Frame:
         lead = np.clip((mean - transform.forward(centre(times))) / widths / 2, -1, 1)
-        below, above = -scores.min() - lead.min(), scores.max() + lead.max()
+        below, above = max(-scores.min() - lead.min(), 1), max(scores.max() + lead.max(), 1)
         return framed(centre, times, widths, below, above, moving=True)
 
     # The pilot's own steps may err by more than a faint noise, so the flow is the better guide.
