@@ -27,71 +27,70 @@ from aw_core.simulation.kernel import (
     STIFFEST,
     WALL,
 )
-from aw_core.simulation.kernel.jit import Pointer, blocks, inline, invoke, offset, stepper
-from aw_core.simulation.kernel.vector_math import clip, exp, log_of_normal
+from aw_core.simulation.kernel.jit import Pointer, blocks, inline, invoke, offset, stepper, to_bits
+from aw_core.simulation.kernel.vector_math import clip, exp
 
-_B, _B_SLOPE, _SIGMA, _SIGMA_SLOPE, _MIDDLE, _MEAN, _SPREAD, _ROOM, _Z = blocks(9)
+_B, _B_SLOPE, _SIGMA, _SIGMA_SLOPE, _MIDDLE, _MEAN, _SPREAD, _ROOM, _PLACE, _Z = blocks(10)
 
 _CLEAR = 6.0  # This many standard deviations from an edge, cutting off changes nothing.
-_LEAST_LOG, _ENTRIES = -12.0, 4096
-_SPACING = (math.log(_CLEAR) - _LEAST_LOG) / _ENTRIES
+# The table is indexed by the upper bits of q, which are all but its logarithm.
+_IN_OCTAVE, _OCTAVES_UNDER_ONE = 256, 18
+_AT_ONE, _ENTRIES = _IN_OCTAVE * _OCTAVES_UNDER_ONE, _IN_OCTAVE * (_OCTAVES_UNDER_ONE + 3)
 
 
 def _cut_off_normals() -> tuple[Array, Array]:
-    """a and s such that max(a + sZ, 0) has the mean 1 and the deviation 1/q, at even log q."""
-    r = np.linspace(-7.5, 6.5, 4 * _ENTRIES)
-    below = np.array([math.erfc(z) / 2 for z in -r / math.sqrt(2)])
-    density = np.exp(-r * r / 2) / math.sqrt(math.tau)
-    mean = density + r * below
-    log_q = np.log(mean / np.sqrt(below + r * mean - mean * mean))
-    wanted = _LEAST_LOG + _SPACING * np.arange(_ENTRIES + 2)
-    s = np.exp(-np.interp(wanted, log_q, np.log(mean)))
-    return np.interp(wanted, log_q, r) * s, s
+    """a and s such that max(a + sZ, 0) has the mean 1 and the deviation 1/q, for q up to 8."""
+
+    def moments(r: Array) -> tuple[Array, Array]:
+        below = np.array([math.erfc(z) / 2 for z in -r / math.sqrt(2)])
+        mean = np.exp(-r * r / 2) / math.sqrt(math.tau) + r * below
+        return mean, np.sqrt(below + r * mean - mean * mean)
+
+    r = np.linspace(-7.7, 8.2, _ENTRIES)
+    log_q = np.log(np.divide(*moments(r)))
+    octave, within = np.divmod(np.arange(_ENTRIES + 2), _IN_OCTAVE)
+    wanted = np.log(np.ldexp(1 + within / _IN_OCTAVE, octave - _OCTAVES_UNDER_ONE))
+    r = np.interp(wanted, log_q, r)
+    s = 1 / moments(r)[0]
+    return r * s, s
 
 
 _CENTRES, _WIDTHS = _cut_off_normals()
 
 
 @inline
-def _inside(x: float, origin: float, share: float, settings: Pointer) -> float:
-    """x, unless it has gone more than `share` of the way from `origin` to an edge."""
-    low = origin - (share if settings[LOW_EDGE + KEPT] else 1.0) * (origin - settings[LOW])
-    high = origin + (share if settings[HIGH_EDGE + KEPT] else 1.0) * (settings[HIGH] - origin)
-    return clip(clip(x, low, high), settings[LOW_EDGE + WALL], settings[HIGH_EDGE + WALL])
+def _hold(x: Pointer, origins: Pointer, share: float, settings: Pointer) -> None:
+    """Let no path go more than `share` of its way to an edge, unless the edge absorbs."""
+    low, high = settings[LOW], settings[HIGH]
+    if low == -math.inf and high == math.inf:
+        return
+    floor, ceiling = settings[LOW_EDGE + WALL], settings[HIGH_EDGE + WALL]
+    down = share if settings[LOW_EDGE + KEPT] else 2.0
+    up = share if settings[HIGH_EDGE + KEPT] else 2.0
+    for j in range(BLOCK):
+        origin = origins[j]
+        near = clip(x[j], origin - down * (origin - low), origin + up * (high - origin))
+        x[j] = clip(near, floor, ceiling)
 
 
 @inline
 def _follow_drift(settings: Pointer, h: float, state: Pointer, w: Pointer) -> None:
     """Find the step's mean, its midpoint, and the factor by which the drift scales the noise."""
-    stiffest = settings[STIFFEST]
+    stiffest, stiff = settings[STIFFEST], 0
     for j in range(BLOCK):
         z = w[_B_SLOPE + j] * h
         z = clip(z, -stiffest, 1.0) if abs(z) < 1e300 else 0.0
         # Past z = −2 the trapezoid rule would overshoot. The step then goes to the line's zero.
-        damping = 1 / max(1 - z / 2, -z)
+        damping = 1 / (-z if z < -2 else 1 - z / 2)
         push = w[_B + j] * h
         w[_MEAN + j] = state[j] + push * damping
-        w[_MIDDLE + j] = state[j] + push * min(damping, 0.5)
-        w[_SPREAD + j] = damping if z >= -2 else math.sqrt(damping / 2)
-    if settings[LOW] > -math.inf or settings[HIGH] < math.inf:
-        for at in (_MEAN, _MIDDLE):
-            for j in range(BLOCK):
-                w[at + j] = _inside(w[at + j], state[j], 63 / 64, settings)
-
-
-@inline
-def _measure_room(settings: Pointer, w: Pointer) -> None:
-    """The signed distance from the mean to the nearest rough edge, less the share that is kept."""
-    low = settings[LOW] if settings[LOW_EDGE + ROUGHNESS] else -math.inf
-    high = settings[HIGH] if settings[HIGH_EDGE + ROUGHNESS] else math.inf
-    downwards, upwards = 1 - settings[LOW_EDGE + KEPT], 1 - settings[HIGH_EDGE + KEPT]
-    for j in range(BLOCK):
-        under, over = w[_MEAN + j] - low, high - w[_MEAN + j]
-        w[_ROOM + j] = under * downwards if under <= over else -over * upwards
-    # The skew fades out towards the edge, where the cut takes over.
-    for j in range(BLOCK):
-        nearness = _CLEAR * w[_SPREAD + j] / w[_ROOM + j]
-        w[_SIGMA_SLOPE + j] *= max(1 - nearness * nearness, 0.0)
+        w[_MIDDLE + j] = state[j] + push * (damping if z < -2 else 0.5)
+        w[_SPREAD + j] = damping
+        stiff += 1 if z < -2 else 0
+    for j in range(BLOCK if stiff else 0):
+        w[_SPREAD + j] = max(w[_SPREAD + j], math.sqrt(w[_SPREAD + j] / 2))
+    _hold(offset(w, _MEAN), state, 63 / 64, settings)
+    _hold(offset(w, _MIDDLE), state, 63 / 64, settings)
 
 
 @inline
@@ -107,24 +106,38 @@ def _skew(root_h: float, w: Pointer) -> None:
 
 
 @inline
-def _cut_off(settings: Pointer, w: Pointer) -> None:
-    """Replace the noise of paths near a rough edge by one that stops there."""
+def _near_edges(settings: Pointer, root_h: float, w: Pointer) -> int:
+    """Measure each path's room to the nearest rough edge, and count those that have little."""
     below, above = settings[LOW_EDGE + ROUGHNESS], settings[HIGH_EDGE + ROUGHNESS]
+    low, high = settings[LOW] if below else -math.inf, settings[HIGH] if above else math.inf
+    downwards, upwards = 1 - settings[LOW_EDGE + KEPT], 1 - settings[HIGH_EDGE + KEPT]
+    skew, near = settings[SKEWED] * root_h / 2, 0
     for j in range(BLOCK):
-        room, spread = w[_ROOM + j], w[_SPREAD + j]
-        log_q = log_of_normal(clip(abs(room) / spread, 1e-100, 1e100))
-        log_q *= 1.0 if log_q > 0 else below if room > 0 else above
-        w[_MIDDLE + j] = (log_q - _LEAST_LOG) * (1 / _SPACING)
+        under, over = w[_MEAN + j] - low, high - w[_MEAN + j]
+        room = under * downwards if under <= over else -over * upwards
+        q = abs(room) / w[_SPREAD + j]
+        place = (to_bits(q) - to_bits(1.0)) * (_IN_OCTAVE / 2.0**52)
+        place *= 1.0 if q > 1 else below if room > 0 else above
+        w[_ROOM + j], w[_PLACE + j] = room, _AT_ONE + place if q < _CLEAR else math.inf
+        near += 1 if q < _CLEAR else 0
+        # The first term of the skew is enough here. It fades out where the cut takes over.
+        beta = skew * w[_SIGMA_SLOPE + j] * clip(q * (1 / _CLEAR) - 1, 0.0, 1.0)
+        w[_Z + j] += (beta if abs(beta) < 1e100 else 0.0) * (w[_Z + j] * w[_Z + j] - 1)
+    return near
+
+
+@inline
+def _cut_off(w: Pointer) -> None:
+    """Replace the noise of paths near a rough edge by one that stops there."""
     for j in range(BLOCK):
-        room = w[_ROOM + j]
-        if abs(room) < _CLEAR * w[_SPREAD + j]:
-            place = clip(w[_MIDDLE + j], 0.0, _ENTRIES)
-            i = np.uint64(place)
-            part = place - i
-            centre = _CENTRES[i] + part * (_CENTRES[i + np.uint64(1)] - _CENTRES[i])
-            width = _WIDTHS[i] + part * (_WIDTHS[i + np.uint64(1)] - _WIDTHS[i])
-            z = w[_Z + j] if room > 0 else -w[_Z + j]
-            w[_SPREAD + j], w[_Z + j] = room, max(centre + width * z, 0.0) - 1
+        near, place = w[_PLACE + j] < math.inf, clip(w[_PLACE + j], 0.0, _ENTRIES)
+        i = np.uint32(place)
+        part, following = place - i, i + np.uint32(1)
+        centre = _CENTRES[i] + part * (_CENTRES[following] - _CENTRES[i])
+        width = _WIDTHS[i] + part * (_WIDTHS[following] - _WIDTHS[i])
+        cut = centre + math.copysign(width, w[_ROOM + j]) * w[_Z + j]
+        w[_SPREAD + j] = w[_ROOM + j] if near else w[_SPREAD + j]
+        w[_Z + j] = (cut if cut > 0 else 0.0) - 1 if near else w[_Z + j]
 
 
 @stepper
@@ -145,19 +158,15 @@ def advance(
             w[_SPREAD + j] *= w[_SIGMA + j] * root_h
             w[_Z + j] = noise[row * BLOCK + j] * (1 / root_h)
         if rough:
-            _measure_room(settings, w)
-        if settings[SKEWED]:
+            if _near_edges(settings, root_h, w):
+                _cut_off(w)
+        elif settings[SKEWED]:
             _skew(root_h, w)
-        if rough:
-            _cut_off(settings, w)
 
         path = offset(out, row * BLOCK)
         for j in range(BLOCK):
             path[j] = w[_MEAN + j] + w[_SPREAD + j] * w[_Z + j]
-        if settings[LOW] > -math.inf or settings[HIGH] < math.inf:
-            for j in range(BLOCK):
-                absorbed = (state[j] == sink_below) | (state[j] == sink_above)
-                moved = _inside(path[j], w[_MEAN + j], 1 - 1e-9, settings)
-                path[j] = state[j] if absorbed else moved
+        _hold(path, offset(w, _MEAN), 1 - 1e-9, settings)
         for j in range(BLOCK):
-            state[j] = path[j]
+            absorbed = (state[j] == sink_below) | (state[j] == sink_above)
+            state[j] = path[j] = state[j] if absorbed else path[j]
