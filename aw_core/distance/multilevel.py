@@ -198,7 +198,7 @@ def _coarsest_plan(mu: SDE, nu: SDE, T: float, scheme: str) -> Plan:
         run = plan([mu, nu], T, min(2 * error.least_steps, checks.MAX_STEPS // 4), scheme)
     choices = [choose(track.known, _COARSEST) for track in run.tracks]
     tracks = [
-        replace(track, timeline=choice.track.timeline, steps_needed=choice.track.steps_needed)
+        replace(choice.track, scheme=track.scheme, name=track.name, reason=track.reason)
         for track, choice in zip(run.tracks, choices, strict=True)
     ]
     steps = max(run.steps, *(choice.steps for choice in choices))

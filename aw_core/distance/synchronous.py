@@ -96,6 +96,11 @@ def thin_sample(
             "Few paths carry this estimate: at an edge that paths reach, a small gap comes from "
             "rare pairs. It may be too low by more than its interval shows. Use more paths."
         ]
+    if stderr and max(known.tail_weight(p) for known in pair) > math.log(paths):
+        return [
+            "Few paths carry this estimate: the noise grows with the state, so the cost comes from "
+            "rare large paths. It may be far too low. Lower p or T, or use many more paths."
+        ]
     if stderr > 0.15 * cost or (stderr and paths < 30):
         return ["Few paths carry this estimate, so its interval is rough. Use more paths."]
     return []

@@ -15,6 +15,7 @@ from aw_core.simulation.paths import simulate
 from aw_core.simulation.schemes import SCHEMES
 from aw_core.simulation.transformation import constants, transformation_for
 
+SMALLEST_STEP = 2.0**-12
 LIPSCHITZ = SDE("-x^3", "1 + 1.2*abs(x)")
 HOLDER = SDE("0", "1 + sqrt(min(abs(x), 4))")
 
@@ -77,7 +78,15 @@ def one_step(model: SDE, h: float, progress: Progress = None) -> OneStep:
     known, level = dynamics(model, 1.0), truncation_level(h)
     if not known.timeless:
         raise AWError("Lemma 4.21 is for models that do not depend on t. Choose another model.")
-    rate = SCHEMES["transformed_monotone"].step_limit(known).rate
+    try:
+        rate = SCHEMES["transformed_monotone"].step_limit(known).rate
+    except AWError:
+        rate = math.inf
+    if rate >= 1 / SMALLEST_STEP:
+        raise AWError(
+            "This model is too steep or too rough for the transformed scheme, at any step that is "
+            "offered here. Choose another model, or the example."
+        )
     if h * rate >= 1:
         raise AWError(f"This model's implicit step needs h < 1/{rate:.4g}. Choose a smaller h.")
     G = transformation_for(known)

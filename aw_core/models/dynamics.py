@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from aw_core.errors import AWError
 from aw_core.models.analysis.coefficient import Jump, analyse
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.calculus import derivative
@@ -83,6 +84,27 @@ class Dynamics:
         formulas = () if self.timeless else (self.drift.expr, self.diffusion.expr)
         return timeline(formulas, self.horizon, self.model.x0)
 
+    def check_integrable(self) -> None:
+        """Refuse a coefficient that has much of its integral over t within an instant."""
+        T, times = self.horizon, self.timeline.times
+        if self.timeline.sizes.min() > 1e-9 * T:
+            return
+        pole = float(times[self.timeline.sizes.argmin()])
+        t = self.timeline.nodes(1)
+        middles = (t[:-1] + t[1:]) / 2
+        for role, power in (("drift", 1), ("diffusion", 2)):
+            with np.errstate(all="ignore"):
+                size = np.abs(evaluate(getattr(self, role).expr, x=self.model.x0, t=middles))
+                mass = np.nan_to_num(size**power * np.diff(t), posinf=0.0)
+            # A Brownian bridge has a pole at T, and no path feels it.
+            allowed = 0.5 if pole > (1 - 1e-8) * T else 0.05
+            if mass[np.abs(middles - pole) < 1e-8 * T].sum() > allowed * mass.sum():
+                raise AWError(
+                    f"The {role} {getattr(self.model, role)} blows up at t = "
+                    f"{round(pole / T, 6) * T:.6g}, too fast for its integral to be followed. "
+                    "Keep it finite there, or end before that time."
+                )
+
     @cached_property
     def sample_times(self) -> Array:
         """A few times: some spread so as to fall in step with no cycle, some between switches."""
@@ -133,6 +155,19 @@ class Dynamics:
         slopes = self.sample(derivative(self.drift.expr), self.points)
         slopes = slopes[~np.isnan(slopes)]
         return Interval(float(slopes.min()), float(slopes.max())) if slopes.size else Interval(0, 0)
+
+    def tail_weight(self, p: float) -> float:
+        """About log(E|X|^2p / (E|X|^p)²), if far out the model is like a share price."""
+        ends = zip((-10, 10), self.states, strict=True)
+        x = np.array([side * self.extent for side, end in ends if math.isinf(end)])
+        if "x" not in names(self.diffusion.expr):
+            return 0.0
+        with np.errstate(all="ignore"):
+            growth = (self.sample(self.drift.expr, x) / x).mean(axis=0)
+            variance = ((self.sample(self.diffusion.expr, x) / x) ** 2).mean(axis=0)
+            once, twice = (k * growth + k * (k - 1) * variance / 2 for k in (p, 2 * p))
+            weights = self.horizon * (twice - 2 * np.maximum(once, 0.0))
+        return float(np.fmax.reduce(weights, initial=0.0))
 
     @cached_property
     def _fast_directions(self) -> dict[int, bool]:

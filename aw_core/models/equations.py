@@ -81,7 +81,7 @@ def split_equation(text: str, declared: Collection[str] = ()) -> Equation:
 
     right = _POWER_FIRST.sub(r"\2\1 ", _with_plain_differentials(right, declared))
     known = frozenset(declared) | set(DIFFERENTIALS)
-    right = with_state(right.strip(), state, known, alone=True)
+    right = with_state(right.strip(), state, known | {state}, alone=True)
     tokens = tokenise(right, known)
     if right != "0" and _degree(parse_freely(right, known)) != 1:
         stray = (t for t in _terms(tokens) if not any(token in DIFFERENTIALS for token in t))

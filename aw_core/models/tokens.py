@@ -63,6 +63,7 @@ _PATTERNS = {
     "OTHER": ".",
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{rule})" for kind, rule in _PATTERNS.items()))
+_INDICATOR_END = re.compile(r"(?:\b1|\{[1I]\})_\{(?:\\\{)?[^{}]*(?:\\\})?\}$")
 _GREEK_FACTOR = re.compile(r"([µ\u0370-\u03ff](?:_[A-Za-z0-9]+|[0-9₀-₉]*))")
 _STATE_FACTOR = re.compile(r"(?<=[A-Za-z0-9])([xX](?:_t|ₜ))$")
 _STYLED = re.compile("[\U0001d400-\U0001d7ffℎℯⅆⅇ]")
@@ -140,6 +141,8 @@ class _Scanner:
             yield from found
             if found[-1].type == "FUNCTION" and (raised := self.take(_FUNCTION_POWER)):
                 yield _token("SUPERSCRIPT", raised.group().strip().strip("^*{}() "), *raised.span())
+            if kind == "CLOSE" and _INDICATOR_END.search(self.text[: self.place]):
+                self.take(r"\s*\((?:[xX](?:_t)?|t)\)")  # Its argument, and no factor.
             for _ in range(2 * (kind == "FRACTION")):
                 if digit := self.take(r"\s*[0-9]"):
                     yield _token("NUMBER", digit.group()[-1], *digit.span())

@@ -38,13 +38,14 @@ def refined(steps: int, needed: float) -> int:
 @lru_cache(maxsize=512)
 def choose(known: Dynamics, steps: int) -> Choice:
     """The scheme for a model that is to run on `steps` steps, or more if it must."""
+    known.check_integrable()
     name, least, reason = _scheme(known, steps)
     track = Track(known, SCHEMES[name], reason=reason, timeline=known.timeline)
-    needed, bursts = pace(track, steps, least)
+    needed, bursts, crossing = pace(track, steps, least)
     timeline = Timeline.merged(filter(None, [known.timeline, bursts]))
     # The steps that were asked for stand unless they are plainly too few.
     finer = refined(steps, max(least, needed / 2))
-    return Choice(replace(track, timeline=timeline, steps_needed=needed), finer)
+    return Choice(replace(track, timeline=timeline, steps_needed=needed, crossing=crossing), finer)
 
 
 def _scheme(known: Dynamics, steps: int) -> tuple[str, int, str]:

@@ -30,6 +30,8 @@ class Pace(NamedTuple):
     """The even steps that suffice most of the time."""
     bursts: Timeline | None = None
     """Shorter steps, for the times at which those do not."""
+    crossing: bool = False
+    """Whether paths linger where σ is so steep that no grid keeps them in order."""
 
 
 def pace(track: Track, steps: int, least_steps: int) -> Pace:
@@ -55,12 +57,25 @@ def _where_paths_go(track: Track, steps: int) -> Pace:
     densities = np.sort(_steps_per_time(track, states, middles[:, None]), axis=1)
     busy = densities[:, int(0.9 * states.shape[1])]
     usual = float(np.quantile(busy, 0.75, weights=widths, method="inverted_cdf"))
-    if busy.max() <= 2 * usual:
-        return Pace(usual * T)
-    with np.errstate(divide="ignore", over="ignore"):
-        sizes = np.where(busy > 2 * usual, 2 / busy, math.inf)
-    shortest = widths / min(_MOST_IN_CELL, 2**15 / np.isfinite(sizes).sum())
-    return Pace(usual * T, Timeline(times, np.maximum(sizes, shortest)))
+
+    bursts = []
+    if busy.max() > 2 * usual:
+        with np.errstate(divide="ignore", over="ignore"):
+            sizes = np.where(busy > 2 * usual, 2 / busy, math.inf)
+        shortest = widths / min(_MOST_IN_CELL, 2**15 / np.isfinite(sizes).sum())
+        bursts.append(Timeline(times, np.maximum(sizes, shortest)))
+    if busy[0] * widths[0] > _MOST_IN_CELL:
+        # A path that falls in from far out slows down like 1/t.
+        early = np.r_[0.0, T * np.geomspace(1e-10, 1, 64)]
+        bursts.append(Timeline(early, np.maximum(1 / busy[0], early[:-1] * _FIRST_ORDER)))
+
+    sigma = track.known.diffusion.expr
+    noise, slopes = (
+        np.abs(evaluate(f, x=states, t=middles[:, None])) for f in (sigma, derivative(sigma))
+    )
+    dying = (slopes > math.sqrt(max(usual, steps / T)) / 2) & (noise < noise.max() / 4)
+    crossing = dying.mean() > 0.003 and not any(edge.rough for edge in edges(track.known))
+    return Pace(usual * T, Timeline.merged(bursts) if bursts else None, bool(crossing))
 
 
 def _steps_per_time(track: Track, x: Array, t: Array) -> Array:

@@ -68,6 +68,17 @@ def _warnings(track: Track, steps: int) -> Iterator[str]:
             + " 'auto' avoids that."
             * (not track.reason)
         )
+    if track.crossing:
+        yield (
+            f"Paths of {track.name} linger where its noise dies steeply, and that is not a fixed "
+            "edge of its domain. Steps let them cross there, so a distance may be far too high at "
+            "any number of steps. If the model has an edge, write it exactly, as in sqrt(x)."
+        )
+    if any(known.states.low < jump.position < known.states.high for jump in known.diffusion.jumps):
+        yield (
+            f"The diffusion of {track.name} jumps, and there every grid is too coarse: the error "
+            "shrinks only slowly with the step. Compare with a run on many more steps."
+        )
     if not track.timeline and not known.timeline.followed_by(steps):
         yield (
             f"An even grid of {steps:,} steps does not follow all that {track.name} does in t, so "

@@ -47,6 +47,8 @@ class Track:
     """The times that the grid must follow. Without one, it is even, as a named scheme's is."""
     steps_needed: float = 0.0
     """The even steps that `auto` would like."""
+    crossing: bool = False
+    """Whether `auto` found that no grid keeps the paths in order."""
 
     @property
     def model(self) -> SDE:
@@ -100,7 +102,7 @@ class Track:
         ahead = self.scheme.stepper != "euler" and math.isnan(after)
         cuts = known.drift.cuts + known.diffusion.cuts
         beyond = [x + (x - before) / 1e3 for x in cuts if ahead and not known.drift.poles]
-        for x in [before, *sorted(beyond, key=lambda x: abs(x - before))[:1]]:
+        for x in [before, after, *sorted(beyond, key=lambda x: abs(x - before))[:1]]:
             for role, coefficient in (("drift", known.drift), ("diffusion", known.diffusion)):
                 s = t - h / 2 if self.timeline else t - h
                 if abs(x) < 1e100 and coefficient.undefined_at(x, s):

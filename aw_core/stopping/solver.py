@@ -134,7 +134,8 @@ def _with_noise(
     else:
         raise AWError(
             "The model's paths leave every grid that was tried, so the stopping value would be "
-            "wrong. Raise the resolution, or shorten the horizon T."
+            "wrong. This happens when a drift moves them far faster than their noise spreads them. "
+            "Shorten the horizon T, start after that move, or set the noise to 0."
         )
 
     for parts, reach in _REACHES.items():

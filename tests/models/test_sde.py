@@ -119,3 +119,12 @@ def test_any_equation_is_read_or_refused(first, second):
     except AWError:
         return
     assert SDE(model.drift, model.diffusion, params={"k": 2}) == model
+
+
+def test_the_state_may_have_a_function_s_name():
+    assert SDE.parse("dH = H(1-H)dt").drift.replace(" ", "") == "x(1-x)"
+
+
+@pytest.mark.parametrize("text", ["1_{x>0}(x)", r"\mathbf{1}_{\{x>0\}}(X_t)"])
+def test_an_indicator_s_argument_is_no_factor(text):
+    assert bound(SDE(text, "1")) == bound(SDE("x > 0", "1"))

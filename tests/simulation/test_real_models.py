@@ -9,6 +9,8 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from aw_core import SDE, AWError, aw_distance, aw_sweep, simulate
+from aw_core.models.families import FAMILIES
+from aw_core.models.sde import shifted
 from tests.support.plain import SIGMAS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -148,6 +150,28 @@ def test_a_formula_too_fast_to_follow_is_refused():
         aw_distance(BROWNIAN, SDE("sin(1e8*t)", "1"))
 
 
+@pytest.mark.parametrize("drift", ["1/t", "t^(-0.9)", "1/(t - 0.5)", "(t - 0.3)^-2", "(1 - t)^-2"])
+def test_a_pole_in_t_is_refused(drift):
+    with pytest.raises(AWError, match="blows up at t"):
+        simulate(SDE(drift, "1"))
+
+
+def test_a_pole_in_t_that_does_no_harm_is_followed():
+    assert simulate(SDE("1/sqrt(t)", "0"), paths=1)[0, -1] == pytest.approx(2, rel=0.005)
+    assert np.abs(simulate(SDE("-x/(1 - t)", "1", 1))[:, -1]).max() < 1e-3
+
+
+def test_a_fall_from_far_out_is_followed():
+    found = aw_distance(SDE("-x^3", "0", 1000), SDE("0", "0"), steps=256, paths=2)
+    assert found.cost == pytest.approx(math.log(2e6) / 2, rel=0.04)
+
+
+def test_the_families_need_no_warning():
+    for family in FAMILIES.values():
+        found = aw_distance(family.model(), shifted(family.model(), *family.perturb), steps=256)
+        assert not [note for note in found.notes if re.search("coarse|cross|Few", note)], family
+
+
 @pytest.mark.parametrize(("kappa", "T"), [(50, 30), (3, 400), (2000, 1)])
 def test_a_stiff_model_is_right_on_few_steps(kappa, T):
     others = [SDE(f"-{kappa}*x", "2"), SDE(f"-{1.5 * kappa}*x", "1")]
@@ -161,6 +185,12 @@ def test_a_stiff_model_is_right_on_few_steps(kappa, T):
     [
         (SDE("-1e7*x", "1"), SDE("-2e7*x", "1"), "auto", "too coarse"),
         (SDE("-sign(x)", "1"), SDE("-1.01*sign(x)", "1"), "auto", "too coarse"),
+        (BROWNIAN, SDE("0.02 - x/2", "sqrt(max(x, 1e-10))", 0.04), "auto", "let them cross"),
+        (BROWNIAN, SDE("0.02 - x/2", "sqrt(abs(x))", -0.04), "auto", "let them cross"),
+        (BROWNIAN, SDE("0.02cos(6t) - x/2", "sqrt(max(x, 0))", 0.04), "auto", "let them cross"),
+        (BROWNIAN, SDE("0.12 + t/20 - x/2", "sqrt(max(x - t/10, 0))", 0.04), "auto", "them cross"),
+        (BROWNIAN, SDE("0", "1 + 9*(x > 0)"), "auto", "too coarse"),
+        (BROWNIAN, SDE("0", "2x", 1), "auto", "rare large paths"),
         (BROWNIAN, SDE("(0.3 < t < 0.301)", "1"), "euler", "does not follow"),
         (SDE("0.1 - x", "sqrt(x)", 0.1), BROWNIAN, "full_truncation", "lets them cross"),
         (SDE("0.02 - x", "sqrt(x)", 0.1), SDE("0.020001 - x", "sqrt(x)", 0.1), "auto", "Few paths"),

@@ -31,13 +31,14 @@ OWN_SLIDERS = {
 TOO_STIFF = ["sign", "jump", "exponential", "double_well", "wright_fisher"]
 REFUSED = {
     **{(family, "Schemes", 2): [r"needs h < 1/\d{1,3}\b(?!\.\d*e)"] for family in TOO_STIFF},
+    **{(family, "Schemes", 2): ["too steep or too rough"] for family in ("holder", "gompertz")},
     ("seasonal", "Schemes", 2): ["do not depend on t"],
 }
 AWKWARD = {
     ("k(", "1"): ["is never closed"],
     ("x^2 + 9", "1"): ["explodes"],
     ("0", "0"): [],
-    ("log(x)", "1"): ["crossed a pole"],
+    ("log(x)", "1"): ["left the domain|crossed a pole"],
     ("x > 0", "x > 1"): ["never reach a jump"],
 }
 
