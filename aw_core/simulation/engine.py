@@ -181,9 +181,10 @@ class _Job:
     def _times(self, steps: Any) -> Array:
         """The times after some numbers of steps."""
         nodes = self.grid.nodes
-        if not len(nodes):
-            return np.multiply(steps, self.grid.h, dtype=float)
-        return np.interp(steps / 2**self.grid.halvings, np.arange(len(nodes)), nodes)
+        times: Array = steps * self.grid.h
+        if len(nodes):
+            times = np.interp(steps / 2**self.grid.halvings, np.arange(len(nodes)), nodes)
+        return times
 
     def _steps_to(self, even_steps: Any) -> Any:
         """How many of the grid's steps it takes to cover some numbers of even ones."""

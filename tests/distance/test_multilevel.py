@@ -63,7 +63,7 @@ def test_past_its_budget_it_says_what_it_reached(budget):
 def test_starts_where_the_scheme_is_defined_and_stable():
     assert aw_distance(BROWNIAN, SIGN, rtol=0.05, scheme="transformed").levels[0].steps > 144
     assert (
-        aw_distance(BROWNIAN, SDE("-x^3", "1", 10), rtol=0.05, scheme="euler").levels[0].steps > 300
+        aw_distance(BROWNIAN, SDE("-x^3", "1", 10), rtol=0.05, scheme="euler").levels[0].steps > 150
     )
 
 

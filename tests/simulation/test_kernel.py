@@ -16,7 +16,8 @@ from aw_core.simulation.planning import plan
 from tests.support.plain import SIGMAS, bisect, increments, loop
 
 BROWNIAN = SDE("0", "1")
-SCALE = 7 / 13 + 13**-0.5  # Of 1 − x³ at 2: its push and its noise, over the time 1/(1 + 12).
+SETTLING = 1 / (1 / 1.5 + 12)  # Of 1 − x³ from 2, up to T = 1.5.
+SCALE = 7 * SETTLING + SETTLING**0.5
 CIR = SDE("1 - x", "2*sqrt(x)", 0.3)
 
 

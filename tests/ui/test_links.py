@@ -134,4 +134,5 @@ def test_a_link_of_version_1_opens_whole(link):
     assert not app.warning
     assert parsed(link["query"]).items() <= parsed(links.write(scenario)).items()
     assert (scenario.mu, scenario.nu) == (SDE(**link["mu"]), SDE(**link["nu"]))
-    assert app.metric[0].value == link["distance"]
+    # The noise is the same. What moves is the step's error, which `auto` has since made smaller.
+    assert float(app.metric[0].value) == pytest.approx(float(link["distance"]), rel=0.01)
