@@ -6,10 +6,11 @@ from aw_core.experiments.coefficients import coefficients
 from aw_core.experiments.comparison import compare, compare_along
 from aw_core.experiments.curves import linear_shifts
 from aw_core.plots import explore as plots
-from aw_ui import accuracy, cached, controls, layout, results, sweeps
-from aw_ui.charts import chart
-from aw_ui.messages import refusals
-from aw_ui.snippet import python_lines
+from aw_ui.parts.explore import accuracy, results, sweeps
+from aw_ui.parts.explore.snippet import python_lines
+from aw_ui.widgets import cached, controls, layout
+from aw_ui.widgets.charts import chart
+from aw_ui.widgets.messages import refusals
 
 scenario = layout.start_page(
     "Explore",

@@ -3,7 +3,7 @@
 from functools import partial
 
 from aw_core.distance.chains import refinement
-from aw_ui.scenario import KINDS, Scenario
+from aw_ui.settings.scenario import KINDS, Scenario
 from benchmarks.timing import header, row, warm
 
 

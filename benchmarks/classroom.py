@@ -11,9 +11,9 @@ import psutil
 
 from aw_core import aw_distance
 from aw_core.models.families import FAMILIES
-from aw_ui import links
-from aw_ui.model_choice import ModelChoice
-from aw_ui.scenario import Scenario
+from aw_ui.settings import links
+from aw_ui.settings.model_choice import ModelChoice
+from aw_ui.settings.scenario import Scenario
 from benchmarks.gestures import answer_time, let_go
 from benchmarks.timing import header, row
 from tests.support.browser import chromium, serving, visit

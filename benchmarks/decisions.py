@@ -7,7 +7,7 @@ from aw_core import SDE, optimal_stopping
 from aw_core.experiments.uncertainty import distance_map
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import START, shifted
-from aw_ui.scenario import Scenario
+from aw_ui.settings.scenario import Scenario
 from benchmarks.timing import header, once, row, warm
 from tests.support.reference import STOPPING
 

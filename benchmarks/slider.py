@@ -4,9 +4,9 @@ import statistics
 import sys
 
 from aw_core.models.families import FAMILIES
-from aw_ui import links
-from aw_ui.model_choice import ModelChoice
-from aw_ui.scenario import Scenario
+from aw_ui.settings import links
+from aw_ui.settings.model_choice import ModelChoice
+from aw_ui.settings.scenario import Scenario
 from benchmarks.gestures import release
 from benchmarks.timing import header, row
 from tests.support.browser import chromium, serving, settle, visit

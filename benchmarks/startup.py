@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from aw_core.models.families import FAMILIES
-from aw_ui.model_choice import TITLES, TYPED
+from aw_ui.settings.model_choice import TITLES, TYPED
 from benchmarks.gestures import answer_time, watch
 from benchmarks.timing import header, row
 from tests.support.browser import choose, chromium, offered, serving, settle, visit

@@ -6,9 +6,9 @@ from aw_core.experiments.comparison import compare
 from aw_core.experiments.curves import curve
 from aw_core.plots import explore as plots
 from aw_core.plots.style import Figure
-from aw_ui.model_choice import ModelChoice
-from aw_ui.scenario import Scenario
-from aw_ui.sweeps import across
+from aw_ui.parts.explore.sweeps import across
+from aw_ui.settings.model_choice import ModelChoice
+from aw_ui.settings.scenario import Scenario
 
 
 @st.cache_resource

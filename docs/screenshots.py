@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from aw_ui import links
-from aw_ui.scenario import Scenario
+from aw_ui.settings import links
+from aw_ui.settings.scenario import Scenario
 from tests.support.browser import chromium, serving, visit
 
 SHOTS = {

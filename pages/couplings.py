@@ -6,8 +6,9 @@ from aw_core.distance.chains import refinement
 from aw_core.distance.correlation import correlated_paths, cost_by_correlation
 from aw_core.experiments.comparison import compare
 from aw_core.plots import couplings as plots
-from aw_ui import cached, controls, layout, results
-from aw_ui.charts import chart
+from aw_ui.widgets import cached, controls, layout
+from aw_ui.widgets.charts import chart
+from aw_ui.widgets.messages import table
 
 scenario = layout.start_page(
     "Couplings",
@@ -52,7 +53,7 @@ def independent_check() -> None:
         "bicausal couplings]. If the theorem is right, :violet[pairing low with low] does as well, "
         "and both near the simulated value. Try more states.",
     )
-    results.table(
+    table(
         [
             {
                 "States × steps": f"{check.states} × {check.steps}",

@@ -6,9 +6,11 @@ from aw_core.experiments.decisions import Problem, decisions, typical_level, val
 from aw_core.experiments.uncertainty import ranking
 from aw_core.models.sde import label
 from aw_core.plots import uncertainty as plots
-from aw_ui import cached, controls, layout, parameter_map, stopping, sweeps
-from aw_ui.charts import chart
-from aw_ui.messages import literal
+from aw_ui.parts.explore import sweeps
+from aw_ui.parts.model_uncertainty import parameter_map, stopping
+from aw_ui.widgets import cached, controls, layout
+from aw_ui.widgets.charts import chart
+from aw_ui.widgets.messages import literal
 
 scenario = layout.start_page(
     "Model uncertainty",

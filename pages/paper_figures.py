@@ -1,12 +1,16 @@
 """Paper figures: do the published figures come out?"""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
+from aw_core.experiments.paper import Point
+from aw_core.models.sde import label
 from aw_core.plots.catalogue import NUMBERS, paper_figure
-from aw_ui import cached, controls, layout, results
-from aw_ui.charts import panels
+from aw_ui.widgets import cached, controls, layout
+from aw_ui.widgets.charts import panels
+from aw_ui.widgets.messages import table
 
 scenario = layout.start_page(
     "Paper figures",
@@ -15,6 +19,23 @@ scenario = layout.start_page(
     "computed here and now. Try Figures 4 and 5, which show the published points too.",
     models=False,
 )
+
+
+def differences(points: Sequence[Point]) -> None:
+    """Our values beside the published ones."""
+    table(
+        [
+            {
+                "Parameter": label(point.curve),
+                "Size": f"{point.size:.4g}",
+                "Computed": f"{point.estimate.cost:.4g}",
+                "Standard error": f"{point.estimate.cost_stderr / point.estimate.cost:.1%}",
+                "Published": f"{point.published:.4g}",
+                "Difference": f"{point.difference:+.1%}",
+            }
+            for point in points
+        ]
+    )
 
 
 def show(number: int) -> None:
@@ -29,7 +50,7 @@ def show(number: int) -> None:
             "sampling error: try *Fresh noise* to see how much ours move."
         )
         with st.expander("Table of the differences", icon=":material/table:"):
-            results.differences(figure.points)
+            differences(figure.points)
 
 
 controls.tabs({f"Figure {number}": partial(show, number) for number in NUMBERS})

@@ -7,9 +7,9 @@ import streamlit as st
 from aw_core.experiments import monotonicity
 from aw_core.experiments.convergence import PATHS, REFERENCE_STEPS, blow_up, strong_errors
 from aw_core.plots import schemes as plots
-from aw_ui import cached, controls, layout
-from aw_ui.charts import chart
-from aw_ui.messages import notes, refusals
+from aw_ui.widgets import cached, controls, layout
+from aw_ui.widgets.charts import chart
+from aw_ui.widgets.messages import notes, refusals
 
 scenario = layout.start_page(
     "Schemes",

@@ -8,9 +8,9 @@ from aw_core.models.analysis.intervals import Interval
 from aw_core.models.verdict import verdict
 from aw_core.plots import transformations as plots
 from aw_core.simulation.transformation import widest_radius
-from aw_ui import cached, controls, layout
-from aw_ui.charts import chart, panels
-from aw_ui.messages import literal
+from aw_ui.widgets import cached, controls, layout
+from aw_ui.widgets.charts import chart, panels
+from aw_ui.widgets.messages import literal
 
 scenario = layout.start_page(
     "Transformations",

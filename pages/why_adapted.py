@@ -7,10 +7,11 @@ import streamlit as st
 from aw_core.discrete import Process, is_bicausal, is_stochastically_monotone, wasserstein
 from aw_core.experiments import examples
 from aw_core.plots import discrete as plots
-from aw_ui import cached, controls, layout, results, tables
-from aw_ui.charts import chart
-from aw_ui.messages import notes
-from aw_ui.scenario import KINDS, KNOBS
+from aw_ui.parts.why_adapted import tables
+from aw_ui.settings.scenario import KINDS, KNOBS
+from aw_ui.widgets import cached, controls, layout
+from aw_ui.widgets.charts import chart
+from aw_ui.widgets.messages import notes, table
 
 scenario = layout.start_page(
     "Why adapted?",
@@ -106,7 +107,7 @@ def own_processes() -> None:
 
     first, second = map(tables.process, tables.NAMES)
     couplings = examples.all_couplings(first, second, scenario.table_p)
-    results.table(
+    table(
         [
             {
                 "Coupling": name,

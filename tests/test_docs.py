@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from aw_core.simulation.schemes import SCHEMES
-from aw_ui.presets import PRESETS
+from aw_ui.settings.presets import PRESETS
 
 ROOT = Path(__file__).parents[1]
 TEXTS = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}

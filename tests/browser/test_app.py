@@ -7,10 +7,10 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from aw_ui import links
 from aw_ui.cli import main
-from aw_ui.menu import PAGES
-from aw_ui.scenario import Scenario
+from aw_ui.settings import links
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets.menu import PAGES
 from tests.support.browser import choose, distance, serving, settle, visit
 
 CHART = '[data-testid="stPlotlyChart"]'

@@ -13,7 +13,7 @@ from aw_core.experiments.decisions import (
 from aw_core.experiments.uncertainty import distance_map, ranking
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import START
-from aw_ui.scenario import Scenario
+from aw_ui.settings.scenario import Scenario
 from tests.support.plain import SIGMAS
 
 QUICK = Settings(steps=64, paths=512)

@@ -11,8 +11,8 @@ import plotly.graph_objects as go
 from streamlit import config
 from streamlit.testing.v1 import AppTest
 
-from aw_ui import links
-from aw_ui.menu import PAGES
+from aw_ui.settings import links
+from aw_ui.widgets.menu import PAGES
 
 ROOT = Path(__file__).parents[2]
 

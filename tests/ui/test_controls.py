@@ -8,11 +8,11 @@ from hypothesis import given
 
 from aw_core import SDE, AWError, aw_distance
 from aw_core.models.doubts import doubts
-from aw_ui.model_choice import TYPED, ModelChoice
-from aw_ui.presets import PRESETS
-from aw_ui.scenario import Scenario
-from aw_ui.snippet import python_lines
-from aw_ui.tables import apply_edits
+from aw_ui.parts.explore.snippet import python_lines
+from aw_ui.parts.why_adapted.tables import apply_edits
+from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.presets import PRESETS
+from aw_ui.settings.scenario import Scenario
 from tests.support.app import ROOT, assert_sound, charts_of, open_page, scenario_of, text_of
 from tests.support.formulas import scribbles
 

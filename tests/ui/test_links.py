@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from aw_core import SDE
 from aw_core.models.families import FAMILIES
-from aw_ui import links
-from aw_ui.kinds import Choice, Number, Several, Table, Text, Whole
-from aw_ui.model_choice import TYPED, ModelChoice
-from aw_ui.scenario import KINDS, Scenario
+from aw_ui.settings import links
+from aw_ui.settings.kinds import Choice, Number, Several, Table, Text, Whole
+from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.scenario import KINDS, Scenario
 from tests.support.app import assert_sound, open_link, parsed, scenario_of, text_of
 
 VERSION_1 = json.loads(Path(__file__).with_name("links_v1.json").read_text("utf-8"))

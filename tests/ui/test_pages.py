@@ -5,10 +5,10 @@ import re
 import pytest
 
 from aw_core.models.families import FAMILIES
-from aw_ui.kinds import Number, Whole
-from aw_ui.menu import PAGES
-from aw_ui.model_choice import TYPED, ModelChoice
-from aw_ui.scenario import KINDS, Scenario
+from aw_ui.settings.kinds import Number, Whole
+from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.scenario import KINDS, Scenario
+from aw_ui.widgets.menu import PAGES
 from tests.support.app import assert_sound, charts_of, open_page
 
 SMALL = Scenario(steps=64, paths=64, finest=16)

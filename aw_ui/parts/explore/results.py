@@ -1,17 +1,14 @@
 """How an estimate and its models are shown."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
 from aw_core.distance.estimate import Estimate
-from aw_core.experiments.paper import Point
 from aw_core.models import latex
 from aw_core.models.analysis.intervals import LINE
 from aw_core.models.sde import SDE, label, written
 from aw_core.models.verdict import RegularityClass, verdict
-from aw_ui.messages import digits, literal, minus_signs, notes
-from aw_ui.scenario import Scenario
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets.messages import digits, literal, minus_signs, notes, table
 
 ROLES = ((":blue[**Reference**]", "X"), (":orange[**Perturbed**]", r"\bar X"))
 
@@ -48,12 +45,6 @@ def headline(scenario: Scenario, estimate: Estimate) -> None:
                 equation(model, role)
 
 
-def table(rows: Sequence[dict[str, str]]) -> None:
-    """A small table, whose cells are Markdown."""
-    lines = [rows[0].keys(), ["---"] * len(rows[0]), *(row.values() for row in rows)]
-    st.markdown("\n".join(f"| {' | '.join(cells)} |" for cells in lines))
-
-
 def verdicts(scenario: Scenario, estimate: Estimate) -> None:
     """Both models against each class, condition by condition, and the estimate's notes."""
     both = [verdict(model, scenario.T) for model in (scenario.mu, scenario.nu)]
@@ -83,22 +74,5 @@ def _conditions(by_role: dict[str, RegularityClass]) -> None:
             {f"{name} (Assumption {assumption})": literal(condition.statement)}
             | {role: marks[entry.conditions[row].holds] for role, entry in by_role.items()}
             for row, condition in enumerate(conditions)
-        ]
-    )
-
-
-def differences(points: Sequence[Point]) -> None:
-    """Our values beside the published ones."""
-    table(
-        [
-            {
-                "Parameter": label(point.curve),
-                "Size": f"{point.size:.4g}",
-                "Computed": f"{point.estimate.cost:.4g}",
-                "Standard error": f"{point.estimate.cost_stderr / point.estimate.cost:.1%}",
-                "Published": f"{point.published:.4g}",
-                "Difference": f"{point.difference:+.1%}",
-            }
-            for point in points
         ]
     )

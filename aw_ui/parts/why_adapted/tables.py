@@ -7,9 +7,10 @@ import streamlit as st
 
 from aw_core.discrete import Process
 from aw_core.errors import AWError
-from aw_ui import controls, state
-from aw_ui.kinds import LARGEST, Rows
-from aw_ui.scenario import KINDS
+from aw_ui.settings import state
+from aw_ui.settings.kinds import LARGEST, Rows
+from aw_ui.settings.scenario import KINDS
+from aw_ui.widgets import controls
 
 NAMES = {"table_x": "X", "table_y": "Y"}
 

@@ -6,10 +6,10 @@ from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
 from aw_core.experiments.accuracy import refined, step_warning
 from aw_core.plots import explore as plots
-from aw_ui import cached, controls, results
-from aw_ui.charts import chart
-from aw_ui.messages import digits, literal, notes
-from aw_ui.scenario import Scenario
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import cached, controls
+from aw_ui.widgets.charts import chart
+from aw_ui.widgets.messages import digits, literal, notes, table
 
 
 def best_estimate(scenario: Scenario, quick: Estimate) -> Estimate:
@@ -67,7 +67,7 @@ def levels(estimate: Estimate) -> None:
             chart(plots.by_level(estimate.levels, "variance"), "Variance by level", caption)
         else:
             st.caption("Every path has the same cost, so no level has any variance.")
-    results.table(
+    table(
         [
             {
                 "Steps": f"{v.steps:,}",

@@ -4,11 +4,12 @@ from importlib.resources import files
 
 import streamlit as st
 
-from aw_ui import cached, controls, links, sidebar, state, toolbar
-from aw_ui.menu import PAGES
-from aw_ui.messages import literal
-from aw_ui.presets import PRESETS
-from aw_ui.scenario import Scenario
+from aw_ui.settings import links, state
+from aw_ui.settings.presets import PRESETS
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import cached, controls, sidebar, toolbar
+from aw_ui.widgets.menu import PAGES
+from aw_ui.widgets.messages import literal
 
 _STYLE = files(__package__).joinpath("style.css").read_text("utf-8")
 # After `st.switch_page`, Streamlit leaves the last page's sidebar standing empty.
@@ -67,10 +68,10 @@ def _arrive(title: str) -> list[str]:
 
 
 def mathematics(name: str) -> None:
-    """The fold at the foot of a page, from `mathematics/<name>.md`."""
+    """The fold at the foot of a page, from `parts/mathematics/<name>.md`."""
     # Typesetting a closed fold would slow every move of a slider.
     fold = st.expander(
         "The mathematics", icon=":material/functions:", key="mathematics", on_change="rerun"
     )
     if fold.open:
-        fold.markdown(files(__package__).joinpath(f"mathematics/{name}.md").read_text("utf-8"))
+        fold.markdown(files("aw_ui.parts").joinpath(f"mathematics/{name}.md").read_text("utf-8"))

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import streamlit as st
 
 from aw_core.errors import AWError, FormulaError, StepSizeError
-from aw_ui import state
-from aw_ui.scenario import KINDS, MAX_WORK
+from aw_ui.settings import state
+from aw_ui.settings.scenario import KINDS, MAX_WORK
 
 
 def literal(text: str) -> str:
@@ -34,6 +34,12 @@ def digits(value: float, error: float = 0.0) -> str:
 
 def notes(sentences: Iterable[str]) -> None:
     st.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences))
+
+
+def table(rows: Sequence[dict[str, str]]) -> None:
+    """A small table, whose cells are Markdown."""
+    lines = [rows[0].keys(), ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    st.markdown("\n".join(f"| {' | '.join(cells)} |" for cells in lines))
 
 
 @contextmanager

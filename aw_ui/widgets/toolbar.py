@@ -5,9 +5,10 @@ import secrets
 
 import streamlit as st
 
-from aw_ui import controls, links, state
-from aw_ui.presets import PRESETS, Preset
-from aw_ui.scenario import Scenario
+from aw_ui.settings import links, state
+from aw_ui.settings.presets import PRESETS, Preset
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import controls
 
 
 def show() -> None:

@@ -10,9 +10,9 @@ from aw_core.errors import AWError
 from aw_core.models.sde import START
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.models.vocabulary import NAME
-from aw_ui.kinds import Choice, Kind, Number, Text
-from aw_ui.model_choice import MAX_PARAMETERS, TITLES, TYPED, ModelChoice
-from aw_ui.scenario import KINDS, Scenario
+from aw_ui.settings.kinds import Choice, Kind, Number, Text
+from aw_ui.settings.model_choice import MAX_PARAMETERS, TITLES, TYPED, ModelChoice
+from aw_ui.settings.scenario import KINDS, Scenario
 
 VERSION = "1"
 

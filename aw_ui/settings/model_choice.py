@@ -12,7 +12,7 @@ from aw_core.models.equations import is_equation, split_equation
 from aw_core.models.families import FAMILIES, Slider
 from aw_core.models.parser import parameter_names
 from aw_core.models.sde import SDE, START, constant
-from aw_ui.kinds import LARGEST
+from aw_ui.settings.kinds import LARGEST
 
 TYPED = "typed"
 TITLES = {key: family.title for key, family in FAMILIES.items()} | {TYPED: "Type your own…"}

@@ -7,9 +7,10 @@ import streamlit as st
 from aw_core.experiments.comparison import compare
 from aw_core.experiments.decisions import Decisions, bound_constant
 from aw_core.stopping.rewards import PRESETS, lipschitz_constant, reward
-from aw_ui import cached, controls, state
-from aw_ui.messages import digits
-from aw_ui.scenario import Scenario
+from aw_ui.settings import state
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import cached, controls
+from aw_ui.widgets.messages import digits
 
 _ROUGH = 0.05
 """An error above this share of the value is pointed out."""

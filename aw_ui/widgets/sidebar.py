@@ -7,10 +7,11 @@ import streamlit as st
 from aw_core.errors import AWError
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import label
-from aw_ui import controls, formula_boxes, state
-from aw_ui.kinds import LARGEST
-from aw_ui.messages import literal
-from aw_ui.model_choice import TITLES, TYPED, ModelChoice
+from aw_ui.settings import state
+from aw_ui.settings.kinds import LARGEST
+from aw_ui.settings.model_choice import TITLES, TYPED, ModelChoice
+from aw_ui.widgets import controls, formula_boxes
+from aw_ui.widgets.messages import literal
 
 
 def models() -> None:

@@ -5,9 +5,9 @@ import streamlit as st
 from aw_core.distance.estimate import Estimate
 from aw_core.experiments.curves import Curve, curve, linear_shifts, log_shifts
 from aw_core.plots import explore as plots
-from aw_ui import cached, controls
-from aw_ui.charts import chart
-from aw_ui.scenario import Scenario
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import cached, controls
+from aw_ui.widgets.charts import chart
 
 
 def shifts(scenario: Scenario, name: str) -> tuple[float, ...]:

@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from aw_ui import state
-from aw_ui.messages import refusals
-from aw_ui.model_choice import TITLES, ModelChoice
-from aw_ui.scenario import KINDS
+from aw_ui.settings import state
+from aw_ui.settings.model_choice import TITLES, ModelChoice
+from aw_ui.settings.scenario import KINDS
+from aw_ui.widgets.messages import refusals
 
 
 def bound(key: str, value: Any, accept: Callable[[Any], None]) -> dict[str, Any]:

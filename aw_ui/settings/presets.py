@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from aw_core.models.sde import START
-from aw_ui.model_choice import TYPED, ModelChoice
-from aw_ui.scenario import Scenario
+from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.scenario import Scenario
 
 
 class Preset(NamedTuple):

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from aw_core.models.sde import SDE
-from aw_ui.scenario import Scenario
+from aw_ui.settings.scenario import Scenario
 
 
 def python_lines(scenario: Scenario, *, refined: bool) -> str:

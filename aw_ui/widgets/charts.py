@@ -8,7 +8,7 @@ import streamlit as st
 
 from aw_core.plots.export import to_csv
 from aw_core.plots.style import Figure
-from aw_ui import state
+from aw_ui.settings import state
 
 
 def chart_key(name: str) -> str:

@@ -8,9 +8,10 @@ from aw_core.errors import AWError
 from aw_core.models import latex
 from aw_core.models.doubts import Mending, doubts
 from aw_core.models.parser import parse
-from aw_ui import controls, state
-from aw_ui.messages import literal
-from aw_ui.model_choice import ModelChoice
+from aw_ui.settings import state
+from aw_ui.settings.model_choice import ModelChoice
+from aw_ui.widgets import controls
+from aw_ui.widgets.messages import literal
 
 _TITLES = {"drift": "Drift b(t, x)", "diffusion": "Diffusion σ(t, x)"}
 _HELP = (

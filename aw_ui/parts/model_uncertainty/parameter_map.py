@@ -7,12 +7,13 @@ from aw_core.errors import AWError
 from aw_core.experiments.uncertainty import MAP_PATHS, SIDE, DistanceMap, distance_map
 from aw_core.models.sde import label
 from aw_core.plots import uncertainty as plots
-from aw_ui import cached, controls, state
-from aw_ui.charts import chart, chart_key
-from aw_ui.menu import PAGES
-from aw_ui.messages import literal, minus_signs
-from aw_ui.scenario import KINDS, Scenario
-from aw_ui.sidebar import parameter_titles
+from aw_ui.settings import state
+from aw_ui.settings.scenario import KINDS, Scenario
+from aw_ui.widgets import cached, controls
+from aw_ui.widgets.charts import chart, chart_key
+from aw_ui.widgets.menu import PAGES
+from aw_ui.widgets.messages import literal, minus_signs
+from aw_ui.widgets.sidebar import parameter_titles
 
 _NAME = "Map of the distance"
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from aw_ui.scenario import Scenario
+from aw_ui.settings.scenario import Scenario
 
 
 def current() -> Scenario:

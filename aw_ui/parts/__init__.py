@@ -1,0 +1,1 @@
+"""Parts of single pages, in a folder named after each page's script."""

@@ -1,0 +1,1 @@
+"""What a user has chosen, its limits, and its links. Nothing here draws."""
