@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from aw_core.experiments.coefficients import coefficients
-from aw_core.experiments.comparison import compare, compare_along
-from aw_core.experiments.curves import linear_shifts
+from aw_core.experiments.explore.coefficients import coefficients
+from aw_core.experiments.explore.comparison import compare, compare_along
+from aw_core.experiments.explore.curves import linear_shifts
 from aw_core.plots import explore as plots
 from aw_ui.parts.explore import accuracy, results, sweeps
 from aw_ui.parts.explore.snippet import python_lines

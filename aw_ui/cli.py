@@ -41,8 +41,8 @@ def _figures(flags: list[str]) -> None:
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="made if need be")
     folder = parser.parse_args(flags).out
 
-    from aw_core.plots.catalogue import NUMBERS, paper_figure
     from aw_core.plots.export import to_csv, to_html
+    from aw_core.plots.paper_figures import NUMBERS, paper_figure
 
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from aw_core.distance.chains import refinement
+from aw_core.experiments.couplings.chains import refinement
 from aw_ui.settings.scenario import KINDS, Scenario
 from benchmarks.timing import header, row, warm
 

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from aw_core.experiments.comparison import compare
-from aw_core.experiments.curves import curve
+from aw_core.experiments.explore.comparison import compare
+from aw_core.experiments.explore.curves import curve
 from aw_core.plots import explore as plots
 from aw_core.plots.style import Figure
 from aw_ui.parts.explore.sweeps import across

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from aw_core.distance.chains import refinement
-from aw_core.distance.correlation import correlated_paths, cost_by_correlation
-from aw_core.experiments.comparison import compare
+from aw_core.experiments.couplings.chains import refinement
+from aw_core.experiments.couplings.correlation import correlated_paths, cost_by_correlation
+from aw_core.experiments.explore.comparison import compare
 from aw_core.plots import couplings as plots
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart

@@ -2,10 +2,15 @@
 
 import streamlit as st
 
-from aw_core.experiments.decisions import Problem, decisions, typical_level, value_curve
-from aw_core.experiments.uncertainty import ranking
+from aw_core.experiments.model_uncertainty.decisions import (
+    Problem,
+    decisions,
+    typical_level,
+    value_curve,
+)
+from aw_core.experiments.model_uncertainty.parameters import ranking
 from aw_core.models.sde import label
-from aw_core.plots import uncertainty as plots
+from aw_core.plots import model_uncertainty as plots
 from aw_ui.parts.explore import sweeps
 from aw_ui.parts.model_uncertainty import parameter_map, stopping
 from aw_ui.widgets import cached, controls, layout

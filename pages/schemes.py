@@ -4,8 +4,8 @@ import math
 
 import streamlit as st
 
-from aw_core.experiments import monotonicity
-from aw_core.experiments.convergence import PATHS, REFERENCE_STEPS, blow_up, strong_errors
+from aw_core.experiments.schemes import monotonicity
+from aw_core.experiments.schemes.convergence import PATHS, REFERENCE_STEPS, blow_up, strong_errors
 from aw_core.plots import schemes as plots
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from aw_core.experiments.transforming import Transformed, single_bump, transformed
-from aw_core.experiments.zvonkin import zvonkin_map
+from aw_core.experiments.transformations.jumps import Transformed, single_bump, transformed
+from aw_core.experiments.transformations.zvonkin import zvonkin_map
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.verdict import verdict
 from aw_core.plots import transformations as plots

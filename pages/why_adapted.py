@@ -5,8 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from aw_core.discrete import Process, is_bicausal, is_stochastically_monotone, wasserstein
-from aw_core.experiments import examples
-from aw_core.plots import discrete as plots
+from aw_core.experiments.why_adapted import examples
+from aw_core.plots import why_adapted as plots
 from aw_ui.parts.why_adapted import tables
 from aw_ui.settings.scenario import KINDS, KNOBS
 from aw_ui.widgets import cached, controls, layout

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aw_core.distance.chains import ChainCheck
-from aw_core.distance.correlation import CORRELATIONS, CostByCorrelation
 from aw_core.distance.estimate import Z95, Estimate
+from aw_core.experiments.couplings.chains import ChainCheck
+from aw_core.experiments.couplings.correlation import CORRELATIONS, CostByCorrelation
 from aw_core.models.expression import Array
 from aw_core.plots import style
 from aw_core.plots.explore import path_traces

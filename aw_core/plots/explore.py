@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from aw_core.distance.estimate import Estimate, Level
-from aw_core.experiments.coefficients import Coefficients
-from aw_core.experiments.comparison import Comparison
-from aw_core.experiments.curves import Curve
+from aw_core.experiments.explore.coefficients import Coefficients
+from aw_core.experiments.explore.comparison import Comparison
+from aw_core.experiments.explore.curves import Curve
 from aw_core.models.expression import Array
 from aw_core.models.sde import label
 from aw_core.plots import style

@@ -3,8 +3,8 @@
 import numpy as np
 
 from aw_core.distance.estimate import Z95
-from aw_core.experiments.convergence import BlowUp, Convergence, proven_rate
-from aw_core.experiments.monotonicity import Crossing, OneStep, StoppedPaths
+from aw_core.experiments.schemes.convergence import BlowUp, Convergence, proven_rate
+from aw_core.experiments.schemes.monotonicity import Crossing, OneStep, StoppedPaths
 from aw_core.plots import style
 from aw_core.plots.style import Figure
 from aw_core.simulation.schemes import SCHEMES

@@ -3,8 +3,8 @@
 import numpy as np
 
 from aw_core.distance.estimate import Z95
-from aw_core.experiments.transforming import SHARES, Bump, Transformed
-from aw_core.experiments.zvonkin import ZvonkinMap
+from aw_core.experiments.transformations.jumps import SHARES, Bump, Transformed
+from aw_core.experiments.transformations.zvonkin import ZvonkinMap
 from aw_core.plots import style
 from aw_core.plots.motion import draggable
 from aw_core.plots.style import Figure, Trace

@@ -7,7 +7,7 @@ from typing import Any
 
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
-from aw_core.experiments.uncertainty import SIDE
+from aw_core.experiments.model_uncertainty.parameters import SIDE
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.models.tokens import MAX_LENGTH

@@ -17,7 +17,7 @@ from aw_core.discrete import (
     stopping_value,
     wasserstein,
 )
-from aw_core.experiments.examples import Counterexample, early_hint
+from aw_core.experiments.why_adapted.examples import Counterexample, early_hint
 
 SOLVERS = [wasserstein, adapted_wasserstein, knothe_rosenblatt, antitone]
 generators = st.integers(0, 10**6).map(np.random.default_rng)

@@ -3,9 +3,13 @@ import pytest
 from scipy.integrate import quad
 
 from aw_core import SDE
-from aw_core.distance.chains import chain, refinement
-from aw_core.distance.correlation import CORRELATIONS, correlated_paths, cost_by_correlation
 from aw_core.distance.settings import Settings
+from aw_core.experiments.couplings.chains import chain, refinement
+from aw_core.experiments.couplings.correlation import (
+    CORRELATIONS,
+    correlated_paths,
+    cost_by_correlation,
+)
 from tests.support.plain import SIGMAS
 from tests.support.reference import DISTANCES
 

@@ -5,12 +5,13 @@ import pytest
 
 from aw_core import SDE, AWError, Transformation, aw_distance, simulate
 from aw_core.distance.settings import Settings
-from aw_core.experiments import monotonicity, paper
-from aw_core.experiments.comparison import compare
-from aw_core.experiments.convergence import blow_up, strong_errors
-from aw_core.experiments.curves import curve, linear_shifts
-from aw_core.experiments.transforming import single_bump, transformed
-from aw_core.experiments.zvonkin import zvonkin_map
+from aw_core.experiments.explore.comparison import compare
+from aw_core.experiments.explore.curves import curve, linear_shifts
+from aw_core.experiments.paper_figures import simulations
+from aw_core.experiments.schemes import monotonicity
+from aw_core.experiments.schemes.convergence import blow_up, strong_errors
+from aw_core.experiments.transformations.jumps import single_bump, transformed
+from aw_core.experiments.transformations.zvonkin import zvonkin_map
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.families import FAMILIES
 from aw_core.plots import schemes as plots
@@ -45,7 +46,7 @@ def test_shifts_span_the_range_through_zero(low, high):
 
 
 def test_figure_4_agrees_with_the_exact_values_and_shows_the_published_gap():
-    points = paper.figure_4()
+    points = simulations.figure_4()
     for entry in (e for e in DISTANCES if e.name.endswith("from 1.0")):
         (point,) = (q for q in points if entry.name.split()[2] == str(q.size))
         assert abs(point.estimate.cost - entry.cost) < SIGMAS * point.estimate.cost_stderr
@@ -53,7 +54,7 @@ def test_figure_4_agrees_with_the_exact_values_and_shows_the_published_gap():
 
 
 def test_figure_5_agrees_with_the_published_points():
-    points = paper.figure_5()
+    points = simulations.figure_5()
     assert len(points) == 30
     for point in points:  # The published points have the same sampling error as ours.
         assert (

@@ -3,14 +3,14 @@ import pytest
 
 from aw_core import SDE, AWError
 from aw_core.distance.settings import Settings
-from aw_core.experiments.decisions import (
+from aw_core.experiments.model_uncertainty.decisions import (
     Problem,
     bound_constant,
     decisions,
     typical_level,
     value_curve,
 )
-from aw_core.experiments.uncertainty import distance_map, ranking
+from aw_core.experiments.model_uncertainty.parameters import distance_map, ranking
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import START
 from aw_ui.settings.scenario import Scenario

@@ -8,8 +8,8 @@ from scipy.integrate import cumulative_trapezoid
 
 from aw_core import SDE, simulate
 from aw_core.distance.settings import Settings
-from aw_core.experiments.convergence import strong_errors
-from aw_core.experiments.monotonicity import stopped_cdf
+from aw_core.experiments.schemes.convergence import strong_errors
+from aw_core.experiments.schemes.monotonicity import stopped_cdf
 from aw_core.models.dynamics import dynamics
 from aw_core.simulation.engine import Noise, record
 from aw_core.simulation.kernel.truncation import truncation_level

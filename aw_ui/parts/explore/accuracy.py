@@ -4,7 +4,7 @@ import streamlit as st
 
 from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
-from aw_core.experiments.accuracy import refined, step_warning
+from aw_core.experiments.explore.accuracy import refined, step_warning
 from aw_core.plots import explore as plots
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached, controls

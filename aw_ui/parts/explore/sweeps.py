@@ -3,7 +3,7 @@
 import streamlit as st
 
 from aw_core.distance.estimate import Estimate
-from aw_core.experiments.curves import Curve, curve, linear_shifts, log_shifts
+from aw_core.experiments.explore.curves import Curve, curve, linear_shifts, log_shifts
 from aw_core.plots import explore as plots
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached, controls

@@ -4,9 +4,14 @@ import numpy as np
 import streamlit as st
 
 from aw_core.errors import AWError
-from aw_core.experiments.uncertainty import MAP_PATHS, SIDE, DistanceMap, distance_map
+from aw_core.experiments.model_uncertainty.parameters import (
+    MAP_PATHS,
+    SIDE,
+    DistanceMap,
+    distance_map,
+)
 from aw_core.models.sde import label
-from aw_core.plots import uncertainty as plots
+from aw_core.plots import model_uncertainty as plots
 from aw_ui.settings import state
 from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import cached, controls

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from aw_core.experiments.comparison import compare
-from aw_core.experiments.decisions import Decisions, bound_constant
+from aw_core.experiments.explore.comparison import compare
+from aw_core.experiments.model_uncertainty.decisions import Decisions, bound_constant
 from aw_core.stopping.rewards import PRESETS, lipschitz_constant, reward
 from aw_ui.settings import state
 from aw_ui.settings.scenario import Scenario

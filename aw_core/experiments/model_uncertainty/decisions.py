@@ -10,7 +10,7 @@ import numpy as np
 
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
-from aw_core.experiments.curves import curve
+from aw_core.experiments.explore.curves import curve
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE, shifted

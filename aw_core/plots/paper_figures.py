@@ -1,17 +1,26 @@
 """The paper's figures, each computed afresh, with what had to be inferred to draw it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from aw_core.discrete import wasserstein
-from aw_core.experiments import paper
-from aw_core.experiments.examples import Counterexample, all_couplings, early_hint, hint_measures
-from aw_core.experiments.transforming import single_bump
+from aw_core.experiments.paper_figures import simulations
+from aw_core.experiments.transformations.jumps import single_bump
+from aw_core.experiments.why_adapted.examples import (
+    Counterexample,
+    all_couplings,
+    early_hint,
+    hint_measures,
+)
 from aw_core.models.analysis.intervals import Interval
-from aw_core.plots.discrete import coupled_trees
-from aw_core.plots.paper import against_published
+from aw_core.models.sde import label
+from aw_core.plots import style
 from aw_core.plots.style import Figure
 from aw_core.plots.transformations import bump_panels
+from aw_core.plots.why_adapted import coupled_trees
 from aw_core.progress import Progress
 
 
@@ -22,7 +31,34 @@ class PaperFigure(NamedTuple):
     shows: str
     inferred: str
     panels: dict[str, Figure]
-    points: tuple[paper.Point, ...] = ()
+    points: tuple[simulations.Point, ...] = ()
+
+
+def against_published(
+    points: Sequence[simulations.Point], x_title: str, *, log: bool = False
+) -> Figure:
+    """Our AW₂² with its 95% band, and the paper's points as open circles."""
+    traces = []
+    curves = [list(group) for _, group in groupby(points, key=lambda point: point.curve)]
+    for index, curve in enumerate(curves):
+        colour, dash = style.series(index)
+        name = label(curve[0].curve) if len(curves) > 1 else "Computed"
+        x, y, low, high = np.transpose(
+            [(q.size, q.estimate.cost, *q.estimate.cost_interval) for q in curve]
+        )
+        traces += style.band(x, low, high, f"{name}, 95% interval", colour, 0.3)
+        traces.append(style.line(x, y, name, colour, dash, width=2))
+    for index, curve in enumerate(curves):
+        x, y = np.transpose([(q.size, q.published) for q in curve])
+        shared = {
+            "legendgroup": "paper",
+            "showlegend": not index,
+            "meta": f"Published, {label(curve[0].curve)}",
+        }
+        traces.append(style.dots(x, y, "Published", style.NEUTRAL, "circle-open") | shared)
+    return style.figure(
+        traces, style.axis(x_title, log=log), style.axis(style.aw(2, cost=True), log=log)
+    )
 
 
 def _figure_1(_seed: int, _progress: Progress) -> PaperFigure:
@@ -65,7 +101,7 @@ def _figure_3(_seed: int, _progress: Progress) -> PaperFigure:
 
 
 def _figure_4(seed: int, progress: Progress) -> PaperFigure:
-    points = paper.figure_4(seed, progress)
+    points = simulations.figure_4(seed, progress)
     return PaperFigure(
         "A jump in the drift",
         "AW₂² between Brownian motion and dX = k·sign(X) dt + dW, from 4,096 paths of 4,096 Euler "
@@ -79,7 +115,7 @@ def _figure_4(seed: int, progress: Progress) -> PaperFigure:
 
 
 def _figure_5(seed: int, progress: Progress) -> PaperFigure:
-    points = paper.figure_5(seed, progress)
+    points = simulations.figure_5(seed, progress)
     title = "Size of the perturbation"
     return PaperFigure(
         "Perturbing the CIR process",

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aw_core.experiments.decisions import Decisions, ValueCurve, bound_constant
-from aw_core.experiments.uncertainty import SIDE, DistanceMap, Effect
+from aw_core.experiments.model_uncertainty.decisions import Decisions, ValueCurve, bound_constant
+from aw_core.experiments.model_uncertainty.parameters import SIDE, DistanceMap, Effect
 from aw_core.models.sde import label
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace

@@ -8,7 +8,7 @@ import numpy as np
 from aw_core.distance.api import aw_distance
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.settings import Settings
-from aw_core.experiments.curves import distances
+from aw_core.experiments.explore.curves import distances
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE, START, value_of
 from aw_core.progress import Progress
