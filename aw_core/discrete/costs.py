@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aw_core.errors import AWError
+from aw_core.models.cost import PowerCost
 from aw_core.models.expression import Array
 
 _DECADES = 290
@@ -46,7 +47,7 @@ class Costs:
         return tuple(by_step), distance
 
     def _root(self, cost: float) -> float:
-        return float(cost ** (1 / self.p) / self._room * self._widest)
+        return float(PowerCost(self.p).root(cost) / self._room * self._widest)
 
     def _overflow(self) -> AWError:
         return AWError(f"The cost overflows at p = {self.p:g}. Use a smaller p, or a larger unit.")

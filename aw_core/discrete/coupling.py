@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from aw_core.discrete.inputs import numbers
 from aw_core.discrete.process import Indices, Process, layers_of
 from aw_core.errors import AWError
+from aw_core.models.cost import PowerCost
 from aw_core.models.expression import Array
 
 
@@ -37,7 +38,7 @@ class Coupling:
     @property
     def distance(self) -> float:
         """The p-th root of `cost`. It is right even where `cost` is too small for a float."""
-        return float(self.cost ** (1 / self.p)) if self._distance is None else self._distance
+        return PowerCost(self.p).root(self.cost) if self._distance is None else self._distance
 
     @cached_property
     def plan(self) -> Array:

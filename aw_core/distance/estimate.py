@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from aw_core.models.cost import PowerCost
+
 Z95 = 1.959963984540054
 """A 95% interval reaches this many standard errors to each side."""
 
@@ -42,7 +44,7 @@ class Estimate:
     @property
     def distance(self) -> float:
         """AW_p."""
-        return float(self.cost ** (1 / self.p))
+        return PowerCost(self.p).root(self.cost)
 
     @property
     def cost_interval(self) -> tuple[float, float]:
@@ -53,5 +55,5 @@ class Estimate:
     @property
     def interval(self) -> tuple[float, float]:
         """The 95% interval of `distance`: for sampling error, and with `rtol` for bias too."""
-        low, high = self.cost_interval
-        return float(low ** (1 / self.p)), float(high ** (1 / self.p))
+        low, high = map(PowerCost(self.p).root, self.cost_interval)
+        return low, high

@@ -11,6 +11,7 @@ from aw_core import checks
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.moments import Moments
 from aw_core.errors import AWError
+from aw_core.models.cost import PowerCost
 from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.expression import Array
 from aw_core.models.verdict import verdict
@@ -90,7 +91,7 @@ def thin_sample(
     pair = run.tracks[0].known, run.tracks[index].known
     # At an edge most pairs merge, and a few part as widely as the paths spread. Those carry the
     # mean gap, and a sample that lacks them shows no sign of it.
-    share = (cost / pair[0].horizon) ** (1 / p) / pair[0].scale
+    share = PowerCost(p).root(cost / pair[0].horizon) / pair[0].scale
     if any(map(reaches_rough_edge, pair)) and stderr > 0.005 * cost and share * paths < 15:
         return [
             "Few paths carry this estimate: at an edge that paths reach, a small gap comes from "

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aw_core.models.cost import PowerCost
 from aw_core.models.expression import Array
 from aw_core.models.timeline import Timeline
 from aw_core.progress import Progress, report
@@ -163,8 +164,7 @@ class _Job:
         self.keys = source.generate_state(4, np.uint64).astype(np.uint64)
         self.cancelled = np.zeros(1, dtype=np.int64)
         self.starts = np.array([track.model.x0 for track in tracks])
-        with np.errstate(over="ignore"):
-            self.first_gaps = np.abs(self.starts - self.starts[0]) ** p
+        self.first_gaps = PowerCost(p)(self.starts, self.starts[0])
 
     def run(self, start: int, paths: int, keep: int) -> Batch:
         batch, (track, step, path) = self._advance(start, paths, keep, self.marks)

@@ -8,6 +8,7 @@ from aw_core import checks
 from aw_core.distance.moments import Moments
 from aw_core.distance.settings import Settings
 from aw_core.distance.synchronous import check_range, noise_for
+from aw_core.models.cost import PowerCost
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
@@ -48,7 +49,7 @@ def cost_by_correlation(
     def floor(sample: Array) -> float:
         # On the line, sorting both samples is their optimal coupling.
         x, y = np.sort(sample, axis=2)
-        return float(np.trapezoid((np.abs(x - y) ** p).mean(axis=1), noise.h * np.array(marks)))
+        return float(np.trapezoid(PowerCost(p)(x, y).mean(axis=1), noise.h * np.array(marks)))
 
     groups = Moments(1)
     groups.add(

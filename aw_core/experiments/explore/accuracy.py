@@ -6,6 +6,7 @@ from aw_core.distance.api import aw_distance
 from aw_core.distance.estimate import Z95, Estimate
 from aw_core.distance.multilevel import step_shift
 from aw_core.distance.settings import Settings
+from aw_core.models.cost import PowerCost
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.planning import plan
@@ -23,7 +24,7 @@ def step_warning(
     shift, stderr = step_shift(run, settings.p, settings.seed, _PATHS, progress)
     if abs(shift) <= max(Z95 * quick.cost_stderr, Z95 * stderr, _VISIBLE * quick.cost):
         return None
-    return float(max(quick.cost + shift, 0.0) ** (1 / settings.p))
+    return PowerCost(settings.p).root(quick.cost + shift)
 
 
 def refined(
