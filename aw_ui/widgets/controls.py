@@ -6,9 +6,11 @@ from typing import Any
 import streamlit as st
 
 from aw_ui.settings import state
+from aw_ui.settings.kinds import Whole
 from aw_ui.settings.model_choice import TITLES, ModelChoice
-from aw_ui.settings.scenario import KINDS
-from aw_ui.widgets.messages import refusals
+from aw_ui.settings.scenario import KINDS, Scenario
+from aw_ui.widgets.messages import minus_signs, refusals
+from aw_ui.widgets.slider.dial import Dial, draw
 
 
 def bound(key: str, value: Any, accept: Callable[[Any], None]) -> dict[str, Any]:
@@ -31,26 +33,34 @@ def _setting(name: str) -> dict[str, Any]:
 
 
 def slider(name: str, label: str) -> None:
-    kind = KINDS[name]
-    st.slider(label, kind.low, kind.high, step=kind.step, format="%g", **_setting(name))
+    """A slider whose key is the setting's name. `frames.offer` makes it live."""
+    kind, value = KINDS[name], getattr(state.current(), name)
+    cast = round if isinstance(kind, Whole) else float
+    draw(Dial(name, label, value, kind.low, kind.high, kind.step, _setter(name, cast)))
 
 
 def notches(name: str, label: str) -> None:
     """A slider over the options of a choice."""
-    titles = KINDS[name].titles
-    st.select_slider(label, list(titles), format_func=titles.get, **_setting(name))
+    options, titles = zip(*KINDS[name].titles.items(), strict=True)
+    _stepped(name, label, options, titles)
 
 
 def positions(name: str, label: str, values: Iterable[float]) -> None:
     """A slider for a setting that is an index into `values`, which depend on the model."""
-    # Streamlit tells options apart by their text, so equal ones get unseen characters.
-    titles = [f"{value:.3g}" + "\u200b" * index for index, value in enumerate(values)]
-    binding = bound(
-        f"set_{name}_{hash(tuple(titles))}",
-        getattr(state.current(), name),
-        lambda v: state.update(**{name: v}),
+    titles = tuple(minus_signs(f"{value:.3g}") for value in values)
+    _stepped(name, label, range(len(titles)), titles)
+
+
+def _stepped(name: str, label: str, options: Sequence[Any], titles: tuple[str, ...]) -> None:
+    index, slid = (
+        options.index(getattr(state.current(), name)),
+        _setter(name, lambda v: options[round(v)]),
     )
-    st.select_slider(label, range(len(titles)), format_func=titles.__getitem__, **binding)
+    draw(Dial(name, label, index, 0, len(titles) - 1, 1, slid, titles=titles))
+
+
+def _setter(name: str, cast: Callable[[float], Any]) -> Callable[[Scenario, float], Scenario]:
+    return lambda scenario, value: scenario.changed(**{name: cast(value)})
 
 
 def offer(family: str, reason: str) -> None:

@@ -10,8 +10,12 @@ from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached, controls, sidebar, toolbar
 from aw_ui.widgets.menu import PAGES
 from aw_ui.widgets.messages import literal
+from aw_ui.widgets.slider import dial
 
-_STYLE = files(__package__).joinpath("style.css").read_text("utf-8")
+_STYLE = "".join(
+    files(__package__).joinpath(name).read_text("utf-8")
+    for name in ("style.css", "slider/page.css")
+)
 # After `st.switch_page`, Streamlit leaves the last page's sidebar standing empty.
 _NO_SIDEBAR = '[data-testid="stSidebar"], [data-testid="stExpandSidebarButton"] { display: none; }'
 
@@ -25,6 +29,7 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
     st.set_page_config(f"{title} · AW Explorer", ":material/ssid_chart:", layout="wide")
     st.html(f"<style>{_STYLE}{'' if models else _NO_SIDEBAR}</style>")
     problems = _arrive(title)
+    dial.begin_page()
     scenario = state.current()
 
     with st.container(horizontal=True, gap=None, vertical_alignment="center", key="menu"):

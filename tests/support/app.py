@@ -13,6 +13,7 @@ from streamlit.testing.v1 import AppTest
 
 from aw_ui.settings import links
 from aw_ui.widgets.menu import PAGES
+from aw_ui.widgets.slider.dial import after
 
 ROOT = Path(__file__).parents[2]
 
@@ -70,3 +71,14 @@ def assert_sound(app, *, refusals=()):
         assert not np.isinf(values).any(), chart["layout"]["yaxis"]
         lengths = [numbers(t["x" if t.get("orientation") == "h" else "y"]) for t in chart["data"]]
         assert np.isfinite(np.concatenate(lengths)).any(), chart["layout"]["yaxis"]
+
+
+def dials_of(app):
+    """The page's sliders, by key."""
+    return app.session_state["dials"]
+
+
+def gesture(app, key, **event):
+    """Do to a slider what the browser reports: slid=…, typed=…, or low=… and high=…."""
+    app.session_state["scenario"] = after(dials_of(app)[key], event, scenario_of(app))
+    return app.run()

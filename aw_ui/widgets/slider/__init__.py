@@ -1,0 +1,5 @@
+"""The slider that charts follow while it is held.
+
+`slider.js` is the control. When a hand comes near it, `frames.py` computes the page at a few of
+its values, and `frames.js` draws between those. On release the page is computed as usual.
+"""

@@ -1,0 +1,91 @@
+"""What a slider shows, and what its gestures do to the scenario."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from aw_core.errors import AWError
+from aw_ui.settings import state
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets.messages import literal
+from aw_ui.widgets.slider.component import mount
+
+
+@dataclass(frozen=True)
+class Dial:
+    """One slider. Its functions return a new scenario, or raise an AWError that says why not."""
+
+    key: str
+    label: str
+    value: float
+    low: float
+    high: float
+    step: float
+    slid: Callable[[Scenario, float], Scenario]
+    typed: Callable[[Scenario, float], Scenario] | None = None
+    """For a value that is typed. Without it, the value must lie between the ends."""
+    ranged: Callable[[Scenario, float, float], Scenario] | None = None
+    """For new ends. Without it, they are fixed."""
+    titles: tuple[str, ...] = ()
+    """If there are any, the value is an index into them."""
+    tone: str = ""
+    """"reference" or "other", for that model's colour."""
+    signed: bool = False
+    """The value is a change: it is shown with its sign, and zero is a stop."""
+    play: bool = False
+    chart: str = ""
+    """The key of a chart whose x, times `chart_sign`, is this value. A click there sets it."""
+    chart_sign: int = 1
+
+
+_SHOWN = ("key", "label", "value", "low", "high", "step", "titles", "tone", "signed", "play")
+
+
+def begin_page() -> None:
+    """Forget the sliders of the last run."""
+    st.session_state["dials"] = {}
+
+
+def on_page() -> dict[str, Dial]:
+    """The sliders that have been drawn in this run, by key."""
+    dials: dict[str, Dial] = st.session_state["dials"]
+    return dials
+
+
+def draw(dial: Dial) -> None:
+    """Show a slider, and under it the reason if what was typed into it was refused."""
+    on_page()[dial.key] = dial
+    data = {name: getattr(dial, name) for name in (*_SHOWN, "chart", "chart_sign")}
+    data |= {"ranged": bool(dial.ranged), "heard": st.session_state.get("heard", 0)}
+    # Streamlit reserves a double underscore in a component's key.
+    mount("dial_" + re.sub("_(?=_)", "_.", dial.key), data, partial(_hear, dial))
+    if refusal := st.session_state.pop(f"refusal_{dial.key}", None):
+        st.error(literal(refusal))
+
+
+def _hear(dial: Dial, event: dict[str, Any]) -> None:
+    st.session_state["heard"] = max(event.get("at", 0), st.session_state.get("heard", 0))
+    try:
+        state.store(after(dial, event, state.current()))
+    except AWError as error:
+        st.session_state[f"refusal_{dial.key}"] = str(error)
+
+
+def after(dial: Dial, event: dict[str, Any], scenario: Scenario) -> Scenario:
+    """The scenario after a gesture: {"slid": v}, {"typed": v} or {"low": a, "high": b}."""
+    given = {
+        k: float(v) for k, v in event.items() if isinstance(v, int | float) and math.isfinite(v)
+    }
+    if dial.ranged and {"low", "high"} <= given.keys():
+        return dial.ranged(scenario, given["low"], given["high"])
+    if dial.typed and "typed" in given:
+        return dial.typed(scenario, given["typed"])
+    value = given.get("slid", given.get("typed", math.nan))
+    if not dial.low <= value <= dial.high:
+        raise AWError(f"Choose a value from {dial.low:g} to {dial.high:g}.")
+    return dial.slid(scenario, value)

@@ -1,0 +1,208 @@
+// Draws frames that Python computed ahead, while a slider is held. Nothing is simulated here:
+// between two frames, numbers are interpolated.
+
+const chartAt = (key) => key && document.querySelector(`.st-key-${key} .js-plotly-plot`);
+const allCharts = () => [...document.querySelectorAll(".js-plotly-plot")];
+const AXIS = /^[xy]axis\d*$/;
+
+/** Arrays arrive as base64 of 32-bit floats, as rows if they have two axes. */
+function unpack(value) {
+  if (Array.isArray(value)) return value.map(unpack);
+  if (typeof value !== "object" || value === null) return value;
+  if (typeof value.floats === "string") {
+    return new Float32Array(Uint8Array.from(atob(value.floats), (c) => c.charCodeAt(0)).buffer);
+  }
+  return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, unpack(part)]));
+}
+
+/** What lies `share` of the way from a to b. What has no middle comes from the nearer one. */
+function blend(a, b, share) {
+  const nearer = share < 0.5 ? a : b;
+  if (a === b || typeof a !== typeof b || a === null || b === null) return nearer;
+  if (typeof a === "number") return Number.isFinite(a + b) ? a + (b - a) * share : nearer;
+  if (typeof a !== "object") return nearer;
+  if (a.map) return a.length === b.length ? a.map((x, i) => blend(x, b[i], share)) : nearer;
+  return Object.fromEntries(Object.keys(nearer).map((key) => [key, blend(a[key], b[key], share)]));
+}
+
+/** The frames of one slider. A frame maps parts, such as "chart_paths 3 y", to their contents. */
+class Reel {
+  constructor(id) {
+    Object.assign(this, { id, frames: [], moving: new Set(), done: false });
+  }
+
+  add({ start, frames, done }) {
+    if (start !== this.frames.length) return;
+    for (const { value, parts } of unpack(frames)) {
+      // After the first frame, Python leaves out the parts that equal its.
+      if (parts && this.first) Object.keys(parts).forEach((name) => this.moving.add(owner(name)));
+      this.first ??= parts;
+      this.frames.push({ value, parts: parts && { ...this.first, ...parts } });
+    }
+    this.frames.sort((a, b) => a.value - b.value);
+    this.done = done;
+  }
+
+  /** The parts at a value; null where the model is refused. */
+  at(value) {
+    const index = this.frames.findIndex((frame) => frame.value >= value);
+    const above = this.frames.at(index);
+    const below = index > 0 ? this.frames[index - 1] : above;
+    const share = (value - below.value) / (above.value - below.value || 1);
+    const nearer = (share < 0.5 ? below : above).parts;
+    if (!nearer) return null;
+    const names = Object.keys(nearer).filter((name) => this.moving.has(owner(name)));
+    const between = (name) => blend(below.parts?.[name], above.parts?.[name], share) ?? nearer[name];
+    return names.map((name) => [name.split(" "), between(name)]);
+  }
+}
+
+/** The trace that a part belongs to. A trace is redrawn whole, or not at all. */
+const owner = (name) => name.split(" ").slice(0, 2).join(" ");
+
+/** Streamlit makes a chart anew whenever it changes. This carries a zoom over a slider's move. */
+const zoom = {
+  of(chart) {
+    const ranges = {};
+    for (const name of Object.keys(chart._fullLayout ?? {}).filter((key) => AXIS.test(key))) {
+      const { autorange, range, _rangeInitial0, _rangeInitial1 } = chart._fullLayout[name];
+      const given = range[0] === _rangeInitial0 && range[1] === _rangeInitial1;
+      if (!autorange && !given) ranges[`${name}.range`] = [...range];
+    }
+    return ranges;
+  },
+
+  keep() {
+    for (const chart of allCharts()) {
+      const ranges = stage.touched.get(chart)?.zoom ?? this.of(chart);
+      const key = chart.closest('[class*="st-key-chart_"]')?.className.match(/st-key-(\S+)/)[1];
+      if (!Object.keys(ranges).length) continue;
+      const until = performance.now() + 30_000;
+      const look = () => {
+        const next = chartAt(key);
+        if (next !== chart && next?._fullLayout?._plots) return Plotly.relayout(next, ranges);
+        if (performance.now() < until) requestAnimationFrame(look);
+      };
+      look();
+    }
+  },
+};
+
+const stage = {
+  sliders: new Set(),
+  reels: new Map(),
+  touched: new Map(), // What a preview has changed in each chart, to be put back.
+  texts: new Map(),
+  scenes: {},
+
+  /** Take frames, or the news that the page has been computed anew. */
+  update({ scenes, run, answer }, report) {
+    const fresh = run !== this.run;
+    Object.assign(this, { scenes, run, report, asked: 0 });
+    if (answer && answer.id === scenes[answer.key]) this.reel(answer.key).add(answer);
+    if (this.active?.held) this.preview(this.active);
+    else if (fresh && ![...this.sliders].some((s) => s.sent > s.data.heard)) this.restore();
+    // After a release, the page gets a moment to draw itself first.
+    setTimeout(() => this.ask(), fresh && !this.active?.held ? 400 : 0);
+  },
+
+  close(report) {
+    if (report === this.report) this.scenes = {};
+    if (report === this.report) this.restore();
+  },
+
+  reel(key) {
+    if (this.reels.get(key)?.id !== this.scenes[key]) this.reels.set(key, new Reel(this.scenes[key]));
+    return this.reels.get(key);
+  },
+
+  reach(slider) {
+    this.near = slider;
+    this.ask();
+  },
+
+  leave(slider) {
+    if (this.near === slider && !slider.held) this.near = null;
+  },
+
+  /** Ask for more frames of the slider that the hand is at. They come coarse first. */
+  ask() {
+    const key = this.near?.data.key;
+    if (!this.scenes[key]) return;
+    const { id, frames, done } = this.reel(key);
+    this.near.track.dataset.frames = done ? "all" : frames.length ? "some" : "none";
+    if (done || Date.now() < this.asked + 5000 || this.near.sent > this.near.data.heard) return;
+    this.asked = Date.now();
+    this.report("event", { key, id, start: frames.length, at: this.asked });
+  },
+
+  preview(slider) {
+    if (!this.scenes[slider.data.key]) return;
+    this.active = slider;
+    this.reach(slider);
+    const reel = this.reel(slider.data.key);
+    if (reel.frames.length < 2 || this.drawn === `${reel.id} ${reel.frames.length} ${this.run} ${slider.now}`) return;
+    this.drawn = `${reel.id} ${reel.frames.length} ${this.run} ${slider.now}`;
+    const parts = reel.at(slider.now);
+    document.body.dataset.preview = parts ? "Preview" : "No result at this value";
+    const charts = new Map();
+    for (const [[key, place, name], content] of parts ?? []) {
+      if (place === "number") this.writeNumber(key, content);
+      else charts.set(key, [...(charts.get(key) ?? []), [place, name, content]]);
+    }
+    for (const [key, changes] of charts) this.draw(chartAt(key), changes);
+  },
+
+  writeNumber(key, value) {
+    const box = document.querySelector(`.st-key-${key} [data-testid="stMetricValue"]`);
+    const node = box && document.createTreeWalker(box, NodeFilter.SHOW_TEXT).nextNode();
+    if (!node) return;
+    // React owns this node, so only its text is changed, and that is put back.
+    const last = this.texts.get(node);
+    const exact = last?.shown === node.nodeValue ? last.exact : node.nodeValue;
+    const text = exact.endsWith("%") ? `${Number(value.toPrecision(2))}%` : value.toPrecision(3);
+    node.nodeValue = `≈ ${text.replace("e+", "e").replace(/^-/, "−")}`;
+    this.texts.set(node, { exact, shown: node.nodeValue });
+  },
+
+  draw(chart, changes) {
+    if (!chart?._fullLayout?._plots) return;
+    const [traces, layout] = [{}, {}];
+    if (!this.touched.has(chart)) {
+      const before = { traces: {}, layout: {}, zoom: zoom.of(chart) };
+      this.touched.set(chart, before);
+      // The axes hold still, so that it is the curves that move.
+      for (const [name, axis] of Object.entries(chart._fullLayout)) {
+        if (!AXIS.test(name) || !axis.autorange) continue;
+        layout[`${name}.range`] = [...axis.range];
+        before.layout[`${name}.autorange`] = true;
+      }
+    }
+    const before = this.touched.get(chart);
+    for (const [place, name, content] of changes) {
+      if (place === "layout") {
+        if (!(name in before.layout)) before.layout[name] = chart.layout[name] ?? null;
+        layout[name] = content;
+      } else if (chart.data[place]) {
+        const old = (before.traces[name] ??= Array.from(chart.data, () => undefined));
+        if (old[place] === undefined) old[place] = chart.data[place][name] ?? null;
+        (traces[name] ??= Array.from(chart.data, () => undefined))[place] = content;
+      }
+    }
+    Plotly.update(chart, traces, layout);
+  },
+
+  /** End the preview. Charts that Python has replaced are gone; the others are put back. */
+  restore() {
+    for (const [node, { exact, shown }] of this.texts) {
+      if (node.nodeValue === shown) node.nodeValue = exact;
+    }
+    for (const [chart, { traces, layout }] of this.touched) {
+      if (chart.isConnected && chart._fullLayout) Plotly.update(chart, traces, layout);
+    }
+    this.texts.clear();
+    this.touched.clear();
+    this.drawn = this.active = null;
+    delete document.body.dataset.preview;
+  },
+};

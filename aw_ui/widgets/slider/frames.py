@@ -1,0 +1,128 @@
+"""Frames: a page's charts at some values of a slider, computed before the hand gets there."""
+
+import base64
+import json
+import time
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import streamlit as st
+
+from aw_core.errors import AWError
+from aw_core.plots.style import Figure
+from aw_ui.settings import state
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets.charts import chart_key
+from aw_ui.widgets.slider import dial
+from aw_ui.widgets.slider.component import mount
+
+MOST_FRAMES, MOST_BYTES, MOST_SECONDS = 101, 1_000_000, 1.5
+"""The bounds on all the frames of one slider. A frame that passes one is the last."""
+
+_ANSWER_SECONDS = 0.06
+
+
+class Scene(NamedTuple):
+    """What moves with a slider. A figure must have the same traces at every value."""
+
+    charts: Mapping[str, Figure]
+    """By the names under which the page draws them."""
+    numbers: Mapping[str, float] = {}
+    """By the key of the container that holds their `st.metric`."""
+
+
+Painter: TypeAlias = Callable[[Scenario], Scene]
+"""A function at the top of a module, so that all users share its frames. It draws nothing."""
+
+
+def offer(painters: Mapping[str, Painter]) -> None:
+    """Make the sliders with these keys live. Call it once, after they and the charts are drawn."""
+    scenario, dials = state.current(), dial.on_page()
+    live = {key: (dials[key], painter) for key, painter in painters.items() if key in dials}
+    # Frames stay good while nothing changes but their own slider's value.
+    ids = {
+        key: str(hash((one.slid(scenario, one.low), one.high, one.step, painter.__qualname__)))
+        for key, (one, painter) in live.items()
+    }
+    st.session_state["runs"] = run = st.session_state.get("runs", 0) + 1
+
+    @st.fragment
+    def stage() -> None:
+        wanted, answer = st.session_state.pop("frames_wanted", {}), None
+        if (key := wanted.get("key")) in ids and wanted.get("id") == ids[key]:
+            answer = wanted | _next_frames(*live[key], scenario, wanted.get("start"))
+        data = {"scenes": ids, "run": run, "answer": answer}
+        mount("stage", data, partial(st.session_state.__setitem__, "frames_wanted"))
+
+    with st.container(key="frames"):
+        stage()
+
+
+def stops(one: dial.Dial) -> list[float]:
+    """The values that get a frame, in the order: both ends, then ever finer between them."""
+    count = min(MOST_FRAMES, 1 + max(1, round((one.high - one.low) / one.step)))
+    order, gaps = [0, count - 1], [(0, count - 1)]
+    for low, high in gaps:
+        if high - low > 1:
+            order.append(middle := (low + high) // 2)
+            gaps += [(low, middle), (middle, high)]
+    values = [float(f"{v:.12g}") for v in np.linspace(one.low, one.high, count)[order]]
+    # A distance has its kink where nothing is changed.
+    values[2:2] = [0.0] * (one.signed and one.low < 0 < one.high)
+    return list(dict.fromkeys(values))[:MOST_FRAMES]
+
+
+def _next_frames(
+    one: dial.Dial, painter: Painter, scenario: Scenario, start: Any
+) -> dict[str, Any]:
+    """The frames from number `start` on that can be had in a moment."""
+    values, deadline = stops(one), time.monotonic() + _ANSWER_SECONDS
+    frames: list[dict[str, Any]] = []
+    first, size, seconds = None, 0, 0.0
+    for index, value in enumerate(values):
+        # Reading the session's state is where Streamlit stops this run if the user has moved on.
+        state.current()
+        parts, took = _frame(painter, one.slid(scenario, value))
+        if parts and first:
+            parts = {name: part for name, part in parts.items() if part != first.get(name)}
+        first = first or parts
+        size, seconds = size + sum(map(len, (parts or {}).values())), seconds + took * bool(index)
+        if isinstance(start, int) and index >= start:
+            decoded = parts and {name: json.loads(part) for name, part in parts.items()}
+            frames.append({"value": value, "parts": decoded})
+        if index >= 2 and (size > MOST_BYTES or seconds > MOST_SECONDS):
+            break
+        if frames and index >= 2 and time.monotonic() > deadline:
+            return {"frames": frames, "done": index == len(values) - 1}
+    return {"frames": frames, "done": True}
+
+
+@lru_cache(maxsize=512)
+def _frame(painter: Painter, scenario: Scenario) -> tuple[dict[str, str] | None, float]:
+    """A scene's parts as JSON, or None if it is refused; and the seconds that it took."""
+    began = time.monotonic()
+    try:
+        scene = painter(scenario)
+    except AWError:
+        return None, time.monotonic() - began
+    parts: dict[str, Any] = {f"{key} number": value for key, value in scene.numbers.items()}
+    for name, figure in scene.charts.items():
+        # `to_dict` would copy and encode every array, which takes longer than computing them.
+        key, traces, layout = chart_key(name), figure._data, figure._layout
+        for index, trace in enumerate(traces):
+            parts |= {f"{key} {index} {k}": v for k, v in trace.items() if k != "type"}
+        parts |= {f"{key} layout {k}": layout[k] for k in ("shapes", "annotations") if k in layout}
+    encode = json.JSONEncoder(default=_packed, separators=(",", ":")).encode
+    return {name: encode(part) for name, part in parts.items()}, time.monotonic() - began
+
+
+def _packed(value: Any) -> Any:
+    """An array of floats as base64 of 32-bit ones, which is exact enough for a screen."""
+    if value.ndim > 1:
+        return list(value)
+    if value.dtype.kind != "f" or not value.ndim:
+        return value.tolist()
+    with np.errstate(over="ignore"):
+        return {"floats": base64.b64encode(value.astype("<f4").tobytes()).decode()}
