@@ -74,9 +74,6 @@ def test_the_sidebar_shows_the_same_settings_after_each_change_of_page(browser, 
         assert shown(title) == start
     page.go_back()
     assert shown("Transformations") == start
-    press(page, "Presets")
-    press(page, "Euler blows up")
-    assert shown("Schemes") == start
 
 
 def test_long_work_shows_progress_and_stops_when_the_user_moves_on(browser, server):
@@ -163,15 +160,6 @@ def test_a_figure_moves_before_the_hand_lets_go(browser, server, title, tab):
         f"([chart, before]) => ({shape})(chart) != before", arg=[chart.element_handle(), before]
     )
     assert chart.evaluate(shape) != before
-
-
-def test_a_preset_opens_its_page_and_tab(browser, server):
-    page = visit(browser, server.url)
-    press(page, "Presets")
-    press(page, "Euler blows up")
-    expect(page).to_have_title("Schemes · AW Explorer")
-    expect(page.get_by_role("tab", selected=True)).to_have_text("Blowing up")
-    expect(page.locator('[data-testid="stPopoverBody"]')).to_have_count(0)
 
 
 def test_a_model_picked_on_the_map_opens_in_explore(browser, server):

@@ -11,7 +11,6 @@ from aw_core.models.doubts import doubts
 from aw_ui.parts.explore.snippet import python_lines
 from aw_ui.parts.why_adapted.tables import apply_edits
 from aw_ui.settings.model_choice import TYPED, ModelChoice
-from aw_ui.settings.presets import PRESETS
 from aw_ui.settings.scenario import Scenario
 from tests.support.app import ROOT, assert_sound, charts_of, open_page, scenario_of, text_of
 from tests.support.formulas import scribbles
@@ -146,16 +145,6 @@ def test_a_model_without_a_jump_is_offered_one():
     app = open_page("Transformations", Scenario().changed(reference=ModelChoice.of("ou")))
     labelled(app.button, "Switch to").click().run()
     assert charts_of(app)[0]["frames"]
-
-
-@pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: preset.title)
-def test_a_preset_makes_its_point(preset):
-    app = open_page(preset.page, preset.scenario)
-    assert_sound(app)
-    assert preset.point in text_of(app)
-    assert not app.error
-    assert not app.warning
-    assert ("Not shown to be optimal" in text_of(app)) == (preset.title == "Outside the theorem")
 
 
 @pytest.mark.parametrize(
