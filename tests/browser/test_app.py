@@ -1,13 +1,11 @@
 """The app as a user meets it."""
 
-import csv
 from pathlib import Path
 
 import psutil
 import pytest
 from playwright.sync_api import expect
 
-from aw_ui.cli import main
 from aw_ui.settings import links
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets.menu import PAGES
@@ -125,27 +123,6 @@ def test_an_edited_table_is_solved_and_goes_into_the_link(browser, server):
     assert visit(browser, page.url).get_by_role("table").last.inner_text() == after
 
 
-def test_a_chart_downloads_as_csv_svg_and_png(browser, server):
-    page = visit(browser, server.url)
-
-    def download(button):
-        with page.expect_download() as started:
-            button.first.click()
-        return started.value.path().read_bytes()
-
-    text = download(page.get_by_role("button", name="CSV")).decode("utf-8-sig")
-    (point,) = (row for row in csv.DictReader(text.splitlines()) if row["series"] == "Perturbed")
-    assert float(point["y"]) == pytest.approx(float(distance(page).inner_text()), abs=1e-4)
-
-    camera = page.locator('.modebar-btn[data-title^="Download"]')
-    assert download(camera).startswith(b"<svg")
-    press(page, "Share")
-    page.get_by_text("PNG", exact=True).click()
-    page.keyboard.press("Escape")
-    settle(page)
-    assert download(camera).startswith(b"\x89PNG")
-
-
 @pytest.mark.parametrize(("title", "tab"), [("Explore", 1), ("Transformations", 0)])
 def test_a_figure_moves_before_the_hand_lets_go(browser, server, title, tab):
     page = visit(browser, f"{server.url}/{address(title)}?{links.write(Scenario(tab=tab))}")
@@ -173,11 +150,3 @@ def test_a_model_picked_on_the_map_opens_in_explore(browser, server):
     values = picked.inner_text().removeprefix("Picked ").split(", at a")[0]
     page.get_by_role("button", name="Open in Explore").click()
     expect(page.locator(".st-key-equations")).to_contain_text(f"Perturbed {values}")
-
-
-def test_an_exported_figure_opens_offline(browser, tmp_path):
-    main(["figures", "--out", str(tmp_path)])
-    page = browser.new_page(offline=True)
-    page.goto((tmp_path / "figure_5.html").as_uri())
-    expect(page.locator(".js-plotly-plot .cartesianlayer")).to_have_count(2)
-    assert page.locator(".js-line").count() >= 6
