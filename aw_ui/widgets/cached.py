@@ -6,13 +6,13 @@ confuses dataclasses that have equal fields.
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache, lru_cache
-from typing import Any, TypeVar
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 
 from aw_core.progress import Progress
+from aw_ui.widgets.store import Store
 
 _Result = TypeVar("_Result")
 
@@ -22,11 +22,24 @@ ENTRIES = 128
 _QUIET_SECONDS = 0.4
 _REPORT_SECONDS = 0.1
 
+_stores: dict[Callable[..., Any], Store] = {}
+
 
 def run(function: Callable[..., _Result], *arguments: Any) -> _Result:
     """`function(*arguments, progress=…)`, computed once. Callers must not change the result."""
-    result: _Result = _remembered(function)(*arguments)
-    return result
+    store = _store(function)
+    with suppress(KeyError):
+        return cast(_Result, store.recall(arguments))
+    with _showing_progress() as progress:
+        return cast(_Result, store.get(arguments, progress))
+
+
+def quietly(function: Callable[..., _Result], *arguments: Any) -> _Result:
+    """As `run`, with the same results, but it draws nothing. A fragment may call it."""
+    store = _store(function)
+    with suppress(KeyError):
+        return cast(_Result, store.recall(arguments))
+    return cast(_Result, store.get(arguments, _stop_if_unwanted))
 
 
 def reserve_progress_bar() -> None:
@@ -34,14 +47,13 @@ def reserve_progress_bar() -> None:
     st.session_state["progress_bar"] = st.container(key="progress").empty()
 
 
-@cache
-def _remembered(function: Callable[..., Any]) -> Callable[..., Any]:
-    @lru_cache(maxsize=ENTRIES)
-    def compute(*arguments: Any) -> Any:
-        with _showing_progress() as progress:
-            return function(*arguments, progress=progress)
+def _store(function: Callable[..., Any]) -> Store:
+    return _stores.get(function) or _stores.setdefault(function, Store(function, ENTRIES))
 
-    return compute
+
+def _stop_if_unwanted(_share: float) -> None:
+    # Once the user has moved on, Streamlit stops a run at its next look at the session.
+    st.session_state.get("progress_bar")
 
 
 @contextmanager
@@ -51,8 +63,8 @@ def _showing_progress() -> Iterator[Progress]:
 
     def progress(share: float) -> None:
         nonlocal next_report, drawn
+        _stop_if_unwanted(share)
         if time.monotonic() > next_report:
-            # Drawing is also how Streamlit stops this run once the user has moved on.
             bar.progress(share)
             next_report, drawn = time.monotonic() + _REPORT_SECONDS, True
 
