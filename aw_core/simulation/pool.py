@@ -8,9 +8,30 @@ from functools import cache
 from itertools import islice
 from typing import TypeVar
 
+from aw_core.errors import AWError
+
 _Result = TypeVar("_Result")
 
-WORKERS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_MOST_WORKERS = 1024
+
+
+def _workers() -> int:
+    """The variable AW_THREADS, or one for each core. A container may see cores it cannot use."""
+    if not (asked := os.environ.get("AW_THREADS", "").strip()):
+        return (
+            len(os.sched_getaffinity(0))
+            if hasattr(os, "sched_getaffinity")
+            else os.cpu_count() or 1
+        )
+    if not asked.isdecimal() or not 1 <= int(asked) <= _MOST_WORKERS:
+        raise AWError(
+            f"AW_THREADS is {asked!r}. Set it to a whole number from 1 to {_MOST_WORKERS}, "
+            "or leave it unset to use every core."
+        )
+    return int(asked)
+
+
+WORKERS = _workers()
 
 
 @cache
