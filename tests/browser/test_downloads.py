@@ -3,6 +3,7 @@
 import csv
 
 import pytest
+from playwright.sync_api import expect
 
 from aw_ui.cli import main
 from tests.support.browser import distance, settle, visit
