@@ -1,5 +1,6 @@
 """The built-in models. A new family is one more entry in `FAMILIES`."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,13 +9,30 @@ from aw_core.models.sde import SDE, START
 
 
 class Slider(NamedTuple):
-    """What a parameter means, its default, and the range that the app offers."""
+    """What a parameter means, its default, and the range that the app offers for values like it."""
 
     meaning: str
     default: float
     low: float
     high: float
     step: float = 0.05
+
+
+class Domain(NamedTuple):
+    """The values for which a parameter has its meaning, and those values in words."""
+
+    low: float
+    high: float
+    words: str
+
+    def holds(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+
+REAL = Domain(-math.inf, math.inf, "any number")
+_FROM_ZERO = Domain(0.0, math.inf, "zero or more")
+_POSITIVE = Domain(math.ulp(0.0), math.inf, "more than zero")
+_SHARE = Domain(0.0, 1.0, "from 0 to 1")
 
 
 @dataclass(frozen=True)
@@ -28,6 +46,8 @@ class Family:
     sliders: Mapping[str, Slider]
     perturb: tuple[str, float]
     """The parameter that is perturbed at first, and by how much."""
+    domains: Mapping[str, Domain]
+    """For the parameters that cannot be just any number."""
 
     def model(self, values: Mapping[str, float] | None = None) -> SDE:
         """The family's SDE at `values`, and at the defaults for the rest."""
@@ -51,6 +71,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 0.0, -2.0, 2.0),
         },
         perturb=("sigma", 0.5),
+        domains={"sigma": _FROM_ZERO},
     ),
     "ou": Family(
         "Ornstein–Uhlenbeck",
@@ -64,6 +85,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 1.0, -2.0, 2.0),
         },
         perturb=("kappa", 2.0),
+        domains={"kappa": _FROM_ZERO, "sigma": _FROM_ZERO},
     ),
     "gbm": Family(
         "Geometric Brownian motion",
@@ -76,6 +98,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 1.0, 0.1, 5.0, 0.1),
         },
         perturb=("sigma", 0.1),
+        domains={"sigma": _FROM_ZERO, START: _POSITIVE},
     ),
     "cir": Family(
         "Cox–Ingersoll–Ross",
@@ -89,6 +112,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 1.0, 0.0, 3.0),
         },
         perturb=("gamma", 0.3),
+        domains={"kappa": _FROM_ZERO, "eta": _FROM_ZERO, "gamma": _FROM_ZERO, START: _FROM_ZERO},
     ),
     "sign": Family(
         "Sign drift",
@@ -101,6 +125,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 0.0, -2.0, 2.0),
         },
         perturb=("k", 0.5),
+        domains={"sigma": _FROM_ZERO},
     ),
     "cubic": Family(
         "Cubic drift",
@@ -114,6 +139,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 1.0, -5.0, 5.0, 0.1),
         },
         perturb=("mu", 0.5),
+        domains={"k": _FROM_ZERO, "sigma": _FROM_ZERO},
     ),
     "jump": Family(
         "Jump with |x| diffusion",
@@ -128,6 +154,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 1.0, 0.1, 3.0),
         },
         perturb=("mu", 0.5),
+        domains={"sigma": _FROM_ZERO},
     ),
     "dividends": Family(
         "Threshold dividends",
@@ -142,6 +169,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 1.0, 0.5, 2.0, 0.01),
         },
         perturb=("u", -0.3),
+        domains={"u": _FROM_ZERO, "rho": _FROM_ZERO, "l": _POSITIVE, START: _POSITIVE},
     ),
     "exponential": Family(
         "Exponential drift with a jump",
@@ -156,6 +184,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 0.0, -2.0, 3.0),
         },
         perturb=("mu", 0.5),
+        domains={"sigma": _FROM_ZERO},
     ),
     "holder": Family(
         "Hölder diffusion",
@@ -169,6 +198,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 0.0, -2.0, 2.0),
         },
         perturb=("mu", 0.5),
+        domains={"sigma": _FROM_ZERO},
     ),
     "seasonal": Family(
         "Seasonal mean reversion",
@@ -182,6 +212,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 0.0, -2.0, 2.0),
         },
         perturb=("A", 0.5),
+        domains={"kappa": _FROM_ZERO, "sigma": _FROM_ZERO},
     ),
     "cev": Family(
         "Constant elasticity of variance (CEV)",
@@ -196,6 +227,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 100.0, 10.0, 200.0, 1.0),
         },
         perturb=("beta", 0.25),
+        domains={"sigma": _FROM_ZERO, "beta": _FROM_ZERO, "S": _POSITIVE, START: _POSITIVE},
     ),
     "ckls": Family(
         "Chan–Karolyi–Longstaff–Sanders (CKLS)",
@@ -210,6 +242,13 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 0.04, 0.001, 0.15, 0.001),
         },
         perturb=("eta", 0.01),
+        domains={
+            "kappa": _FROM_ZERO,
+            "eta": _FROM_ZERO,
+            "sigma": _FROM_ZERO,
+            "gamma": _FROM_ZERO,
+            START: _FROM_ZERO,
+        },
     ),
     "logistic": Family(
         "Logistic growth",
@@ -223,6 +262,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 1000.0, 100.0, 20_000.0, 100.0),
         },
         perturb=("K", 1000.0),
+        domains={"r": _FROM_ZERO, "sigma": _FROM_ZERO, START: _FROM_ZERO, "K": _POSITIVE},
     ),
     "gompertz": Family(
         "Gompertz growth",
@@ -236,6 +276,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 100.0, 10.0, 5000.0, 10.0),
         },
         perturb=("K", 300.0),
+        domains={"r": _FROM_ZERO, "sigma": _FROM_ZERO, "K": _POSITIVE, START: _POSITIVE},
     ),
     "double_well": Family(
         "Double well",
@@ -250,6 +291,7 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", -1.0, -2.0, 2.0),
         },
         perturb=("mu", 0.5),
+        domains={"sigma": _FROM_ZERO, "b": _POSITIVE},
     ),
     "wright_fisher": Family(
         "Wright–Fisher",
@@ -264,5 +306,6 @@ FAMILIES: dict[str, Family] = {
             START: Slider("Start", 0.3, 0.01, 0.99, 0.01),
         },
         perturb=("s", 0.5),
+        domains={"u": _FROM_ZERO, "v": _FROM_ZERO, "N": _POSITIVE, START: _SHARE},
     ),
 }

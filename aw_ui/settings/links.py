@@ -64,6 +64,8 @@ def read(query: Mapping[str, str]) -> Reading:
         link.problems.append(f"It has {fault}, and was read as version {VERSION}.")
 
     usual = Scenario().changed(**{role: link.model(role) for role in _ROLES})
+    for name in ("vary_other", "share", "tour"):
+        link.unread.setdefault(name, KINDS[name].write(getattr(usual, name)))
     values = {name: link.take(name, kind, getattr(usual, name)) for name, kind in KINDS.items()}
     scenario = replace(usual, **values)
 

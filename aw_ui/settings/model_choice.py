@@ -9,16 +9,17 @@ from dataclasses import dataclass, replace
 from aw_core.errors import AWError, FormulaError
 from aw_core.models.doubts import Mending
 from aw_core.models.equations import is_equation, split_equation
-from aw_core.models.families import FAMILIES, Slider
+from aw_core.models.families import FAMILIES, REAL, Domain, Slider
 from aw_core.models.parser import parameter_names
-from aw_core.models.sde import SDE, START, constant
+from aw_core.models.sde import SDE, START, constant, label
 from aw_ui.settings.kinds import LARGEST
+from aw_ui.settings.scales import Formulas, Range, own_range, plus, scale_at_zero
 
 TYPED = "typed"
 TITLES = {key: family.title for key, family in FAMILIES.items()} | {TYPED: "Type your own…"}
 MAX_PARAMETERS = 8
 
-_FREE = Slider("Parameter", 1.0, -3.0, 3.0)
+_NEW_VALUE = 1.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class ModelChoice:
     drift: str
     diffusion: str
     values: tuple[tuple[str, float], ...]
+    ranges: tuple[tuple[str, Range], ...] = ()
+    """By name, those that are not what the values alone would give."""
 
     @classmethod
     def of(cls, family: str, values: dict[str, float] | None = None) -> ModelChoice:
@@ -42,10 +45,56 @@ class ModelChoice:
 
     def in_family(self, family: str) -> ModelChoice:
         """Switch family. Typing starts from the current formulas and values."""
-        return replace(self, family=TYPED) if family == TYPED else self.of(family)
+        return replace(self, family=TYPED).tidied() if family == TYPED else self.of(family)
 
     def with_value(self, name: str, value: float) -> ModelChoice:
-        return replace(self, values=tuple((dict(self.values) | {name: value}).items()))
+        """With a value that is not checked. A stored range is dropped if it does not hold it."""
+        return replace(self, values=tuple((dict(self.values) | {name: value}).items()))._ranged({})
+
+    def slid(self, name: str, value: float) -> ModelChoice:
+        """With a value from the slider. Every range stays where it is."""
+        return self.with_value(name, value)._ranged({n: self.range(n) for n, _ in self._filled()})
+
+    def typed(self, name: str, value: float) -> ModelChoice:
+        """With a value that was typed. Its range follows if it does not suit the value."""
+        self.check(name, value)
+        new, before = self.with_value(name, value), self.range(name)
+        ranges = {name: before if before.suits(value) else new._own_range(name)}
+        for other, _ in new.ranges:
+            if other != name and not new.value(other):
+                now = new._own_range(other)
+                if not 0.1 < now.size / self._own_range(other).size < 10:
+                    ranges[other] = now
+        return new._ranged(ranges)
+
+    def with_range(self, name: str, low: float, high: float) -> ModelChoice:
+        """With new ends for a slider, and the value pulled between them."""
+        ends = Range(low + 0.0, high + 0.0)
+        for end in ends:
+            if end not in self.range(name):
+                self.check(name, end)
+        if not ends.usable:
+            raise AWError("The left end must lie clearly below the right one.")
+        return self.with_value(name, ends.nearest(self.value(name)))._ranged({name: ends})
+
+    def check(self, name: str, value: float) -> None:
+        """Refuse a value outside the app's limits or the family's domain."""
+        if not abs(value) <= LARGEST:
+            raise AWError(f"{label(name)} must be from {-LARGEST:g} to {LARGEST:g}.")
+        if not (domain := self.domain(name)).holds(value):
+            raise AWError(
+                f"In this family {label(name)} must be {domain.words}, so it cannot be {value:g}. "
+                f"To go beyond that, choose “{TITLES[TYPED]}”."
+            )
+
+    def _ranged(self, changes: dict[str, Range]) -> ModelChoice:
+        values = dict(self._filled())
+        kept = (
+            (name, ends)
+            for name, ends in sorted((dict(self.ranges) | changes).items())
+            if name in values and ends.holds(values[name]) and ends != self._own_range(name)
+        )
+        return replace(self, ranges=tuple(kept))
 
     def with_text(self, part: str, text: str) -> ModelChoice:
         """With `text` typed for the drift or the diffusion. A whole equation sets both."""
@@ -61,21 +110,24 @@ class ModelChoice:
         with suppress(AWError):
             if start is not None and abs(x0 := constant(start, {})) <= LARGEST:
                 values[START] = x0
-        return ModelChoice(TYPED, drift, diffusion, tuple(values.items()))
+        return ModelChoice(TYPED, drift, diffusion, tuple(values.items()), self.ranges)
 
     def mended(self, mending: Mending) -> ModelChoice:
         """With one of the mendings that were offered."""
         values = {name: value for name, value in self.values if name != mending.release}
         if mending.declare:
-            values[mending.declare] = _FREE.default
-        return ModelChoice(TYPED, *mending.formulas, tuple(values.items())).tidied()
+            values[mending.declare] = _NEW_VALUE
+        return ModelChoice(TYPED, *mending.formulas, tuple(values.items()), self.ranges).tidied()
 
     def tidied(self) -> ModelChoice:
         """With a value for each parameter of the formulas and no other, if they can be read."""
+        return replace(self, values=self._filled())._ranged({})
+
+    def _filled(self) -> tuple[tuple[str, float], ...]:
         try:
-            return replace(self, values=tuple((name, self.value(name)) for name in self.names()))
+            return tuple((name, self.value(name)) for name in self.names())
         except AWError:
-            return self
+            return self.values
 
     def names(self) -> tuple[str, ...]:
         """The parameters, and last the start. Raises if the formulas cannot be read."""
@@ -106,28 +158,57 @@ class ModelChoice:
         return name if name in names else names[0]
 
     def value(self, name: str) -> float:
-        return dict(self.values).get(name, self._usual_slider(name).default)
+        usual = self._usual_slider(name)
+        return dict(self.values).get(name, usual.default if usual else _NEW_VALUE)
+
+    def domain(self, name: str) -> Domain:
+        return REAL if self.family == TYPED else FAMILIES[self.family].domains.get(name, REAL)
+
+    def range(self, name: str) -> Range:
+        return dict(self.ranges).get(name) or self._own_range(name)
 
     def slider(self, name: str) -> Slider:
-        """The slider of a parameter, widened if its value was set outside the usual range."""
-        usual, value = self._usual_slider(name), self.value(name)
-        if usual.low <= value <= usual.high:
+        """The slider of a parameter, at its value's own scale unless a range is stored."""
+        ends, usual = self.range(name), self._usual_slider(name)
+        if usual is None:
+            return Slider("Start" if name == START else "Parameter", _NEW_VALUE, *ends, ends.step)
+        if ends == (usual.low, usual.high):
             return usual
-        size = 10.0 ** math.ceil(math.log10(max(abs(value), usual.step)))
-        low, high = (-size, usual.high) if value < 0 else (0.0, max(size, usual.high))
-        return usual._replace(low=low, high=high, step=max(usual.step, size / 100))
+        return usual._replace(low=ends.low, high=ends.high, step=ends.step)
 
     def reach(self, name: str) -> tuple[float, float]:
         """The shifts that take a parameter to the two ends of its slider."""
-        slider, value = self.slider(name), self.value(name)
-        return round(slider.low - value, 10), round(slider.high - value, 10)
+        (low, high), value = self.range(name), self.value(name)
+        return plus(low, -value), plus(high, -value)
+
+    def usual_shift(self, name: str, sign: float = 1.0) -> float:
+        """An eighth of the slider, in the direction of `sign` if there is room."""
+        (low, high), step = self.reach(name), self.slider(name).step
+        shift = float(f"{math.copysign(round((high - low) / 8 / step) * step, sign):.12g}")
+        return shift if low <= shift <= high else -shift
 
     def model(self) -> SDE:
         values = {name: self.value(name) for name in self.names()}
         x0 = values.pop(START)
         return SDE(self.drift, self.diffusion, x0, values)
 
-    def _usual_slider(self, name: str) -> Slider:
-        if self.family != TYPED:
-            return FAMILIES[self.family].sliders[name]
-        return _FREE._replace(meaning="Start") if name == START else _FREE
+    def _usual_slider(self, name: str) -> Slider | None:
+        return None if self.family == TYPED else FAMILIES[self.family].sliders[name]
+
+    def _own_range(self, name: str) -> Range:
+        """The family's range while the value is of its magnitude, and else one made for it."""
+        value, model = self.value(name), self._formulas(name)
+        if usual := self._usual_slider(name):
+            ends = Range(usual.low, usual.high)
+            if value:
+                fits = value == usual.default or ends.suits(value)
+            else:
+                at_first = scale_at_zero(self.of(self.family)._formulas(name), name)
+                fits = ends.holds(0) and 0.1 < scale_at_zero(model, name) / at_first < 10
+            if fits:
+                return ends
+        return own_range(model, name, self.domain(name))
+
+    def _formulas(self, name: str) -> Formulas:
+        values = dict(self._filled()) | {n: self.value(n) for n in (name, START)}
+        return Formulas(self.drift, self.diffusion, tuple(values.items()))

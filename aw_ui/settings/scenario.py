@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
@@ -12,8 +13,9 @@ from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.simulation.schemes import AUTO, SCHEMES
-from aw_ui.settings.kinds import Choice, Kind, Number, Rows, Several, Table, Text, Whole
-from aw_ui.settings.model_choice import ModelChoice
+from aw_ui.settings.kinds import LARGEST, Choice, Kind, Number, Rows, Several, Table, Text, Whole
+from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.scales import Range, plus, rounded_up
 
 MAX_WORK = 2**26
 """The most that steps × paths may be. The paper's size is a quarter of it."""
@@ -39,6 +41,15 @@ def _choice(**titles: str) -> Any:
     return _setting(next(iter(titles)), Choice(titles))
 
 
+class _Shelved(NamedTuple):
+    """A model that was left for another family, and how the reference was perturbed then."""
+
+    role: str
+    choice: ModelChoice
+    vary: str
+    shift: float
+
+
 @dataclass(frozen=True)
 class Scenario:
     """Each setting's name is also its name in a link, so names must not change."""
@@ -48,6 +59,7 @@ class Scenario:
     compare: str = _choice(perturb="Perturb it", other="Another model")
     vary: str = _setting("k", Text(MAX_LENGTH))
     shift: float = _setting(0.5, Number())
+    vary_other: str = _setting("kappa", Text(MAX_LENGTH))
 
     p: float = _setting(2.0, Number(1.0, 8.0, 0.5))
     T: float = _setting(1.0, Number(0.01, 100.0, 0.25))
@@ -82,6 +94,7 @@ class Scenario:
     xi: float = _setting(0.0, Number(-1.0, 1.0))
     alpha: float = _setting(1.0, Number(-5.0, 5.0, 0.1))
     c0: float = _setting(0.5, Number(0.02, 1.5, 0.02))
+    share: float = _setting(1.0, Number(0.0, 1.0, 0.05))
 
     # Schemes
     rivals: tuple[str, ...] = _setting(("euler", "transformed"), Several(_SCHEME_TITLES))
@@ -105,24 +118,105 @@ class Scenario:
     # Every page
     tab: int = _setting(0, Whole(0, 9))
     image: str = _choice(svg="SVG", png="PNG")
+    tour: int = _setting(0, Whole(0, 20))
+
+    shelf: tuple[_Shelved, ...] = field(default=(), compare=False, repr=False)
+    """What `with_family` brings back. It is no setting, so links leave it out."""
 
     def changed(self, **changes: Any) -> Scenario:
         """A copy with some settings changed, and with those that depend on them kept sensible."""
         new = replace(self, **changes)
-        new = replace(new, vary=new.reference.parameter(new.vary))
+        new = replace(
+            new,
+            vary=new.reference.parameter(new.vary),
+            vary_other=new.other.parameter(new.vary_other),
+        )
         family = new.reference.family
         if family != self.reference.family and family in FAMILIES and "vary" not in changes:
             vary, shift = FAMILIES[family].perturb
             new = replace(new, vary=vary, shift=shift)
-        elif new.vary != self.vary and "shift" not in changes:
-            low, high = new.reference.reach(new.vary)
-            step = new.reference.slider(new.vary).step
-            steps = max(1, round((high - low) / 8 / step))
-            new = replace(new, shift=round(steps * step * (1 if high >= steps * step else -1), 10))
+            if new.reference != ModelChoice.of(family):
+                usual = replace(new, reference=ModelChoice.of(family))
+                new = replace(new, shift=new._shift_after(usual))
+        elif "shift" not in changes and (new.reference, new.vary) != (self.reference, self.vary):
+            new = replace(new, shift=new._shift_after(self))
         # A refined value takes seconds, so it is not redone for every move of a slider.
         if "rtol" not in changes and any(getattr(new, n) != getattr(self, n) for n in _PROBLEM):
             new = replace(new, rtol="off")
         return new
+
+    def _shift_after(self, old: Scenario) -> float:
+        """The shift, at the scale of its parameter and inside that parameter's domain."""
+        choice, name, shift = self.reference, self.vary, self.shift
+        if name != old.vary:
+            return choice.usual_shift(name)
+        (low, high), value = choice.reach(name), choice.value(name)
+        rescaled = choice.values != old.reference.values and (
+            choice.range(name) != old.reference.range(name)
+        )
+        if rescaled and shift and not (low <= shift <= high and abs(shift) >= (high - low) / 50):
+            return choice.usual_shift(name, shift)
+        domain = choice.domain(name)
+        if domain.holds(value) and not domain.holds(plus(value, shift)):
+            # Turning round keeps its size. Cut short, it would end at zero and stay there.
+            return -shift if low <= -shift <= high else choice.usual_shift(name, -shift)
+        return shift
+
+    def with_family(self, role: str, family: str) -> Scenario:
+        """Switch one model's family. A family that was left comes back as it was."""
+        choice: ModelChoice = getattr(self, role)
+        if family == choice.family:
+            return self
+        shelf = {(one.role, one.choice.family): one for one in self._shelving(role)}
+        changes: dict[str, Any] = {role: choice.in_family(family)}
+        if back := shelf.get((role, family)):
+            changes[role] = back.choice
+            if role == "reference":
+                changes |= {"vary": back.vary, "shift": back.shift}
+        return self.changed(shelf=tuple(shelf.values()), **changes)
+
+    def with_copy(self) -> Scenario:
+        """Compare with another model, which starts as a copy of the reference."""
+        shelf = self._shelving("other")
+        return self.changed(
+            compare="other", other=self.reference, vary_other=self.vary, shelf=shelf
+        )
+
+    def _shelving(self, role: str) -> tuple[_Shelved, ...]:
+        """The shelf with this model on it, unless it is only a family's formulas left unedited."""
+        choice: ModelChoice = getattr(self, role)
+        rest = [s for s in self.shelf if (s.role, s.choice.family) != (role, choice.family)]
+        if any(s.role == role and s.choice.in_family(TYPED) == choice for s in rest):
+            return tuple(rest)
+        return (*rest, _Shelved(role, choice, self.vary, self.shift))
+
+    def with_reach(self, low: float, high: float) -> Scenario:
+        """With new ends for the perturbation's slider, and so for that of its parameter."""
+        if not low <= 0 <= high:
+            raise AWError("The range of a change must include 0, which is the reference itself.")
+        value = self.reference.value(self.vary)
+        for end in (low, high):
+            _check_shift(end)
+        reference = self.reference.with_range(self.vary, plus(value, low), plus(value, high))
+        return self.changed(reference=reference, shift=Range(low, high).nearest(self.shift))
+
+    def with_typed_shift(self, shift: float) -> Scenario:
+        """With a perturbation that was typed. The range widens to hold it."""
+        _check_shift(shift)
+        choice, name = self.reference, self.vary
+        choice.check(name, target := plus(choice.value(name), shift))
+        if not (ends := choice.range(name)).holds(target):
+            end = math.copysign(rounded_up(abs(target)), target)
+            end = target if ends.holds(end) or not choice.domain(name).holds(end) else end
+            choice = choice.with_range(
+                name, min(ends.low, end, target), max(ends.high, end, target)
+            )
+        return self.changed(reference=choice, shift=shift + 0.0)
+
+    @property
+    def shift_step(self) -> float:
+        """The step of the perturbation's slider."""
+        return self.reference.slider(self.vary).step
 
     @property
     def reach(self) -> tuple[float, float]:
@@ -148,6 +242,11 @@ class Scenario:
                 f"their product may be {MAX_WORK:,}. Lower one of them under Simulation."
             )
         return Settings(self.p, self.T, self.steps, self.paths, self.seed, self.scheme)
+
+
+def _check_shift(shift: float) -> None:
+    if not abs(shift) <= LARGEST:
+        raise AWError(f"A change must be from {-LARGEST:g} to {LARGEST:g}.")
 
 
 KINDS: dict[str, Any] = {f.name: f.metadata["kind"] for f in fields(Scenario) if f.metadata}

@@ -7,7 +7,7 @@ import streamlit as st
 from aw_ui.settings import links, state
 from aw_ui.settings.presets import PRESETS
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import cached, controls, sidebar, toolbar
+from aw_ui.widgets import address, cached, sidebar, toolbar
 from aw_ui.widgets.menu import PAGES
 from aw_ui.widgets.messages import literal
 from aw_ui.widgets.slider import dial
@@ -28,7 +28,7 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
     """
     st.set_page_config(f"{title} · AW Explorer", ":material/ssid_chart:", layout="wide")
     st.html(f"<style>{_STYLE}{'' if models else _NO_SIDEBAR}</style>")
-    problems = _arrive(title)
+    problems = address.arrive(title)
     dial.begin_page()
     scenario = state.current()
 
@@ -52,24 +52,6 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
         with st.sidebar:
             sidebar.models()
     return scenario
-
-
-def _arrive(title: str) -> list[str]:
-    """Read the link that starts a session, and return its problems. A new page opens at tab 0."""
-    if "page" not in st.session_state:
-        scenario, problems = links.read(st.query_params.to_dict())
-        state.store(scenario)
-        st.session_state["page"] = title
-        return problems
-    if (destination := st.session_state.get("destination", title)) != title:
-        st.switch_page(PAGES[destination])
-    by_preset = st.session_state.pop("destination", None)
-    if st.session_state["page"] != title:
-        st.session_state["page"] = title
-        controls.rebind()
-        if not by_preset:
-            state.update(tab=0)
-    return []
 
 
 def mathematics(name: str) -> None:

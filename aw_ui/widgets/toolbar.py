@@ -1,6 +1,5 @@
 """The tools beside the menu: presets, fresh noise, reset and sharing."""
 
-import json
 import secrets
 
 import streamlit as st
@@ -8,7 +7,7 @@ import streamlit as st
 from aw_ui.settings import links, state
 from aw_ui.settings.presets import PRESETS, Preset
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import controls
+from aw_ui.widgets import address, controls
 
 
 def show() -> None:
@@ -26,11 +25,7 @@ def show() -> None:
             st.markdown("This link restores every setting, on every page.")
             st.code(f"{st.context.url or ''}?{query}", language=None, width=420)
             controls.segments("image", "The camera on a chart saves it as")
-
-    # With the link in the address bar, a reload keeps the settings. `st.query_params` would add
-    # a step to the browser's history for every move of a slider.
-    script = f"<script>history.replaceState(history.state, '', {json.dumps('?' + query)})</script>"
-    st.container(key="address").html(script, unsafe_allow_javascript=True)
+    address.show(query)
 
 
 def _apply(preset: Preset) -> None:
