@@ -3,12 +3,14 @@
 import streamlit as st
 
 from aw_core.experiments.couplings.chains import refinement
-from aw_core.experiments.couplings.correlation import correlated_paths, cost_by_correlation
+from aw_core.experiments.couplings.correlation import cost_by_correlation
 from aw_core.experiments.explore.comparison import compare
 from aw_core.plots import couplings as plots
+from aw_ui.parts.couplings import scenes
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import table
+from aw_ui.widgets.slider import frames
 
 scenario = layout.start_page(
     "Couplings",
@@ -21,23 +23,24 @@ scenario = layout.start_page(
 def correlated_noise() -> None:
     controls.slider("rho", "Correlation of the two noises, ρ")
     costs = cached.run(cost_by_correlation, scenario.mu, scenario.nu, scenario.settings)
-    paths = cached.run(correlated_paths, scenario.mu, scenario.nu, scenario.rho, scenario.settings)
+    figures = scenes.correlated(scenario).charts
     left, right = st.columns(2, gap="medium")
     with left:
         chart(
-            plots.cost_by_correlation(costs, selected=scenario.rho),
-            "Cost against correlation",
+            figures[scenes.COSTS],
+            scenes.COSTS,
             f"The :green[cost] is {costs.costs[-1]:.3g} at ρ = 1. No "
             "coupling, even one that sees the future, goes under the :violet[bound] of "
             f"{costs.floor:.3g}.",
         )
     with right:
         chart(
-            plots.correlated_paths(*paths),
-            "Paths at the chosen correlation",
+            figures[scenes.PATHS],
+            scenes.PATHS,
             "Two pairs of :blue[reference] and :orange[perturbed] paths. Try ρ = 0 for independent "
             "noises, and ρ = −1 for mirrored ones.",
         )
+    frames.offer({"rho": scenes.correlated})
 
 
 def independent_check() -> None:

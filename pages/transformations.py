@@ -2,15 +2,16 @@
 
 import streamlit as st
 
-from aw_core.experiments.transformations.jumps import Transformed, single_bump, transformed
+from aw_core.experiments.transformations.jumps import Transformed, transformed
 from aw_core.experiments.transformations.zvonkin import zvonkin_map
-from aw_core.models.analysis.intervals import Interval
 from aw_core.models.verdict import verdict
 from aw_core.plots import transformations as plots
 from aw_core.simulation.transformation import widest_radius
+from aw_ui.parts.transformations import scenes
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart, panels
 from aw_ui.widgets.messages import literal
+from aw_ui.widgets.slider import frames
 
 scenario = layout.start_page(
     "Transformations",
@@ -33,21 +34,18 @@ def with_jump() -> Transformed | None:
 def closing_the_jump() -> None:
     if not (result := with_jump()):
         return
-    left, right = st.columns(2, gap="medium")
-    with left:
-        chart(
-            plots.closing_jump(result),
-            "Drift before and after",
-            "G bends space near the jump, and Itô's term ½σ²G″ cancels it. Drag the slider under "
-            "the chart to watch the jump in :blue[b] :green[close].",
-        )
-    with right:
-        chart(
-            plots.transformed_diffusion(result),
-            "Diffusion before and after",
-            "The price: the :green[new diffusion] ripples, but stays Lipschitz. Try less noise: "
-            "G then has to bend harder.",
-        )
+    controls.slider("share", "Share of G applied")
+    captions = (
+        "G bends space near the jump, and Itô's term ½σ²G″ cancels it. Slide the share to watch "
+        "the jump in :blue[b] :green[close].",
+        "The price: the :green[new diffusion] ripples, but stays Lipschitz. Try less noise: G then "
+        "has to bend harder.",
+    )
+    figures = scenes.closing(scenario).charts
+    for column, name, caption in zip(st.columns(2, gap="medium"), figures, captions, strict=True):
+        with column:
+            chart(figures[name], name, caption)
+    frames.offer({"share": scenes.closing})
     if result.least_steps is None:
         st.markdown(
             "The transformed drift is not one-sided Lipschitz, so no implicit step is defined."
@@ -83,15 +81,14 @@ def own_constants() -> None:
     ):
         with column:
             controls.slider(name, label)
-    reach = max(1.25, abs(scenario.xi) + 1.1 * scenario.c0)
-    bump = single_bump(scenario.xi, scenario.alpha, scenario.c0, Interval(-reach, reach))
     size, widest = abs(scenario.alpha) * scenario.c0, widest_radius(scenario.alpha)
     if scenario.c0 < widest:
         state = ":green[G increases]. Raise α and c₀ until it folds"
     else:
         state = f":violet[G folds], as it does past c₀ = {widest:.3g}, and has no inverse"
     st.markdown(f"c₀·|α| = **{size:.3g}**, and the paper asks for less than 1/6. {state}.")
-    panels(plots.bump_panels(bump), "G")
+    panels({name.removeprefix("G, "): f for name, f in scenes.shape(scenario).charts.items()}, "G")
+    frames.offer(dict.fromkeys(("xi", "alpha", "c0"), scenes.shape))
 
 
 def zvonkins_map() -> None:

@@ -1,6 +1,6 @@
 """Figures that compare two models."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,17 +8,19 @@ from aw_core.distance.estimate import Estimate, Level
 from aw_core.experiments.explore.coefficients import Coefficients
 from aw_core.experiments.explore.comparison import Comparison
 from aw_core.experiments.explore.curves import Curve
+from aw_core.models.cost import PowerCost
 from aw_core.models.expression import Array
 from aw_core.models.sde import label
 from aw_core.plots import style
-from aw_core.plots.motion import draggable
 from aw_core.plots.style import Figure, Trace
-from aw_core.simulation.engine import spread
+
+_SHADED = {"fillcolor": style.tint(style.RESULT, 0.35), "hoverinfo": "skip"}
 
 
 def distance_curves(
     curves: Sequence[Curve],
     current: tuple[float, Estimate],
+    title: str,
     *,
     cost: bool = False,
     log: bool = False,
@@ -43,10 +45,9 @@ def distance_curves(
     x, y, _, _ = columns([current])
     traces.append(style.dots(x, y, "Perturbed", style.PERTURBED, size=14))
 
-    subject = label(curves[0].name) if len(curves) == 1 else "one parameter"
     return style.figure(
         traces,
-        style.axis(f"{'Size of the change' if log else 'Change'} in {subject}", log=log),
+        style.axis(title, log=log),
         style.axis(style.aw(current[1].p, cost=cost), log=log, rangemode="tozero"),
         showlegend=True,
     )
@@ -64,37 +65,35 @@ def path_traces(times: Array, paths: Array) -> list[Trace]:
     ]  # fmt: skip
 
 
-def _bands_and_paths(comparison: Comparison, until: int | None = None) -> list[Trace]:
-    times, traces = comparison.band_times, []
-    for (name, colour), (low, high) in zip(style.MODELS, comparison.bands, strict=True):
-        traces += style.band(times, low, high, f"{name}, middle 80%", colour, 0.14)
-    return traces + path_traces(comparison.times[:until], comparison.paths[:, :, :until])
-
-
 def coupled_paths(comparison: Comparison) -> Figure:
-    """A few pairs of paths on shared noise, over each model's quantile band."""
-    return style.figure(_bands_and_paths(comparison), "Time t", "State")
+    """A pair of paths on shared noise with their gap shaded, inside each model's quantiles."""
+    traces = [
+        style.line(
+            comparison.band_times, edge, f"{name}, middle 80%", colour, "dot", 1.5,
+            showlegend=False, meta=f"{name}, middle 80%, {side}",
+        )
+        for (name, colour), band in zip(style.MODELS, comparison.bands, strict=True)
+        for side, edge in zip(("low", "high"), band, strict=True)
+    ]  # fmt: skip
+    times, pair = comparison.times, comparison.paths[:, :1]
+    reference, perturbed = path_traces(times, pair)
+    gap = style.line(times, pair[1, 0], "Gap", style.RESULT, width=0, legendrank=2000) | _SHADED
+    gap |= {"fill": "tonexty", "meta": style.DECORATION}
+    return style.figure([*traces, reference, gap, perturbed], "Time t", "State")
 
 
-def paths_along_shift(comparisons: Mapping[float, Comparison], name: str, start: float) -> Figure:
-    """The coupled paths, with a slider that changes the perturbation under the hand."""
-    frames, titles = {}, {}
-    for shift, comparison in sorted(comparisons.items()):
-        estimate = comparison.estimate
-        relation = "≈" if estimate.optimal else "≲"
-        titles[shift] = f"{shift:+.4g}, {style.aw(estimate.p)} {relation} {estimate.distance:.3g}"
-        frames[titles[shift]] = _bands_and_paths(comparison)
-    return draggable(frames, titles[start], f"Change in {label(name)}: ", "Time t", "State")
-
-
-def paths_along_time(comparison: Comparison) -> Figure:
-    """The coupled paths, with a slider that draws them out under the hand."""
-    times, costs = comparison.times, comparison.running_cost
-    frames = {
-        f"{times[i]:.3g}, cost so far {costs[i]:.3g}": _bands_and_paths(comparison, i + 1)
-        for i in spread(len(times) - 1, 16)
-    }
-    return draggable(frames, list(frames)[-1], "t = ", "Time t", "State")
+def gaps(comparison: Comparison) -> Figure:
+    """What the drawn pair costs at each time, and what all pairs do on average."""
+    times, p = comparison.times, comparison.estimate.p
+    own = PowerCost(p)(*comparison.paths[:, 0])
+    mean = np.diff(comparison.running_cost) / np.diff(times)
+    traces = [
+        style.line(times, own, "This pair", style.RESULT, width=1.5, fill="tozeroy") | _SHADED,
+        style.line(
+            (times[:-1] + times[1:]) / 2, mean, "Mean of all pairs", style.CONTRAST, width=3
+        ),
+    ]
+    return style.figure(traces, "Time t", f"|X − X̄|<sup>{p:g}</sup>")
 
 
 def running_cost(comparison: Comparison) -> Figure:

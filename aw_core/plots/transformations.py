@@ -6,47 +6,41 @@ from aw_core.distance.estimate import Z95
 from aw_core.experiments.transformations.jumps import SHARES, Bump, Transformed
 from aw_core.experiments.transformations.zvonkin import ZvonkinMap
 from aw_core.plots import style
-from aw_core.plots.motion import draggable
-from aw_core.plots.style import Figure, Trace
+from aw_core.plots.style import Figure
 
 
 def bump_panels(bump: Bump) -> dict[str, Figure]:
     """The four panels of Figure 2. Stretches where G does not increase are marked."""
     g, slope, bend = bump.values
-    panels = {}
+    panels, folds = {}, not np.isnan(bump.falls).all()
     for name, title, y in (
         ("The map", "G(x)", g),
         ("Its distance from the identity", "G(x) − x", g - bump.x),
         ("Its first derivative", "G′(x)", slope),
         ("Its second derivative", "G″(x)", bend),
     ):
-        traces = [style.line(bump.x, y, title, style.RESULT, showlegend=False)]
-        if not np.isnan(bump.falls).all():
-            traces.append(style.line(bump.falls, y, "Not increasing", style.CONTRAST, width=6))
-        shapes = [style.rule("y", 0)] if y is slope and len(traces) > 1 else []
+        traces = [
+            style.line(bump.x, y, title, style.RESULT, showlegend=False),
+            style.line(bump.falls, y, "Not increasing", style.CONTRAST, width=6, showlegend=folds),
+        ]
+        shapes = [style.rule("y", 0)] if y is slope and folds else []
         panels[name] = style.figure(traces, "x", title, height=210, shapes=shapes)
     return panels
 
 
-def _before_and_after(result: Transformed, role: str, share: int) -> list[Trace]:
-    values, symbol = getattr(result, role), "b" if role == "drift" else "σ"
-    return [
+def before_and_after(result: Transformed, role: str, share: float) -> Figure:
+    """The "drift" or the "diffusion" of X, and of G(X) when this share of G is applied."""
+    symbol, index = "b" if role == "drift" else "σ", int(np.abs(np.array(SHARES) - share).argmin())
+    values = getattr(result, role)
+    traces = [
         style.line(result.z[0], values[0], f"{symbol}, of X", style.REFERENCE, "dash"),
-        style.line(result.z[share], values[share], "Transformed, of G(X)", style.RESULT, width=3),
+        style.line(result.z[index], values[index], "Transformed, of G(X)", style.RESULT, width=3),
     ]
-
-
-def closing_jump(result: Transformed) -> Figure:
-    """The drift before and after, with a slider that applies G by degrees."""
-    frames = {f"{s:.0%}": _before_and_after(result, "drift", i) for i, s in enumerate(SHARES)}
-    return draggable(frames, "100%", "Share of G applied: ", "State", "Drift")
-
-
-def transformed_diffusion(result: Transformed) -> Figure:
-    """The diffusion before and after."""
-    return style.figure(
-        _before_and_after(result, "diffusion", -1), "State", "Diffusion", height=420
-    )
+    # The axis fits every share, so that the curve moves within it.
+    low, high = (float(end(values[np.isfinite(values)])) for end in (np.min, np.max))
+    margin = (high - low) / 20 or abs(high) or 1.0
+    y = style.axis(role.capitalize(), range=[low - margin, high + margin])
+    return style.figure(traces, "State", y)
 
 
 def transformed_path(result: Transformed) -> Figure:

@@ -1,6 +1,6 @@
 """The controls that choose the two models and the simulation's settings."""
 
-from functools import partial
+from dataclasses import replace
 
 import streamlit as st
 
@@ -8,10 +8,14 @@ from aw_core.errors import AWError
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import label
 from aw_ui.settings import state
-from aw_ui.settings.kinds import LARGEST
 from aw_ui.settings.model_choice import TITLES, TYPED, ModelChoice
+from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import controls, formula_boxes
-from aw_ui.widgets.messages import literal
+from aw_ui.widgets.charts import chart_key
+from aw_ui.widgets.slider.dial import Dial, draw
+
+CURVE = "Distance against the perturbation"
+"""The name of Explore's chart on which a click sets the main slider."""
 
 
 def models() -> None:
@@ -20,15 +24,24 @@ def models() -> None:
     readable = _model("reference")
     st.markdown("**:orange[Perturbed model]**")
     controls.segments("compare", "What to compare with", hide_label=True)
-    if state.current().compare == "other":
-        _model("other")
+    scenario = state.current()
+    if scenario.compare == "other":
+        st.button(
+            "Copy the reference",
+            icon=":material/content_copy:",
+            type="tertiary",
+            on_click=lambda: state.store(state.current().with_copy()),
+        )
+        if _model("other"):
+            titles = parameter_titles(scenario.other)
+            controls.pick("vary_other", "Parameter to sweep", titles, scenario.vary_other)
     elif readable:
-        _perturbation()
+        titles = parameter_titles(scenario.reference)
+        controls.pick(
+            "vary", "Parameter to perturb", titles, scenario.vary, label_visibility="collapsed"
+        )
+        draw(main_dial(scenario))
 
-    exact = st.expander("Exact values", key="exact_values", on_change="rerun")
-    if exact.open and readable:
-        with exact:
-            _exact_values()
     simulation = st.expander("Simulation", key="simulation", on_change="rerun")
     if simulation.open:
         with simulation:
@@ -40,17 +53,50 @@ def parameter_titles(choice: ModelChoice) -> dict[str, str]:
     return {name: f"{choice.slider(name).meaning}, {label(name)}" for name in choice.names()}
 
 
-def _choice(role: str) -> ModelChoice:
-    choice: ModelChoice = getattr(state.current(), role)
-    return choice
+def main_dial(scenario: Scenario) -> Dial:
+    """The slider that the distance's curve runs along."""
+    if scenario.compare == "other":
+        dial = _parameter_dial(scenario, "other", scenario.vary_other)
+        return replace(dial, play=True, chart=chart_key(CURVE))
+    return Dial(
+        "shift",
+        f"Change in {label(scenario.vary)}",
+        scenario.shift,
+        *scenario.reach,
+        scenario.shift_step,
+        slid=lambda s, shift: s.changed(shift=shift + 0.0),
+        typed=Scenario.with_typed_shift,
+        ranged=Scenario.with_reach,
+        tone="other",
+        signed=True,
+        play=True,
+        chart=chart_key(CURVE),
+        chart_sign=-1
+        if scenario.axes == "log" and (scenario.shift or scenario.reach[1]) <= 0
+        else 1,
+    )
 
 
-def _set_value(role: str, name: str, value: float) -> None:
-    state.update(**{role: _choice(role).with_value(name, value)})
+def _parameter_dial(scenario: Scenario, role: str, name: str) -> Dial:
+    choice: ModelChoice = getattr(scenario, role)
+    slider = choice.slider(name)
+    return Dial(
+        f"{role}.{name}",
+        parameter_titles(choice)[name],
+        choice.value(name),
+        slider.low,
+        slider.high,
+        slider.step,
+        slid=lambda s, value: s.changed(**{role: getattr(s, role).slid(name, value)}),
+        typed=lambda s, value: s.changed(**{role: getattr(s, role).typed(name, value)}),
+        ranged=lambda s, *ends: s.changed(**{role: getattr(s, role).with_range(name, *ends)}),
+        tone=role,
+    )
 
 
 def _model(role: str) -> bool:
-    choice = _choice(role)
+    scenario = state.current()
+    choice: ModelChoice = getattr(scenario, role)
     st.selectbox(
         f"Family of the {role} model",
         list(TITLES),
@@ -59,7 +105,7 @@ def _model(role: str) -> bool:
         **controls.bound(
             f"{role}_family",
             choice.family,
-            lambda f: state.update(**{role: _choice(role).in_family(f)}),
+            lambda family: state.store(state.current().with_family(role, family)),
         ),
     )
     if choice.family == TYPED:
@@ -68,47 +114,13 @@ def _model(role: str) -> bool:
         st.caption(FAMILIES[choice.family].use)
 
     try:
-        titles = parameter_titles(choice)
+        names = choice.names()
     except AWError:
         return False
-    for name, title in titles.items():
-        _, _, low, high, step = choice.slider(name)
-        key = f"{role}_{choice.family}_{name}_{low}_{high}"
-        binding = controls.bound(key, choice.value(name), partial(_set_value, role, name))
-        st.slider(literal(title), low, high, step=step, format="%g", **binding)
+    for name in names:
+        main = role == "other" and name == scenario.vary_other
+        draw(main_dial(scenario) if main else _parameter_dial(scenario, role, name))
     return True
-
-
-def _perturbation() -> None:
-    scenario = state.current()
-    name, (low, high) = scenario.vary, scenario.reach
-    titles = parameter_titles(scenario.reference)
-    controls.pick("vary", "Parameter to perturb", titles, name, label_visibility="collapsed")
-    st.slider(
-        literal(f"Change in {label(name)}"),
-        low,
-        high,
-        step=scenario.reference.slider(name).step,
-        format="%+g",
-        **controls.bound(f"shift_{low}_{high}", scenario.shift, _set_shift),
-    )
-
-
-def _set_shift(shift: float) -> None:
-    state.update(shift=round(shift, 12) + 0.0)
-
-
-def _exact_values() -> None:
-    scenario = state.current()
-    roles = ["reference", "other"] if scenario.compare == "other" else ["reference"]
-    for role in roles:
-        choice, colour = _choice(role), "blue" if role == "reference" else "orange"
-        for name, value in choice.tidied().values:
-            binding = controls.bound(f"exact_{role}_{name}", value, partial(_set_value, role, name))
-            title = f":{colour}[{literal(label(name))}]"
-            st.number_input(title, -LARGEST, LARGEST, format="%g", **binding)
-    if scenario.compare == "perturb":
-        controls.number("shift", f":orange[Change in {literal(label(scenario.vary))}]")
 
 
 def _simulation() -> None:

@@ -1,7 +1,6 @@
 """Two models side by side: their distance, and the paths that it was estimated from."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,16 +9,16 @@ from aw_core import checks
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.settings import Settings
 from aw_core.distance.synchronous import estimates, noise_for
-from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import Interval
+from aw_core.models.cost import PowerCost
 from aw_core.models.expression import Array
-from aw_core.models.sde import SDE, shifted
-from aw_core.progress import Progress, part
+from aw_core.models.sde import SDE
+from aw_core.progress import Progress
 from aw_core.simulation.engine import Batch, batches, record, spread
 from aw_core.simulation.planning import plan
 
 QUANTILES = (0.1, 0.9)
-SHOWN_PATHS = 3
+SHOWN_PATHS = 1
 _DRAWN_STEPS = 256
 _BAND_STEPS, _BAND_PATHS = 48, 2048
 
@@ -31,18 +30,20 @@ class Comparison:
     estimate: Estimate
     times: Array
     paths: Array
-    """(2, paths, times): the first few paths of the estimate."""
+    """(2, paths, times): the first pair of paths of the estimate."""
     band_times: Array
     bands: Array
     """(2, 2, band_times): the `QUANTILES` of the states."""
     running_cost: Array
     """(times,): E ∫₀ᵗ |X − X̄|^p ds, which ends at the estimate's cost."""
+    spread: float
+    """The reference's distance from its own mean path, as a yardstick. 0 without noise."""
 
     @property
     def visited(self) -> Interval:
         """The states where the paths spend their time, with a margin."""
         low, high = float(self.bands.min()), float(self.bands.max())
-        margin = (high - low) / 3 or max(1.0, abs(high))
+        margin = (high - low) / 3 or abs(high) or 1.0
         return Interval(low - margin, high + margin)
 
 
@@ -72,23 +73,16 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
     paths = record(run.tracks, replace(noise, paths=min(SHOWN_PATHS, noise.paths)), marks)
     states.sort(axis=2)
     ranks = [round(q * (states.shape[2] - 1)) for q in QUANTILES]
+    band_times, cost = noise.h * np.array(band_marks), PowerCost(p)
+    strays = states[0] - states[0, :, :1]
+    mean_costs = cost(strays, strays.mean(axis=1, keepdims=True)).mean(axis=1)
+    own_spread = cost.root(float(np.trapezoid(mean_costs, band_times)))
     return Comparison(
         estimate,
         noise.h * np.array(marks),
         paths.transpose(0, 2, 1),
-        noise.h * np.array(band_marks),
+        band_times,
         states[:, :, ranks].transpose(0, 2, 1),
         running_cost[marks],
+        own_spread if np.isfinite(own_spread) else 0.0,
     )
-
-
-def compare_along(
-    mu: SDE, name: str, shifts: tuple[float, ...], settings: Settings, progress: Progress = None
-) -> dict[float, Comparison]:
-    """Compare `mu` with copies in which one parameter is shifted, leaving out invalid ones."""
-    found = {}
-    for index, shift in enumerate(shifts):
-        with suppress(AWError):
-            share = part(progress, index, len(shifts))
-            found[shift] = compare(mu, shifted(mu, name, shift), settings, share)
-    return found

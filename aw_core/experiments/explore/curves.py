@@ -11,7 +11,7 @@ from aw_core.distance.api import aw_sweep
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
-from aw_core.models.sde import SDE, shifted
+from aw_core.models.sde import SDE, shifted, value_of
 from aw_core.progress import Progress, part
 from aw_core.simulation.planning import plan
 
@@ -27,7 +27,7 @@ class Curve:
 
     name: str
     points: tuple[tuple[float, Estimate], ...]
-    """Shifts in increasing order, each with its estimate."""
+    """Shifts, or values of the parameter, in increasing order, each with its estimate."""
     invalid: int = 0
     """How many shifts gave a model that could not be simulated."""
 
@@ -54,14 +54,35 @@ def curve(
 ) -> Curve:
     """The distances along shifts of one parameter, all on one noise."""
     found = distances(mu, [((name, shift),) for shift in shifts], settings, progress)
-    points = tuple((s, e) for s, e in zip(shifts, found, strict=True) if e is not None)
-    return Curve(name, points, invalid=len(shifts) - len(points))
+    return _curve(name, shifts, found)
+
+
+def curve_of_other(
+    mu: SDE,
+    nu: SDE,
+    name: str,
+    values: tuple[float, ...],
+    settings: Settings,
+    progress: Progress = None,
+) -> Curve:
+    """The distances from `mu` to `nu` as a parameter of `nu` takes some values."""
+    shifts = [((name, value - value_of(nu, name)),) for value in values]
+    return _curve(name, values, distances(mu, shifts, settings, progress, nu))
+
+
+def _curve(name: str, places: Sequence[float], found: Sequence[Estimate | None]) -> Curve:
+    points = tuple((x, e) for x, e in zip(places, found, strict=True) if e is not None)
+    return Curve(name, points, invalid=len(places) - len(points))
 
 
 def distances(
-    mu: SDE, variants: Sequence[Shifts], settings: Settings, progress: Progress = None
+    mu: SDE,
+    variants: Sequence[Shifts],
+    settings: Settings,
+    progress: Progress = None,
+    base: SDE | None = None,
 ) -> list[Estimate | None]:
-    """What `aw_distance` gives for each shifted copy of `mu`, or None where it refuses.
+    """What `aw_distance` gives for each shifted copy of `base` or `mu`; None if it refuses.
 
     Copies run together with those that need the same grid, so that one difficult copy neither
     slows nor spoils the rest.
@@ -69,7 +90,7 @@ def distances(
     by_grid: dict[int, list[tuple[int, SDE]]] = defaultdict(list)
     for index, shifts in enumerate(variants):
         with suppress(AWError):
-            nu = mu
+            nu = base or mu
             for name, amount in shifts:
                 nu = shifted(nu, name, amount)
             steps = plan([mu, nu], settings.T, settings.steps, settings.scheme).steps

@@ -1,5 +1,7 @@
 """Explore's warning about the time step, and its control for a more accurate value."""
 
+import re
+
 import streamlit as st
 
 from aw_core.distance.estimate import Estimate
@@ -10,6 +12,8 @@ from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import digits, literal, notes, table
+
+_ALARMING = re.compile("too coarse|Few paths|them cross|does not follow")
 
 
 def best_estimate(scenario: Scenario, quick: Estimate) -> Estimate:
@@ -26,25 +30,32 @@ def best_estimate(scenario: Scenario, quick: Estimate) -> Estimate:
 
 
 def control(scenario: Scenario, estimate: Estimate) -> None:
-    """The choice of accuracy, beside what is known about the present one."""
+    """The choice of accuracy, beside what is known about the present value."""
     st.markdown("Refine:", width="content")
     controls.segments("rtol", "Refine this value", hide_label=True)
+    status = ":green-badge[:material/verified: Theorem 6.1 covers both models]"
+    if not estimate.optimal:
+        status = ":red-badge[:material/warning: Not shown to be optimal: see Verdict]"
+    if doubt := _doubt(scenario, estimate):
+        status += f" :red[:material/warning: {doubt}]"
+    st.markdown(status)
+
+
+def _doubt(scenario: Scenario, estimate: Estimate) -> str:
+    """The most pressing reason not to trust the value, if there is one."""
+    if any(_ALARMING.search(note) for note in estimate.notes):
+        return "This value may be off: see Verdict."
     if estimate.levels:
         low, high = estimate.interval
-        if high - low > 2 * float(scenario.rtol) * estimate.distance > 0:
-            st.markdown(":red[The work budget ran out first. See Accuracy.]", width="content")
-        return
+        short = high - low > 2 * float(scenario.rtol) * estimate.distance > 0
+        return "The work budget ran out first. See Accuracy." * short
     try:
         halved = cached.run(step_warning, scenario.mu, scenario.nu, scenario.settings, estimate)
     except AWError:
-        st.markdown(":red[:material/warning: With half the step, a path is lost.]", width="content")
-        return
-    if halved is not None:
-        st.markdown(
-            f":red[:material/warning: Half the step gives about {digits(halved, halved / 100)}, "
-            "beyond the sampling error. Refine the value.]",
-            width="content",
-        )
+        return "With half the step, a path is lost."
+    return (
+        "" if halved is None else f"Half the step gives {digits(halved, halved / 100)}. Refine it."
+    )
 
 
 def levels(estimate: Estimate) -> None:
@@ -52,7 +63,7 @@ def levels(estimate: Estimate) -> None:
     if not estimate.levels:
         st.markdown(
             f"The quick estimate has {estimate.paths:,} paths of {estimate.steps:,} steps, and its "
-            "interval leaves out the error of the time step. Choose an accuracy under the charts "
+            "interval leaves out the error of the time step. Choose an accuracy above the charts "
             "to include it: most paths then run on coarse grids, and a few correct them on fine "
             "ones."
         )

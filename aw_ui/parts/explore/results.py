@@ -13,18 +13,28 @@ from aw_ui.widgets.messages import digits, literal, minus_signs, notes, table
 ROLES = ((":blue[**Reference**]", "X"), (":orange[**Perturbed**]", r"\bar X"))
 
 
-def distance(estimate: Estimate) -> None:
-    """The distance, with its interval."""
+_SPREAD = (
+    "The distance as a share of how far the reference's paths stray from their own mean, measured "
+    "in the same way."
+)
+
+
+def distance(estimate: Estimate, spread: float) -> None:
+    """The distance, with its interval and its size beside the reference's spread."""
     low, high = estimate.interval
     error = (high - low) / 2
     name = "Distance" if estimate.optimal else "Upper bound on"
-    st.metric(f"{name} $AW_{{{estimate.p:g}}}$", digits(estimate.distance, error))
+    with st.container(horizontal=True, width="content", wrap=False):
+        st.container(key="distance", width="content").metric(
+            f"{name} $AW_{{{estimate.p:g}}}$", digits(estimate.distance, error), width="content"
+        )
+        if spread:
+            share = f"{float(f'{100 * estimate.distance / spread:.2g}'):,g}%"
+            st.container(key="spread", width="content").metric(
+                "Of the spread", share, help=_SPREAD, width="content"
+            )
     source = "sampling and step error" if estimate.levels else "sampling error"
     st.caption(f"{digits(low, error)} to {digits(high, error)} (95%, {source})")
-    if estimate.optimal:
-        st.markdown(":green-badge[:material/verified: Theorem 6.1 covers both models]")
-    else:
-        st.markdown(":red-badge[:material/warning: Not shown to be optimal: see Verdict]")
 
 
 def equation(model: SDE, role: int) -> None:
@@ -35,11 +45,11 @@ def equation(model: SDE, role: int) -> None:
     st.latex(latex.equation(*written(model), model.x0, process))
 
 
-def headline(scenario: Scenario, estimate: Estimate) -> None:
+def headline(scenario: Scenario, estimate: Estimate, spread: float) -> None:
     """The distance beside the two equations."""
     with st.container(horizontal=True, gap="medium", key="equations"):
         with st.container(width="content", gap=None):
-            distance(estimate)
+            distance(estimate, spread)
         for role, model in enumerate((scenario.mu, scenario.nu)):
             with st.container(width="content"):
                 equation(model, role)
