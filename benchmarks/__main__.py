@@ -15,6 +15,7 @@ NAMES = [
     "chains",
     "multilevel",
     "decisions",
+    "drag",
     "slider",
     "startup",
     "classroom",

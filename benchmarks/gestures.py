@@ -1,12 +1,13 @@
 """Move a slider in the browser, and time the answer by the browser's own clock."""
 
+from collections.abc import Callable
 from typing import Any
 
 _WATCH = """event => {
     const charts = () => [...document.querySelectorAll('.js-plotly-plot')];
-    const old = charts().map(chart => chart.data);
+    const old = charts();
     const redrawn = () => charts().length == old.length
-        && charts().every((chart, i) => chart.data && chart.data !== old[i]);
+        && charts().every((chart, i) => chart !== old[i] && chart._fullLayout?._plots);
     window.answer = new Promise(resolve => addEventListener(event, () => {
         const start = performance.now();
         // A timer set in an animation frame fires once that frame is painted.
@@ -24,16 +25,24 @@ def watch(page: Any, event: str) -> None:
     page.evaluate(_WATCH, event)
 
 
+def grip(page: Any, label: str) -> Callable[[float], None]:
+    """Put the pointer on a slider's thumb. The result moves it to a share of the way along."""
+    slider = page.get_by_role("slider", name=label).first
+    slider.scroll_into_view_if_needed()
+    box = slider.bounding_box()
+
+    def move(share: float) -> None:
+        page.mouse.move(box["x"] + 8 + share * (box["width"] - 16), box["y"] + box["height"] / 2)
+
+    move(slider.evaluate("s => (s.value - s.min) / (s.max - s.min)"))
+    return move
+
+
 def let_go(page: Any, label: str, share: float) -> None:
     """Drag a slider `share` of the way along, release it, and start the clock."""
-    slider = page.locator('[data-testid="stSlider"]').filter(has_text=label).first
-    slider.scroll_into_view_if_needed()
-    track = slider.bounding_box()
-    thumb = slider.get_by_role("slider").locator("../..").bounding_box()
-    y = thumb["y"] + thumb["height"] / 2
-    page.mouse.move(thumb["x"] + thumb["width"] / 2, y)
+    move = grip(page, label)
     page.mouse.down()
-    page.mouse.move(track["x"] + share * track["width"], y)
+    move(share)
     watch(page, "pointerup")
     page.mouse.up()
 

@@ -1,7 +1,8 @@
-"""From releasing a slider on Explore to redrawn charts (target: 1.5 times no computation)."""
+"""From releasing a slider on Explore to the exact charts, beside a page with those alone."""
 
 import statistics
 import sys
+from typing import Any
 
 from aw_core.models.families import FAMILIES
 from aw_ui.settings import links
@@ -12,42 +13,38 @@ from benchmarks.timing import header, row
 from tests.support.browser import chromium, serving, settle, visit
 
 _STILL = (sys.executable, "-m", "streamlit", "run", "benchmarks/still_page.py")
-_SHARES = (0.07, 0.93, 0.13, 0.87, 0.19, 0.81, 0.7, 0.1, 0.9)
+_SHARES = (0.07, 0.93, 0.19, 0.81, 0.13)
 """Where the slider is let go. No two are alike, so no answer comes from the cache."""
 
 
 def main() -> None:
-    header(
-        "Family, median ms",
-        "Two charts alone",
-        "Explore, all cached",
-        "New perturbation",
-        "New reference",
-        "The slower ÷ all cached",
-        "The slower ÷ charts alone",
-    )
+    header("Family, median ms", "Two charts alone", "Change", "Ratio", "Model", "Ratio")
     with serving() as app, serving(_STILL) as still, chromium() as browser:
         for key, family in FAMILIES.items():
             query = links.write(Scenario().changed(reference=ModelChoice.of(key)))
             bare = visit(browser, f"{still.url}?family={key}")
-            shifting, moving = (visit(browser, f"{app.url}?{query}") for _ in range(2))
-            repeating = visit(browser, f"{app.url}?{query}")
+            page = visit(browser, f"{app.url}?{query}")
             moves = (
                 (bare, "Anything"),
-                (shifting, "Change in"),
-                (moving, family.sliders[family.perturb[0]].meaning),
-                (repeating, "Change in"),  # It follows `shifting`, and finds its results.
+                (page, "Change in"),
+                (page, family.sliders[family.perturb[0]].meaning),
             )
-            rounds = []
-            for share in _SHARES:
-                times = []
-                for page, label in moves:
-                    times.append(release(page, label, share))
-                    settle(page, pause=50)
-                rounds.append(times)
-            alone, shift, reference, cached = map(statistics.median, zip(*rounds, strict=True))
-            worse = max(shift, reference)
-            milliseconds = map(round, (alone, cached, shift, reference))
-            row(family.title, *milliseconds, worse / cached, worse / alone)
-            for page, _ in moves:
-                page.close()
+            rounds = [[_answer(*move, share) for move in moves] for share in _SHARES]
+            alone, change, model = map(statistics.median, zip(*rounds, strict=True))
+            row(
+                family.title,
+                round(alone),
+                round(change),
+                change / alone,
+                round(model),
+                model / alone,
+            )
+            bare.close()
+            page.close()
+
+
+def _answer(page: Any, label: str, share: float) -> float:
+    milliseconds = release(page, label, share)
+    page.mouse.move(0, 0)
+    settle(page, pause=50)
+    return milliseconds

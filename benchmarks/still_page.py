@@ -7,8 +7,11 @@ from aw_core.experiments.explore.curves import curve
 from aw_core.plots import explore as plots
 from aw_core.plots.style import Figure
 from aw_ui.parts.explore.sweeps import across
+from aw_ui.settings import state
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import controls
+from aw_ui.widgets.slider import dial
 
 
 @st.cache_resource
@@ -19,14 +22,20 @@ def ready_made(family: str) -> list[list[Figure]]:
         s = Scenario(seed=seed).changed(reference=ModelChoice.of(family))
         both, found = compare(s.mu, s.nu, s.settings), curve(s.mu, s.vary, across(s), s.settings)
         sets.append(
-            [plots.distance_curves([found], (s.shift, both.estimate)), plots.coupled_paths(both)]
+            [
+                plots.distance_curves([found], (s.shift, both.estimate), "Change"),
+                plots.coupled_paths(both),
+            ]
         )
     return sets
 
 
 st.set_page_config(layout="wide")
 st.title("No computation")
-st.sidebar.slider("Anything", 0.0, 1.0, 0.5, 0.01)
+dial.begin_page()
+state.store(st.session_state.get("scenario", Scenario()))
+with st.sidebar:
+    controls.slider("epsilon", "Anything")
 st.session_state["turn"] = turn = 1 - st.session_state.get("turn", 0)
 for index, column in enumerate(st.columns(2)):
     column.plotly_chart(ready_made(st.query_params["family"])[turn][index], key=f"chart_{index}")

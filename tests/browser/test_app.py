@@ -123,22 +123,6 @@ def test_an_edited_table_is_solved_and_goes_into_the_link(browser, server):
     assert visit(browser, page.url).get_by_role("table").last.inner_text() == after
 
 
-@pytest.mark.parametrize(("title", "tab"), [("Explore", 1), ("Transformations", 0)])
-def test_a_figure_moves_before_the_hand_lets_go(browser, server, title, tab):
-    page = visit(browser, f"{server.url}/{address(title)}?{links.write(Scenario(tab=tab))}")
-    chart = page.locator(CHART).filter(has=page.locator(".slider-grip-rect"))
-    shape = "chart => [...chart.querySelectorAll('.js-line')].map(l => l.getAttribute('d')).join()"
-    before = chart.evaluate(shape)
-    chart.locator(".slider-grip-rect").hover()
-    page.mouse.down()
-    grip = chart.locator(".slider-grip-rect").bounding_box()
-    page.mouse.move(grip["x"] - 150, grip["y"] + 5, steps=5)
-    page.wait_for_function(
-        f"([chart, before]) => ({shape})(chart) != before", arg=[chart.element_handle(), before]
-    )
-    assert chart.evaluate(shape) != before
-
-
 def test_a_model_picked_on_the_map_opens_in_explore(browser, server):
     page = visit(browser, f"{server.url}/model_uncertainty?{links.write(Scenario(tab=1))}")
     picked = page.get_by_text("at a distance of about")

@@ -104,7 +104,7 @@ def settle(page, pause=250):
 
 def distance(page):
     """Explore's number."""
-    return page.locator('[data-testid="stMetricValue"]')
+    return page.locator('.st-key-distance [data-testid="stMetricValue"]')
 
 
 def offered(page, label, option):

@@ -1,0 +1,111 @@
+"""Sliders under a mouse, a keyboard and a finger."""
+
+import pytest
+from playwright.sync_api import expect
+
+from aw_core import SDE, aw_distance
+from benchmarks.gestures import grip
+from tests.support.browser import distance, settle, visit
+
+SHAPES = "() => [...document.querySelectorAll('.js-line, .shapelayer path')].map(l => l.getAttribute('d')).join()"
+RANGES = """() => [...document.querySelectorAll('.js-plotly-plot')].map(
+    chart => [chart._fullLayout.xaxis.range, chart._fullLayout.yaxis.range])"""
+
+
+def hold(page, label, share):
+    """Drag a slider without letting go, and wait for its preview."""
+    before, move = page.evaluate(SHAPES), grip(page, label)
+    page.mouse.down()
+    move(share)
+    expect(page.locator("body")).to_have_attribute("data-preview", "Preview")
+    assert page.evaluate(SHAPES) != before
+
+
+def let_go(page):
+    page.mouse.up()
+    expect(page.locator("body[data-preview]")).to_have_count(0)
+    settle(page)
+
+
+def value(page, label):
+    return float(page.get_by_role("slider", name=label, exact=True).input_value())
+
+
+def type_into(page, name, text):
+    page.get_by_role("textbox", name=name).fill(text)
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def test_explore_follows_the_hand_and_ends_on_the_library_s_value(browser, server):
+    page = visit(browser, server.url)
+    for label, share in (("Change in k", 0.95), ("Push, k", 0.3)):
+        ranges, before = page.evaluate(RANGES), distance(page).inner_text()
+        hold(page, label, share)
+        assert distance(page).inner_text().startswith("≈")
+        assert page.evaluate(RANGES) == ranges
+        let_go(page)
+        k = value(page, "Push, k")
+        mu, nu = (SDE(f"{v}*sign(x)", "1") for v in (k, k + value(page, "Change in k")))
+        exact = aw_distance(mu, nu, steps=256, paths=2048).distance
+        assert float(distance(page).inner_text()) == pytest.approx(exact, abs=6e-4)
+        assert distance(page).inner_text() != before
+
+
+def test_typing_clicking_playing_and_zooming(browser, server):
+    page = visit(browser, server.url)
+    type_into(page, "Type a value for Push, k", "0.123")
+    assert value(page, "Push, k") == 0.123
+    type_into(page, "Upper end of Noise, σ", "7")
+    expect(page.get_by_role("slider", name="Noise, σ")).to_have_attribute("max", "7")
+    type_into(page, "Upper end of Noise, σ", "-7")
+    expect(page.locator('[data-testid="stSidebar"]').get_by_role("alert")).to_be_visible()
+
+    curve, paths = (area.bounding_box() for area in page.locator(".nsewdrag").all())
+    page.mouse.click(curve["x"] + curve["width"] / 4, curve["y"] + 30)
+    page.wait_for_timeout(400)
+    settle(page)
+    low, high = page.evaluate(RANGES)[0][0]
+    assert value(page, "Change in k") == pytest.approx(low + (high - low) / 4, abs=0.06)
+
+    page.mouse.move(paths["x"] + 50, paths["y"] + 30)
+    page.mouse.down()
+    page.mouse.move(paths["x"] + 200, paths["y"] + 120, steps=3)
+    page.mouse.up()
+    settle(page)
+    zoomed, before = page.evaluate(RANGES)[1], distance(page).inner_text()
+    page.get_by_role("button", name="Play").click()
+    expect(page.locator("body")).to_have_attribute("data-preview", "Preview")
+    page.wait_for_timeout(300)
+    page.get_by_role("button", name="Pause").click()
+    let_go(page)
+    assert distance(page).inner_text() != before
+    assert page.evaluate(RANGES)[1] == zoomed
+
+
+@pytest.mark.parametrize(
+    ("address", "label"),
+    [
+        ("why_adapted", "Size of the hint"),
+        ("why_adapted?v=2&tab=1", "Gap at step 1"),
+        ("couplings", "Correlation of the two noises"),
+        ("transformations", "Share of G"),
+        ("transformations?v=2&tab=2", "Weight, α"),
+        ("model_uncertainty?v=2&tab=1", "Radius"),
+    ],
+)
+def test_other_pages_follow_the_hand(browser, server, address, label):
+    page = visit(browser, f"{server.url}/{address}")
+    hold(page, label, 0.15)
+    let_go(page)
+    page.close()
+
+
+def test_on_a_phone_the_main_slider_stands_by_its_chart(browser, server):
+    page = visit(browser, server.url, width=390, height=800, has_touch=True, is_mobile=True)
+    slider = page.locator(".st-key-on_phone").get_by_role("slider")
+    slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
+    expect(page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=1)
+    before = distance(page).inner_text()
+    slider.tap(position={"x": 20, "y": 15})
+    expect(distance(page)).not_to_have_text(before)
