@@ -12,7 +12,7 @@ from aw_ui.parts.explore.snippet import python_lines
 from aw_ui.parts.why_adapted.tables import apply_edits
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
-from tests.support.app import ROOT, assert_sound, charts_of, open_page, scenario_of, text_of
+from tests.support.app import ROOT, assert_sound, dials_of, gesture, open_page, scenario_of, text_of
 from tests.support.formulas import scribbles
 
 
@@ -24,7 +24,7 @@ def labelled(widgets, start):
 def test_a_slider_gives_the_closed_form():
     """Two drifts that differ by d, with equal noise, are d/√3 apart."""
     app = open_page("Explore", Scenario().changed(reference=ModelChoice.of("brownian"), vary="mu"))
-    labelled(app.slider, "Change in").set_value(1.5).run()
+    gesture(app, "shift", slid=1.5)
     assert float(app.metric[0].value) == pytest.approx(1.5 / 3**0.5, abs=1e-3)
 
 
@@ -38,7 +38,7 @@ def test_a_mistake_in_a_formula_is_shown_and_kept():
 
     app.text_input("reference_drift").input("-λ x").run()
     assert_sound(app)
-    assert labelled(app.slider, "Parameter, λ")
+    assert dials_of(app)["reference.λ"].label == "Parameter, λ"
     assert scenario_of(app).seed == 7
 
 
@@ -58,10 +58,9 @@ def test_a_pasted_equation_fills_both_boxes_and_a_doubt_is_mended_in_one_click()
 def test_the_sidebar_holds_values_up_to_the_largest():
     model = ModelChoice(TYPED, "K - x", "1", (("K", 1e9), ("x(0)", 1e6)))
     app = open_page("Explore", Scenario().changed(reference=model))
-    app.session_state["exact_values"] = True
-    assert_sound(app.run())
-    assert labelled(app.slider, "Parameter, K").value == 1e9
-    assert app.number_input("exact_reference_K").value == 1e9
+    assert_sound(app)
+    dial = dials_of(app)["reference.K"]
+    assert dial.low < dial.value == 1e9 <= dial.high
 
 
 def offered(choice):
@@ -144,7 +143,7 @@ def test_fresh_noise_changes_the_seed_alone_and_reset_undoes_all():
 def test_a_model_without_a_jump_is_offered_one():
     app = open_page("Transformations", Scenario().changed(reference=ModelChoice.of("ou")))
     labelled(app.button, "Switch to").click().run()
-    assert charts_of(app)[0]["frames"]
+    assert "share" in dials_of(app)
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def draw(dial: Dial) -> None:
     """Show a slider, and under it the reason if what was typed into it was refused."""
     on_page()[dial.key] = dial
     data = {name: getattr(dial, name) for name in (*_SHOWN, "chart", "chart_sign")}
-    data |= {"ranged": bool(dial.ranged), "heard": st.session_state.get("heard", 0)}
+    data |= {"ranged": bool(dial.ranged), "heard": st.session_state.get(f"heard_{dial.key}", 0)}
     # Streamlit reserves a double underscore in a component's key.
     mount("dial_" + re.sub("_(?=_)", "_.", dial.key), data, partial(_hear, dial))
     if refusal := st.session_state.pop(f"refusal_{dial.key}", None):
@@ -69,7 +69,7 @@ def draw(dial: Dial) -> None:
 
 
 def _hear(dial: Dial, event: dict[str, Any]) -> None:
-    st.session_state["heard"] = max(event.get("at", 0), st.session_state.get("heard", 0))
+    st.session_state[f"heard_{dial.key}"] = event.get("at", 0)
     try:
         state.store(after(dial, event, state.current()))
     except AWError as error:
