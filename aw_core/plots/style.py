@@ -20,6 +20,9 @@ RESULT, CONTRAST, NEUTRAL = "#0E9F7E", "#C465A4", "#848B98"
 _SERIES = (RESULT, CONTRAST, "#8A70E0", "#B39B1C", NEUTRAL)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
+TEXT, TITLE = 16, 18
+"""The sizes of labels and of axis titles, in pixels: large enough for the back of a hall."""
+
 DECORATION = "decoration"
 """A trace's `meta` names it in a CSV file. This one leaves out a trace that adds no data."""
 
@@ -46,7 +49,7 @@ def line(
     name: str,
     colour: str,
     dash: str = "solid",
-    width: float = 2.5,
+    width: float = 3,
     **more: Any,
 ) -> Trace:
     """A curve. NaN leaves a gap."""
@@ -120,15 +123,15 @@ def rule(axis: str, at: float, text: str = "") -> dict[str, Any]:
         f"{other}0": 0,
         f"{other}1": 1,
         "line": {"color": NEUTRAL, "dash": "dot", "width": 1.5},
-        "label": {"text": text, "textposition": "end", "font": {"size": 13}, "yanchor": "bottom"},
+        "label": {"text": text, "textposition": "end", "font": {"size": TEXT}, "yanchor": "bottom"},
     }
 
 
 def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
     """An axis whose labels can be read from the back of a room."""
     settings = {
-        "title": {"text": title, "font": {"size": 15}, "standoff": 8},
-        "tickfont": {"size": 13},
+        "title": {"text": title, "font": {"size": TITLE}, "standoff": 8},
+        "tickfont": {"size": TEXT},
         "automargin": True,
         "zeroline": False,
         "exponentformat": "power",
@@ -151,16 +154,18 @@ def figure(
         "xaxis": _fitted(x, "x", traces),
         "yaxis": _fitted(y, "y", traces),
         "height": 320,
+        "font": {"size": TEXT},
+        "hoverlabel": {"font": {"size": TEXT}},
         # The buttons stand in the right margin, clear of the legend.
         "margin": {"l": 8, "r": 28, "t": 30, "b": 8},
         "modebar": {"orientation": "v"},
         "legend": {
-            "title": {"text": legend_title, "side": "left", "font": {"size": 13}},
+            "title": {"text": legend_title, "side": "left", "font": {"size": TEXT}},
             "orientation": "h",
             "x": 0,
             "y": 1.01,
             "yanchor": "bottom",
-            "font": {"size": 13},
+            "font": {"size": TEXT},
             "traceorder": "normal",
         },
     }
