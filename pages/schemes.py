@@ -7,9 +7,15 @@ import streamlit as st
 from aw_core.experiments.schemes import monotonicity
 from aw_core.experiments.schemes.convergence import PATHS, REFERENCE_STEPS, blow_up, strong_errors
 from aw_core.plots import schemes as plots
+from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import notes, refusals
+from aw_ui.widgets.slider.dial import Dial, draw
+
+FINEST_GRID = 40
+"""Euler on −X³ blows up once x₀² is well over twice the steps, so the furthest start defeats this
+grid. A link may hold a finer one."""
 
 scenario = layout.start_page(
     "Schemes",
@@ -36,12 +42,18 @@ def convergence() -> None:
     notes(result.notes)
 
 
+def with_steps(scenario: Scenario, steps: float) -> Scenario:
+    return scenario.changed(few_steps=round(steps))
+
+
 def blowing_up() -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         controls.slider("far_start", "Start, x₀")
     with right:
-        controls.slider("few_steps", "Time steps")
+        steps, kind = scenario.few_steps, KINDS["few_steps"]
+        most = max(FINEST_GRID, steps)
+        draw(Dial("few_steps", "Time steps", steps, kind.low, most, kind.step, with_steps))
     drifts = {"cubic": ("-x^3", "−X³"), "exponential": ("-sinh(x)", "−sinh(X)")}
     for column, (name, (drift, shown)) in zip(
         st.columns(2, gap="medium"), drifts.items(), strict=True
