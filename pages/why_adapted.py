@@ -1,21 +1,20 @@
-"""Why adapted? What does the plain distance miss, and when does Knothe–Rosenblatt fail?"""
-
-from dataclasses import replace
+"""Why adapted? What does the plain distance miss, and which pairing is best?"""
 
 import streamlit as st
 
-from aw_core.discrete import Process, is_bicausal, is_stochastically_monotone, wasserstein
+from aw_core.discrete import Process, is_bicausal, is_stochastically_monotone
 from aw_core.experiments.why_adapted import examples
-from aw_core.plots import why_adapted as plots
-from aw_ui.parts.why_adapted import tables
-from aw_ui.settings.scenario import KINDS, KNOBS
-from aw_ui.widgets import cached, controls, layout
+from aw_core.plots.pairs import MOST_PAIRS, coupled_trees, pair_count
+from aw_ui.parts.why_adapted import scenes, tables
+from aw_ui.settings.scenario import KNOBS
+from aw_ui.widgets import controls, layout
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import notes, table
+from aw_ui.widgets.slider import frames
 
 scenario = layout.start_page(
     "Why adapted?",
-    "What does the plain distance miss, and when does Knothe–Rosenblatt fail?",
+    "What does the plain distance miss, and which pairing is best?",
     "To compare two random processes, pair up their paths as cheaply as you can. The *adapted* "
     "distance allows only pairings that never look ahead.",
     models=False,
@@ -31,69 +30,73 @@ def dominance(process: Process) -> str:
     return "not monotone in first-order dominance" + ", but increasing in second-order" * second
 
 
+def score(scene: frames.Scene, key: str, label: str) -> None:
+    """A number that heads a chart, and follows the sliders."""
+    st.container(key=key).metric(label, f"{scene.numbers[key]:.3g}")
+
+
+def draw(scene: frames.Scene, name: str, caption: str) -> None:
+    chart(scene.charts[name], name, caption)
+
+
 def information() -> None:
     controls.slider("epsilon", "Size of the hint, ε")
-    plain, adapted, gap = now = examples.hint_measures(scenario.epsilon, 2.0)
-    left, right = st.columns(2, gap="medium")
+    scene = scenes.hint(scenario)
+    left, middle, right = st.columns([3.2, 5.2, 3.6])
     with left:
-        chart(
-            plots.coupled_trees(wasserstein(*examples.early_hint(scenario.epsilon))),
-            "A coin toss with and without a hint",
-            "X and Y both end on a coin toss, but Y gives it away at step 1. Pairing like colours "
-            "costs little, yet to pair them so, X must know its own future.",
+        score(scene, "score_plain", ":violet[**Plain** distance]")
+        caption = "Cheap, but :blue[X] must know its own future to follow :orange[Y]."
+        draw(scene, "The plain pairing", caption)
+    with middle:
+        score(scene, "score_adapted", ":green[**Adapted** distance]")
+        caption = (
+            "With no peeking, half the pairs end apart. A pair costs its squared :green[gaps], and "
+            "a distance is the root of the mean cost."
         )
+        draw(scene, "The adapted pairing", caption)
     with right:
-        chart(
-            plots.hint_measures(cached.run(examples.along_hint, 2.0), scenario.epsilon, now, 2.0),
-            "Distances against the hint",
-            f"The :violet[plain distance] is {plain:.3g}. The :green[adapted one] forbids peeking, "
-            f"and is {adapted:.3g}. Whoever may stop when they like gains {gap:.3g} more from Y. "
-            "Try ε near 0.",
-        )
+        score(scene, "score_gain", "**Gain** from the hint")
+        caption = "A gambler who may stop early gains this much more from :orange[Y]."
+        draw(scene, "Distances against the hint", caption)
+    frames.offer({"epsilon": scenes.hint})
 
 
 def counterexample() -> None:
     for column, (knob, title) in zip(st.columns(3, gap="medium"), KNOBS.items(), strict=True):
         with column:
             controls.slider(knob, title)
-    example = examples.Counterexample(scenario.gap, scenario.spread, scenario.landing)
-    first, second = example.processes()
-    couplings = examples.all_couplings(first, second, 2.0)
-    del couplings["Best of all"]
-
-    rules = {
-        "Knothe–Rosenblatt": "pairs low with low at each step",
-        "Antitone": "crosses over at step 1",
-    }
-    for column, (name, rule) in zip(st.columns(2, gap="medium"), rules.items(), strict=True):
-        early, late = couplings[name].cost_by_step
-        caption = f"**{name}** {rule}, and costs {early:.3g} + {late:.3g} = **{early + late:.3g}**."
-        with column:
-            chart(plots.coupled_trees(couplings[name]), name, caption)
+    scene = scenes.counterexample_with_curve(scenario)
 
     left, right = st.columns(2, gap="medium")
     with left:
-        caption = f"The exact optimum is **{couplings['Best bicausal'].cost:.3g}**."
-        chart(plots.costs_by_step(couplings), "Costs by step", caption)
-    with right:
-        kind, title = KINDS[scenario.knob], KNOBS[scenario.knob]
-        # The curve does not depend on where its own slider stands, so that is left out of the key.
-        others = replace(example, **{scenario.knob: kind.low})
-        rows = cached.run(examples.along_knob, others, scenario.knob, kind.low, kind.high)
-        caption = "The winner changes where the lines cross. Try a wider gap."
-        chart(
-            plots.costs_along_knob(rows, title, getattr(scenario, scenario.knob)),
-            "Costs along a slider",
-            caption,
+        score(scene, "score_monotone", "**Knothe–Rosenblatt**, low with low, costs")
+        caption = (
+            "Each panel pairs a branch of :blue[X] with one of :orange[Y], at the cost of their "
+            "squared :green[gaps]. The mean over the panels stands on top."
         )
+        draw(scene, "Knothe–Rosenblatt", caption)
+    with right:
+        score(scene, "score_crossed", "**Antitone**, low with high, costs")
+        caption = "Crossing over has its price at step 1, but can bring like futures together."
+        draw(scene, "Antitone", caption)
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        score(scene, "score_best", "**The best** pairing that never looks ahead costs")
+        draw(scene, "Costs by step", "The optimum is exact, and found by a general solver.")
+    with right:
         controls.segments("knob", "Slider to plot along", hide_label=True)
+        caption = "The winner changes where the lines cross. Try a wider gap."
+        draw(scene, "Costs along a slider", caption)
 
     for column, name, process in zip(
-        st.columns(2, gap="medium"), "XY", (first, second), strict=True
+        st.columns(2, gap="medium"), "XY", scenes.processes(scenario), strict=True
     ):
         caption = f"{name} is {dominance(process)}. First order means that the curves never cross."
         with column:
-            chart(plots.conditional_cdfs(process, name), f"Conditional laws of {name}", caption)
+            draw(scene, f"Conditional laws of {name}", caption)
+    painters: dict[str, frames.Painter] = dict.fromkeys(KNOBS, scenes.counterexample)
+    frames.offer(painters | {scenario.knob: scenes.counterexample_with_curve})
 
 
 def own_processes() -> None:
@@ -123,13 +126,17 @@ def own_processes() -> None:
         for name, process in zip("XY", (first, second), strict=True)
         for note in (f"{dominance(process)}.", *process.notes)
     )
-    for column, (name, coupling) in zip(
-        [*st.columns(2), *st.columns(2)], couplings.items(), strict=True
-    ):
-        many = (coupling.plan > 1e-12).sum() > plots.MOST_PAIRS
-        with column:
-            caption = f"**{name}**" + f": its {plots.MOST_PAIRS} likeliest pairs" * bool(many)
-            chart(plots.coupled_trees(coupling), f"Your processes, {name}", caption)
+    counts = [pair_count(coupling) for coupling in couplings.values()]
+    abreast = 2 if max(counts) <= MOST_PAIRS // 2 else 1
+    places = [place for _ in range(len(counts) // abreast) for place in st.columns(abreast)]
+    for index, (name, coupling) in enumerate(couplings.items()):
+        caption = f"The {MOST_PAIRS} likeliest of its {counts[index]} pairs."
+        with places[index]:
+            st.container(key=f"score_own_{index}").metric(
+                f"**{name}** costs", f"{coupling.cost:.3g}"
+            )
+            cut = counts[index] > MOST_PAIRS
+            chart(coupled_trees(coupling), f"Your processes, {name}", caption * cut)
 
 
 controls.tabs(

@@ -18,9 +18,9 @@ from aw_core.experiments.why_adapted.examples import (
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.sde import label
 from aw_core.plots import style
+from aw_core.plots.pairs import coupled_trees
 from aw_core.plots.style import Figure
 from aw_core.plots.transformations import bump_panels
-from aw_core.plots.why_adapted import coupled_trees
 from aw_core.progress import Progress
 
 
@@ -68,9 +68,9 @@ def _figure_1(_seed: int, _progress: Progress) -> PaperFigure:
         "Close in law, far in information",
         f"Xᵋ tells at step 1 where it will end, and X does not. W₂ is {plain:.3g}, AW₂ is "
         f"{adapted:.3g}, and their stopping values differ by {gap:.3g}.",
-        "The paper draws ε as 0.1, which we use. Paths in one colour are paired by the plain "
-        "Wasserstein coupling, and the legend gives their probability.",
-        {"The two processes": coupled_trees(wasserstein(hinted, blind), ("Xᵋ", "X"))},
+        "The paper draws ε as 0.1, which we use. Each panel picks out one pair of the plain "
+        "Wasserstein coupling.",
+        {"The two processes": coupled_trees(wasserstein(blind, hinted), ("X", "Xᵋ"))},
     )
 
 
@@ -88,12 +88,12 @@ def _figure_3(_seed: int, _progress: Progress) -> PaperFigure:
     couplings = all_couplings(*Counterexample().processes(), p=2.0)
     return PaperFigure(
         "Knothe–Rosenblatt is not always optimal",
-        "Two couplings of the processes in Example 5.11, with coupled paths in one colour and line "
-        f"style. The exact bicausal optimum is {couplings['Best bicausal'].cost:.3g}.",
+        "Two couplings of the processes in Example 5.11, with a panel for each pair of paths. The "
+        f"exact bicausal optimum is {couplings['Best bicausal'].cost:.3g}.",
         "Nothing: the example gives every value and probability.",
         {
             f"{name}, at a cost of {couplings[name].cost:.3g}": coupled_trees(
-                couplings[name], ("X", "X̄")
+                couplings[name], ("X", "X̄"), title=f"{name}: cost {couplings[name].cost:.3g}"
             )
             for name in ("Knothe–Rosenblatt", "Antitone")
         },

@@ -1,4 +1,4 @@
-"""Figures of finite processes and their couplings."""
+"""Figures of the costs and laws of finite processes. `pairs` draws their couplings."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,38 +10,10 @@ from aw_core.models.expression import Array
 from aw_core.plots import style
 from aw_core.plots.style import Figure
 
-MOST_PAIRS = 10
-
-
-def coupled_trees(coupling: Coupling, titles: Sequence[str] = ("X", "Y")) -> Figure:
-    """The two processes side by side, with each coupled pair of paths in one colour and dash."""
-    plan, steps = coupling.plan, np.arange(coupling.first.steps + 1)
-    by_weight = sorted(np.argwhere(plan > 1e-12).tolist(), key=lambda ij: -round(plan[*ij], 9))
-    pairs = by_weight[:MOST_PAIRS]
-    traces = []
-    for number, (i, j) in enumerate(pairs):
-        colour, dash = style.series(number)
-        # Pairs share branches, so the earlier ones are wider and show around the later ones.
-        width = 2 + 4 * (1 - (number + 1) / len(pairs))
-        for side, path in enumerate((coupling.first.paths[i], coupling.second.paths[j])):
-            traces.append(
-                style.line(
-                    steps, [0, *path], f"{plan[i, j]:.3g}", colour, dash, width,
-                    xaxis=f"x{side + 1}".removesuffix("1"), legendgroup=str(number),
-                    showlegend=not side,
-                    meta=f"{titles[side]}, pair {number + 1} of probability {plan[i, j]:.6g}",
-                )
-            )  # fmt: skip
-    left, right = (
-        style.axis(f"Step of {title}", domain=domain, dtick=1, anchor="y")
-        for title, domain in zip(titles, ([0, 0.46], [0.54, 1]), strict=True)
-    )
-    return style.figure(traces, left, "Value", xaxis2=right, legend_title="Probability")
-
 
 def hint_measures(rows: Array, epsilon: float, now: Sequence[float], p: float) -> Figure:
     """W, AW and the gap between the stopping values against ε, with the present ε marked."""
-    names = style.aw(p, name="W"), style.aw(p), "Stopping gap"
+    names = style.aw(p, name="W"), style.aw(p), "Gain"
     traces = []
     for index, (name, column, value) in enumerate(zip(names, rows.T[1:], now, strict=True)):
         colour, dash = style.series((1, 0, 2)[index])

@@ -1,5 +1,7 @@
 """The pages of the app, in the order of the menu, with their scripts."""
 
+from aw_ui.settings.scenario import Scenario
+
 PAGES = {
     "Explore": "app.py",
     "Why adapted?": "pages/why_adapted.py",
@@ -9,3 +11,10 @@ PAGES = {
     "Model uncertainty": "pages/model_uncertainty.py",
     "Paper figures": "pages/paper_figures.py",
 }
+
+
+def ignores_sidebar(page: str, scenario: Scenario) -> bool:
+    """Whether the open tab has examples of its own, on a page whose other tabs use the models."""
+    if (page, scenario.tab) == ("Schemes", 2):
+        return scenario.stepped == "example"
+    return (page, scenario.tab) in {("Schemes", 1), ("Transformations", 2)}
