@@ -4,16 +4,16 @@ The source is written from the parsed tree, with names made up here. Nothing tha
 appears in it, and numbers are run-time arguments, so that a slider never compiles.
 
 LLVM never frees compiled code, so dropping a function would save nothing. Each one is kept, and
-once there are `MAX_COMPILED` of them, new shapes go to the `interpreter`.
+once there are `MAX_COMPILED` of them, new shapes go to the `interpreter`. The built-in
+families' functions are kept on disk too.
 """
 
+import hashlib
 import math
 import threading
 from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
-
-import numba
 
 from aw_core.models.expression import Expr
 from aw_core.models.families import FAMILIES
@@ -96,15 +96,16 @@ def _function(shape: Shape, fused: bool) -> Any:
             used = sum(other not in _built_in() for other, _ in _compiled)
             if used >= MAX_COMPILED and shape not in _built_in():
                 return None
-            _compiled[shape, fused] = (
-                _compile(_EULER, jit.STEPPER, shape.size, [shape.formulas])
+            source, signature = (
+                (_source(_EULER, shape.size, [shape.formulas]), jit.STEPPER)
                 if fused
-                else _compile(_COEFFICIENTS, jit.COEFFICIENTS, shape.size, shape.with_slopes())
+                else (_source(_COEFFICIENTS, shape.size, shape.with_slopes()), jit.COEFFICIENTS)
             )
+            _compiled[shape, fused] = _compile(source, signature, on_disk=shape in _built_in())
         return _compiled[shape, fused]
 
 
-def _compile(template: str, signature: Any, size: int, loops: Sequence[Sequence[Expr]]) -> Any:
+def _source(template: str, size: int, loops: Sequence[Sequence[Expr]]) -> str:
     """Fill in a template with a body for each of its loops, given the outputs of each."""
     results, bodies = [], []
     for outputs in loops:
@@ -113,6 +114,13 @@ def _compile(template: str, signature: Any, size: int, loops: Sequence[Sequence[
         bodies.append("; ".join(f"v{i} = {value}" for i, value in enumerate(values)))
         results += [f"v{place}" for place in places]
     constants = "; ".join(f"c{i} = constants[{i}]" for i in range(size))
+    return template.format(*results, constants=constants, body=bodies)
+
+
+def _compile(source: str, signature: Any, *, on_disk: bool) -> Any:
     scope = {**vars(kernel), **vars(vector_math), "inf": math.inf, "nan": math.nan}
-    exec(template.format(*results, constants=constants, body=bodies), scope)
-    return numba.cfunc(signature, **jit.OPTIONS)(scope["compiled"])
+    # Numba caches only what has a file, and tells a file's functions apart by their names.
+    exec(compile(source, __file__, "exec"), scope)
+    function = scope["compiled"]
+    function.__qualname__ += f"_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
+    return jit.callback(function, signature, cache=on_disk)

@@ -48,10 +48,15 @@ def entry_point(function: _Function) -> _Function:
     return cast(_Function, _cached(partial(numba.njit, nogil=True, **OPTIONS), function))
 
 
+def callback(function: Callable[..., None], signature: Any, *, cache: bool) -> Any:
+    """Compile a function that the kernel calls through its address."""
+    compiler = partial(numba.cfunc, signature, **OPTIONS)
+    return _cached(compiler, function) if cache else compiler()(function)
+
+
 def stepper(function: Callable[..., None], *, cache: bool = True) -> Any:
     """Compile a function with the signature `STEPPER`."""
-    compiler = partial(numba.cfunc, STEPPER, **OPTIONS)
-    return _cached(compiler, function) if cache else compiler()(function)
+    return callback(function, STEPPER, cache=cache)
 
 
 def blocks(count: int) -> range:
