@@ -10,6 +10,7 @@ import streamlit as st
 from aw_core.errors import AWError, FormulaError, StepSizeError
 from aw_ui.settings import state
 from aw_ui.settings.scenario import KINDS, MAX_WORK
+from aw_ui.widgets.wording import in_app_words
 
 
 def literal(text: str) -> str:
@@ -22,18 +23,52 @@ def minus_signs(text: str) -> str:
     return re.sub(r"(?<!\w)-(?=[\d∞])", "−", text)
 
 
+def sentence(text: object) -> str:
+    """Markdown for a note or an error of the library, in the words of the app's controls."""
+    return literal(in_app_words(str(text)))
+
+
+def _last_place(error: float) -> int:
+    """The power of ten of an error's first digit, or of its second if the first is 1 or 2."""
+    mantissa, exponent = f"{error:.1e}".split("e")
+    return int(exponent) - (float(mantissa) < 3)
+
+
+def _down_to(place: int, value: float, least: int = 1, most: int = 12) -> str:
+    """`value` with its last digit at 10^`place`, but with between `least` and `most` digits."""
+    if not (rounded := round(float(value), -place)) and least == 1:
+        return "0"
+    count = min(most, max(least, int(f"{rounded or value:e}".split("e")[1]) - place + 1))
+    return minus_signs(f"{value:#.{count}g}".replace(".e", "e").rstrip("."))
+
+
 def digits(value: float, error: float = 0.0) -> str:
-    """A number with the digits that its error supports, and at least three."""
-    count = 4
-    if value and error > 0:
-        count = min(
-            6, max(3, 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error)))
-        )
-    return minus_signs(f"{value:#.{count}g}".rstrip(".")) if value else "0"
+    """A number with the digits that its error supports: from three to six, or four without one."""
+    if not value:
+        return "0"
+    if 0 < error < math.inf:
+        return _down_to(_last_place(error), value, 3, 6)
+    return minus_signs(f"{value:#.4g}".rstrip("."))
+
+
+def with_error(value: float, error: float) -> str:
+    """Such as 0.1440 ± 0.0008: both end at the same decimal place."""
+    if not 0 < error < math.inf:
+        return digits(value)
+    # An error too small for six digits of the value to show is rounded up to the sixth.
+    if value and error < (least := 10.0 ** (math.floor(math.log10(abs(value))) - 5)) * 3:
+        place = round(math.log10(least))
+        error = math.ceil(error / least) * least
+    else:
+        place = _last_place(error)
+    value, error = round(float(value), -place), round(float(error), -place)
+    if -7 <= place <= 3:
+        return minus_signs(f"{value + 0:.{max(0, -place)}f} ± {error:.{max(0, -place)}f}")
+    return f"{_down_to(place, value)} ± {_down_to(place, error)}"
 
 
 def notes(sentences: Iterable[str]) -> None:
-    st.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences))
+    st.markdown("\n".join(f"- {sentence(text)}" for text in sentences))
 
 
 def table(rows: Sequence[dict[str, str]]) -> None:
@@ -48,10 +83,10 @@ def refusals() -> Iterator[None]:
     try:
         yield
     except FormulaError as error:
-        st.error(literal(error.reason), icon=":material/edit:")
+        st.error(sentence(error.reason), icon=":material/edit:")
         st.code(error.pointer, language=None)
     except AWError as error:
-        st.error(literal(str(error)), icon=":material/block:")
+        st.error(sentence(error), icon=":material/block:")
         if isinstance(error, StepSizeError):
             _offer_steps(error.least_steps)
 

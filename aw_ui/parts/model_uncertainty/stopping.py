@@ -10,7 +10,7 @@ from aw_core.stopping.rewards import PRESETS, lipschitz_constant, reward
 from aw_ui.settings import state
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached, controls
-from aw_ui.widgets.messages import digits
+from aw_ui.widgets.messages import with_error
 
 _ROUGH = 0.05
 """An error above this share of the value is pointed out."""
@@ -53,9 +53,7 @@ def problem_controls(scenario: Scenario, level: float) -> None:
 
 def tightness(scenario: Scenario, pair: Decisions) -> None:
     """Both values, and how much of the bound their difference uses."""
-    ours, theirs = (
-        digits(v, e) + f" ± {e:.1g}" for v, e in zip(pair.values, pair.errors, strict=True)
-    )
+    ours, theirs = map(with_error, pair.values, pair.errors)
     gap = abs(pair.values[1] - pair.values[0])
     text = (
         f"The value is :blue[**{ours}**] for the reference and :orange[**{theirs}**] for the "
