@@ -2,12 +2,14 @@
 
 import argparse
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 
 _USAGE = """\
 usage: aw-explorer [Streamlit flags]     start the app, on this computer only
-       aw-explorer figures --out DIR     write the paper's figures as HTML and CSV
+       aw-explorer figures --out DIR     write the paper's figures as HTML and CSV,
+                                         or with --format as pdf, svg or png
 
 Useful flags: --server.port 8080, and --server.address 0.0.0.0 to let other computers in.
 'streamlit run --help' lists them all."""
@@ -32,27 +34,40 @@ def _serve(flags: list[str]) -> None:
     # `app.py` is inside this package in a wheel, and beside it in a checkout.
     package = Path(__file__).resolve().parent
     folder = package / "_app" if (package / "_app").exists() else package.parent
+    threading.Thread(target=_warm_up, daemon=True).start()
     # Streamlit reads the theme and the address from .streamlit/config.toml beside the script.
     cli.main(["run", str(folder / "app.py"), *flags], prog_name="aw-explorer")
+
+
+def _warm_up() -> None:
+    """Load the kernel while the server starts and the browser loads the page."""
+    from aw_core import aw_distance
+    from aw_ui.settings.scenario import Scenario
+
+    first = Scenario()
+    aw_distance(first.mu, first.nu, steps=first.steps, paths=256)
 
 
 def _figures(flags: list[str]) -> None:
     parser = argparse.ArgumentParser("aw-explorer figures", description="Write Figures 1 to 5.")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="made if need be")
-    folder = parser.parse_args(flags).out
+    parser.add_argument(
+        "--format",
+        choices=("html", "pdf", "svg", "png"),
+        default="html",
+        type=str.lower,
+        help="all but html, the default, need Kaleido and give one file for each panel",
+    )
+    options = parser.parse_args(flags)
 
-    from aw_core.plots.export import to_csv, to_html
-    from aw_core.plots.paper_figures import NUMBERS, paper_figure
+    from aw_core.errors import AWError
+    from aw_core.plots.paper_files import write_figures
 
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for number in NUMBERS:
-            print(f"Figure {number} of {len(NUMBERS)} ... ", end="", flush=True)
-            figure, stem = paper_figure(number), folder / f"figure_{number}"
-            caption = f"{figure.shows} What had to be inferred. {figure.inferred}"
-            page = to_html(f"Figure {number}: {figure.title}", caption, figure.panels)
-            stem.with_suffix(".html").write_text(page, "utf-8")
-            stem.with_suffix(".csv").write_text(to_csv(figure.panels), "utf-8")
-            print(f"{stem}.html and .csv")
+        write_figures(options.out, options.format)
+    except AWError as error:
+        sys.exit(str(error))
     except OSError as error:
-        sys.exit(f"Cannot write in {folder}: {error.strerror}. Choose another folder with --out.")
+        sys.exit(
+            f"Cannot write in {options.out}: {error.strerror}. Choose another folder with --out."
+        )

@@ -1,4 +1,4 @@
-"""A figure's numbers as CSV, and figures as a web page that works offline."""
+"""A figure's numbers as CSV, its look in print, and figures as a web page that works offline."""
 
 import csv
 import html
@@ -10,9 +10,39 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from aw_core.models.sde import SDE
 from aw_core.plots.style import DECORATION, Figure
 
 _COLUMNS = ("chart", "series", "x", "y", "z", "error", "x_axis", "y_axis")
+
+_PRINTED_AXIS = {"gridcolor": "#E6E6E6", "linecolor": "black", "showline": True, "ticks": "outside"}
+PRINT: dict[str, Any] = {
+    "width": 640,
+    "height": 420,
+    "margin": {"l": 16, "r": 24, "t": 24, "b": 16},
+    "paper_bgcolor": "white",
+    "plot_bgcolor": "white",
+    "template": {
+        "layout": {
+            "font": {"family": "Helvetica, Arial, sans-serif", "color": "black", "size": 14},
+            "xaxis": _PRINTED_AXIS | {"automargin": True},
+            "yaxis": _PRINTED_AXIS | {"automargin": True},
+        }
+    },
+}
+"""What a saved chart's layout is overwritten with, in the browser and by the command."""
+
+
+def for_print(figure: Figure) -> dict[str, Any]:
+    """A figure in print proportions, black on white."""
+    parts = figure.to_dict()
+    return {"data": parts["data"], "layout": parts["layout"] | PRINT}
+
+
+def described(model: SDE) -> dict[str, Any]:
+    """The arguments that make this model again."""
+    formulas = {"drift": model.drift, "diffusion": model.diffusion}
+    return formulas | {"x0": model.x0, "params": dict(model.params)}
 
 
 def to_csv(figures: Mapping[str, Figure]) -> str:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import streamlit as st
 
 from aw_core.progress import Progress
+from aw_ui.widgets import chart_script
 from aw_ui.widgets.store import Store
 
 _Result = TypeVar("_Result")
@@ -44,7 +45,10 @@ def quietly(function: Callable[..., _Result], *arguments: Any) -> _Result:
 
 def reserve_progress_bar() -> None:
     """Give the bar one place on the page, so that nothing moves when it comes and goes."""
-    st.session_state["progress_bar"] = st.container(key="progress").empty()
+    with st.container(key="progress"):
+        st.session_state["progress_bar"] = st.empty()
+        # This place is outside the page's flow, and is filled before any slow work.
+        chart_script.install()
 
 
 def _store(function: Callable[..., Any]) -> Store:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,6 +10,7 @@ import streamlit as st
 from aw_core.plots.export import to_csv
 from aw_core.plots.style import Figure
 from aw_ui.settings import state
+from aw_ui.widgets.record import record
 
 
 def chart_key(name: str) -> str:
@@ -22,15 +24,19 @@ def _stem(name: str) -> str:
 
 def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> None:
     """Draw a figure. `name` says what it shows, and names its files; it is unique on its page."""
-    stem = _stem(name)
+    stem, scenario = _stem(name), state.current()
     config = {
         "displayModeBar": True,
         "displaylogo": False,
         "modeBarButtons": [["toImage", "resetScale2d"]],
-        "toImageButtonOptions": {"format": state.current().image, "filename": stem, "scale": 2},
+        "toImageButtonOptions": {
+            "format": scenario.image,
+            "filename": stem,
+            "scale": 3 if scenario.image == "png" else 1,
+        },
     }
     st.plotly_chart(figure, key=chart_key(name), config=config, alt=name, **more)
-    with st.container(horizontal=True, wrap=False, horizontal_alignment="right"):
+    with st.container(horizontal=True, wrap=False, horizontal_alignment="right", gap="xsmall"):
         if caption:
             st.caption(caption)
         st.download_button(
@@ -41,6 +47,16 @@ def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> None:
             "text/csv",
             key=f"csv_{stem}",
             icon=":material/download:",
+            type="tertiary",
+            on_click="ignore",
+        )
+        page, address = st.session_state.get("page", ""), st.context.url or ""
+        st.download_button(
+            "\\+ settings",
+            partial(record, scenario, page, address, name, caption),
+            f"{stem}.json",
+            "application/json",
+            key=f"csv_settings-{stem}",
             type="tertiary",
             on_click="ignore",
         )

@@ -1,8 +1,11 @@
 import csv
+import json
+import sys
 
 import pytest
 
 from aw_ui.cli import main
+from tests.support.browser import find_chromium
 
 
 def test_figures_are_written_with_progress(tmp_path, capsys):
@@ -19,6 +22,25 @@ def test_figures_are_written_with_progress(tmp_path, capsys):
     assert all(float(row["y"]) < 10 for table in tables for row in table)
     assert sum(row["series"].startswith("Published") for row in tables[3]) == 10
     assert len({row["chart"] for row in tables[1]}) == 4
+
+
+def test_figures_for_a_paper(tmp_path):
+    pytest.importorskip("kaleido")
+    if not find_chromium():
+        pytest.skip("Kaleido needs Chromium")
+    main(["figures", "--out", str(tmp_path), "--format", "pdf"])
+    drawn = sorted(tmp_path.glob("*.pdf"))
+    assert {path.stem[:8] for path in drawn} == {f"figure_{n}" for n in range(1, 6)}
+    assert all(path.read_bytes().startswith(b"%PDF") for path in drawn)
+    record = json.loads((tmp_path / "figure_5.json").read_text("utf-8"))
+    assert (record["seed"], list(record["panels"])) == (0, ["figure_5a.pdf", "figure_5b.pdf"])
+
+
+def test_without_kaleido_the_remedy_is_named_before_any_work(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "kaleido", None)
+    with pytest.raises(SystemExit, match=r"pip install .kaleido"):
+        main(["figures", "--out", str(tmp_path / "new"), "--format", "svg"])
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_folder_that_cannot_be_made_is_refused(tmp_path):

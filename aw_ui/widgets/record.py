@@ -1,0 +1,31 @@
+"""What a chart was computed from, as a JSON file that goes with its CSV."""
+
+import json
+from contextlib import suppress
+from dataclasses import fields
+from typing import Any
+
+from aw_core.distance.settings import Settings
+from aw_core.errors import AWError
+from aw_core.plots.export import described
+from aw_ui.settings import links
+from aw_ui.settings.scenario import KINDS, Scenario
+
+_OWN_MODELS = ("Why adapted?", "Paper figures")
+"""The pages that ignore the sidebar's models and its simulation."""
+
+_SIMULATION = [field.name for field in fields(Settings)]
+
+
+def record(scenario: Scenario, page: str, address: str, chart: str, caption: str) -> str:
+    """The models, the settings and the seed, with the link that draws the chart again."""
+    entries: dict[str, Any] = {"page": page, "chart": chart, "caption": caption}
+    entries |= {"link": f"{address}?{links.write(scenario)}", "seed": scenario.seed}
+    if page not in _OWN_MODELS:
+        for role, name in (("reference", "mu"), ("perturbed", "nu")):
+            # Some charts are drawn although a model, which they do not use, is refused.
+            with suppress(AWError):
+                entries[role] = described(getattr(scenario, name))
+        entries["simulation"] = {name: getattr(scenario, name) for name in _SIMULATION}
+    entries["controls"] = {n: getattr(scenario, n) for n in KINDS if n not in _SIMULATION}
+    return json.dumps(entries, indent=2, ensure_ascii=False, default=str) + "\n"
