@@ -19,7 +19,6 @@ _PRINTED_AXIS = {"gridcolor": "#E6E6E6", "linecolor": "black", "showline": True,
 PRINT: dict[str, Any] = {
     "width": 640,
     "height": 420,
-    "margin": {"l": 16, "r": 24, "t": 24, "b": 16},
     "paper_bgcolor": "white",
     "plot_bgcolor": "white",
     "template": {

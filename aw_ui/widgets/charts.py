@@ -52,11 +52,12 @@ def chart(figure: Figure, name: str, caption: str = "", **more: Any) -> None:
         )
         page, address = st.session_state.get("page", ""), st.context.url or ""
         st.download_button(
-            "\\+ settings",
+            "Settings",
             partial(record, scenario, page, address, name, caption),
             f"{stem}.json",
             "application/json",
             key=f"csv_settings-{stem}",
+            icon=":material/download:",
             type="tertiary",
             on_click="ignore",
         )

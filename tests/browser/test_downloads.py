@@ -26,7 +26,7 @@ def test_a_chart_downloads_as_csv_svg_and_png(browser, server):
     (point,) = (row for row in csv.DictReader(text.splitlines()) if row["series"] == "Perturbed")
     assert float(point["y"]) == pytest.approx(float(distance(page).inner_text()), rel=0.005)
 
-    record = json.loads(download(page.get_by_role("button", name="+ settings")))
+    record = json.loads(download(page.get_by_role("button", name="Settings")))
     again = aw_distance(
         SDE(**record["reference"]), SDE(**record["perturbed"]), **record["simulation"]
     )
