@@ -15,7 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 COMMAND = (sys.executable, "-c", "from aw_ui.cli import main; main()")
-PATIENCE = 90_000
+PATIENCE = int(os.environ.get("PATIENCE", 90_000))
 """Milliseconds. The first run on a machine compiles the kernel."""
 
 _QUIET = [

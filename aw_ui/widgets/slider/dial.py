@@ -64,8 +64,9 @@ def draw(dial: Dial) -> None:
     data |= {"ranged": bool(dial.ranged), "heard": st.session_state.get(f"heard_{dial.key}", 0)}
     # Streamlit reserves a double underscore in a component's key.
     mount("dial_" + re.sub("_(?=_)", "_.", dial.key), data, partial(_hear, dial))
-    if refusal := st.session_state.pop(f"refusal_{dial.key}", None):
-        st.error(literal(refusal))
+    key, scenario, reason = st.session_state.get("refusal", ("", None, ""))
+    if key == dial.key and scenario is state.current():
+        st.error(literal(reason))
 
 
 def _hear(dial: Dial, event: dict[str, Any]) -> None:
@@ -73,7 +74,7 @@ def _hear(dial: Dial, event: dict[str, Any]) -> None:
     try:
         state.store(after(dial, event, state.current()))
     except AWError as error:
-        st.session_state[f"refusal_{dial.key}"] = str(error)
+        st.session_state["refusal"] = dial.key, state.current(), str(error)
 
 
 def after(dial: Dial, event: dict[str, Any], scenario: Scenario) -> Scenario:
