@@ -8,14 +8,11 @@ from aw_core.experiments.model_uncertainty.decisions import (
     typical_level,
     value_curve,
 )
-from aw_core.experiments.model_uncertainty.parameters import ranking
-from aw_core.models.sde import label
 from aw_core.plots import model_uncertainty as plots
 from aw_ui.parts.explore import sweeps
-from aw_ui.parts.model_uncertainty import parameter_map, stopping
+from aw_ui.parts.model_uncertainty import parameter_map, ranking, stopping
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart
-from aw_ui.widgets.messages import literal
 
 scenario = layout.start_page(
     "Model uncertainty",
@@ -23,23 +20,6 @@ scenario = layout.start_page(
     "No model is exactly right. The distance puts all its errors on one scale, and bounds what "
     "they can cost.",
 )
-
-
-def which_parameters() -> None:
-    figure, options = st.columns([3, 1], gap="large")
-    with options:
-        controls.segments("change", "Kind of change")
-        controls.slider("nudge", "Size of the change")
-    relative = scenario.change == "relative"
-    effects = cached.run(ranking, scenario.mu, scenario.nudge, relative, scenario.settings)
-    caption = "How far the model moves when one parameter changes, with 95% intervals. "
-    caption += "A parameter at zero does not change." if relative else "Try relative changes."
-    if invalid := [label(effect.name) for effect in effects if not effect.estimate]:
-        caption += literal(f" Left out, as the model cannot be simulated: {', '.join(invalid)}.")
-    if any(effect.estimate and not effect.estimate.optimal for effect in effects):
-        caption += " Some or all bars are upper bounds."
-    with figure:
-        chart(plots.ranking(effects, scenario.p), "Ranking of the parameters", caption)
 
 
 def how_wrong() -> None:
@@ -78,7 +58,7 @@ def how_wrong() -> None:
 
 controls.tabs(
     {
-        "Which parameters matter": which_parameters,
+        "Which parameters matter": lambda: ranking.show(scenario),
         "A map of nearby models": lambda: parameter_map.show(scenario),
         "How wrong a decision can be": how_wrong,
     }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aw_core.experiments.model_uncertainty.decisions import Decisions, ValueCurve, bound_constant
-from aw_core.experiments.model_uncertainty.parameters import SIDE, DistanceMap, Effect
+from aw_core.experiments.model_uncertainty.parameters import DistanceMap, Effect
 from aw_core.models.sde import label
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace
@@ -61,7 +61,7 @@ def distance_map(result: DistanceMap, radius: float, cell: int) -> Figure:
     # Plotly would fill an invalid cell from its neighbours. It lies outside every ball.
     filled = np.nan_to_num(z, nan=2 * np.nanmax(z))
     ball = _region(result.x, result.y, filled, radius, f"Within {radius:.3g}", style.CONTRAST)
-    centre = [SIDE**2 // 2]
+    centre = [result.reference]
     traces = [
         {"type": "heatmap", "name": "Distance", "colorscale": shades, "colorbar": scale} | grid,
         {"type": "contour", "meta": style.DECORATION, "showlegend": False} | contours | grid,
@@ -74,7 +74,7 @@ def distance_map(result: DistanceMap, radius: float, cell: int) -> Figure:
             x[~invalid], y[~invalid], "Pick", "rgba(0,0,0,0)", "square", 18,
             customdata=np.flatnonzero(~invalid).tolist(), showlegend=False, meta=style.DECORATION,
             text=[f"{value:.3g}" for value in z.ravel()[~invalid]],
-            hovertemplate="%{x:.3g}, %{y:.3g}: %{text}<extra></extra>",
+            hovertemplate="%{x:.5g}, %{y:.5g}: %{text}<extra></extra>",
         ),
     ]  # fmt: skip
     across, up = (

@@ -1,14 +1,14 @@
 """The kinds of setting. Each states its limits once, for widgets and for links alike."""
 
+import base64
 import math
+import struct
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
 from aw_core.errors import AWError
-
-LARGEST = 1e9
-"""The largest size of a number that the app takes."""
+from aw_ui.settings.scales import LARGEST, Range
 
 
 class Kind(Protocol):
@@ -39,6 +39,21 @@ class Number:
 
     def write(self, value: float | None) -> str:
         return "" if value is None else repr(float(value)).removesuffix(".0")
+
+
+class Parameter:
+    """A value, and after it the ends of its slider if they are stored."""
+
+    def read(self, text: str) -> tuple[float, Range | None]:
+        value, *ends = (Number().read(part) or 0.0 for part in text.split(",", 2))
+        if not ends:
+            return value, None
+        if len(ends) != 2 or not (Range(*ends).usable and Range(*ends).holds(value)):
+            raise AWError("must be a number, or a number and the two ends of a range around it")
+        return value, Range(*ends)
+
+    def write(self, value: tuple[float, Range | None]) -> str:
+        return ",".join(map(Number().write, (value[0], *(value[1] or ()))))
 
 
 @dataclass(frozen=True)
@@ -97,9 +112,14 @@ class Several:
 Rows: TypeAlias = tuple[tuple[float | None, ...], ...]
 """One row for each path: its weight, then its values. None is an empty cell."""
 
+_LONGEST_PLAIN = 2000
+"""About the length of a full table that is packed."""
+
 
 @dataclass(frozen=True)
 class Table:
+    """Spelt in decimals, unless they would fill a link: then each row is base64 of doubles."""
+
     most_paths: int = 30
     most_steps: int = 5
 
@@ -116,9 +136,28 @@ class Table:
             )
 
     def read(self, text: str) -> Rows:
-        rows = [row.split(",", self.most_steps + 1) for row in text.split("~", self.most_paths)]
+        rows = [self._cells(row) for row in text.split("~", self.most_paths)]
         self.check(rows)
         return tuple(tuple(map(Number(optional=True).read, row)) for row in rows)
 
     def write(self, value: Rows) -> str:
-        return "~".join(",".join(map(Number().write, row)) for row in value[: self.most_paths + 1])
+        rows = value[: self.most_paths + 1]
+        plain = "~".join(",".join(map(Number().write, row)) for row in rows)
+        # Streamlit spells a comma with three characters in the menu's links.
+        if len(plain) + 2 * plain.count(",") <= _LONGEST_PLAIN:
+            return plain
+        return "~".join(map(_packed, rows))
+
+    def _cells(self, row: str) -> list[str]:
+        if not row.startswith("_"):
+            return row.split(",", self.most_steps + 1)
+        try:
+            cells = struct.iter_unpack(">d", base64.urlsafe_b64decode(row[1:] + "=="))
+        except (ValueError, struct.error):
+            raise AWError("has a row that cannot be read") from None
+        return ["" if math.isnan(cell) else repr(cell) for (cell,) in cells]
+
+
+def _packed(row: Sequence[float | None]) -> str:
+    doubles = struct.pack(f">{len(row)}d", *(math.nan if cell is None else cell for cell in row))
+    return "_" + base64.urlsafe_b64encode(doubles).decode().rstrip("=")

@@ -10,23 +10,20 @@ from aw_core.errors import AWError
 from aw_core.models.sde import START
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.models.vocabulary import NAME
-from aw_ui.settings.kinds import Choice, Kind, Number, Text
+from aw_ui.settings import frozen, version_1
+from aw_ui.settings.kinds import Choice, Kind, Parameter, Text
 from aw_ui.settings.model_choice import MAX_PARAMETERS, TITLES, TYPED, ModelChoice
 from aw_ui.settings.scenario import KINDS, Scenario
 
-VERSION = "1"
+VERSION = "2"
 
-_ROLES = ("reference", "other")
+_ROLES = {"reference": "ref", "other": "alt"}
+"""Each model's name in a link. Version 1 has the long ones."""
+_VARIED = {"vary": "reference", "vary_other": "other"}
 _PARTS = ("drift", "diffusion")
-_FORMULA, _VALUE = Text(MAX_LENGTH), Number()
-_FOREIGN = re.compile(r"utm_\w+|fbclid|gclid|embed|embed_options")
-"""Names that mail programs, social networks and Streamlit add to a link."""
-_ONCE_REFUSED = re.compile(
-    r"[\\$~∛⁺]|[a-z]\.[a-z]|_\{[^t]|[1𝟙]_|\^\{?\+|(?:sin|cos|tan|log|ln)h?[\^²³*]"
-    r"|(?:log2|log10|[hH]eaviside|pow|power|where|clip|m..imum)\("
-)
-"""Notation that the first release could not read. Its links kept such a formula unread, with the
-values of the formula before it, so values that do not fit are no sign of damage."""
+_FORMULA, _PARAMETER = Text(MAX_LENGTH), Parameter()
+_FOREIGN = re.compile(r"utm_\w+|fbclid|gclid|embed|embed_options|visit")
+"""Names that mail programs, social networks, Streamlit and `widgets.address` add to a link."""
 
 
 class Reading(NamedTuple):
@@ -38,19 +35,30 @@ class Reading(NamedTuple):
 
 def write(scenario: Scenario) -> str:
     """The query of a link."""
-    return urlencode(spell(scenario))
+    return urlencode(spell(scenario), safe=",")
 
 
 def spell(scenario: Scenario) -> dict[str, str]:
-    """Every setting as text, so that a later change of defaults leaves a link as it was."""
-    entries = {"v": VERSION}
+    """As text, what differs from the frozen defaults."""
+    entries = {}
     for role in _ROLES:
-        choice: ModelChoice = getattr(scenario, role).tidied()
-        entries[role] = choice.family
-        if choice.family == TYPED:
-            entries |= {f"{role}_{part}": _FORMULA.write(getattr(choice, part)) for part in _PARTS}
-        entries |= {_key(role, name): _VALUE.write(value) for name, value in choice.values}
-    return entries | {name: kind.write(getattr(scenario, name)) for name, kind in KINDS.items()}
+        entries |= _spell_model(role, getattr(scenario, role).tidied())
+    for name, kind in KINDS.items():
+        if (text := kind.write(getattr(scenario, name))) != frozen.SETTINGS[name]:
+            entries[name] = text
+    # The version comes last, so that a link which was cut off can be told from a short one.
+    return entries | {"v": VERSION}
+
+
+def _spell_model(role: str, choice: ModelChoice) -> dict[str, str]:
+    stem, usual = _ROLES[role], frozen.VALUES.get(choice.family, {})
+    entries = {} if choice.family == frozen.MODELS[role] else {stem: choice.family}
+    if choice.family == TYPED:
+        entries |= {f"{stem}_{part}": _FORMULA.write(getattr(choice, part)) for part in _PARTS}
+    for name, value in choice.values:
+        if (ends := dict(choice.ranges).get(name)) or value != usual.get(name):
+            entries[_key(stem, name)] = _PARAMETER.write((value, ends))
+    return entries
 
 
 def read(query: Mapping[str, str]) -> Reading:
@@ -58,25 +66,22 @@ def read(query: Mapping[str, str]) -> Reading:
     link = _Link(query)
     if not link.unread:
         return Reading(Scenario(), [])
-    version = link.unread.pop("v", None)
-    if version != VERSION:
-        fault = "no format version" if version is None else "a version that this app does not know"
-        link.problems.append(f"It has {fault}, and was read as version {VERSION}.")
+    link.check_version()
 
-    usual = Scenario().changed(**{role: link.model(role) for role in _ROLES})
-    for name in ("vary_other", "share", "tour"):
-        link.unread.setdefault(name, KINDS[name].write(getattr(usual, name)))
-    values = {name: link.take(name, kind, getattr(usual, name)) for name, kind in KINDS.items()}
-    scenario = replace(usual, **values)
+    values: dict[str, Any] = {role: link.model(role) for role in _ROLES}
+    values |= {name: link.setting(name) for name in KINDS}
+    if link.old:
+        values["span"] = "fixed"
 
     if link.missing:
         link.problems.append(f"It lacks {_listed(link.missing)}, so it may have been cut off.")
     if link.unread:
         link.problems.append(f"The app has no use for {_listed(list(link.unread))}.")
-    vary = scenario.reference.parameter(scenario.vary)
-    if vary != scenario.vary and _key("reference", scenario.vary) not in link.stale:
-        link.problems.append("'vary': must name a parameter of the reference model.")
-    return Reading(replace(scenario, vary=vary), link.problems)
+    for key, role in _VARIED.items():
+        given, values[key] = values[key], values[role].parameter(values[key])
+        if key in query and given != values[key] and _key(role, given) not in link.stale:
+            link.problems.append(f"'{key}': must name a parameter of the {role} model.")
+    return Reading(Scenario(**values), link.problems)
 
 
 class _Link:
@@ -84,13 +89,23 @@ class _Link:
 
     def __init__(self, query: Mapping[str, str]) -> None:
         self.unread = {key: text for key, text in query.items() if not _FOREIGN.fullmatch(key)}
+        self.old = query.get("v") == "1" or (query.get("v") != VERSION and "reference" in query)
         self.problems: list[str] = []
         self.missing: list[str] = []
         self.stale: list[str] = []
 
-    def take(self, key: str, kind: Kind, default: Any) -> Any:
+    def check_version(self) -> None:
+        version, read_as = self.unread.pop("v", ""), "1" if self.old else VERSION
+        if not version:
+            self.problems.append("It has no format version, so it may have been cut off.")
+        elif version != read_as:
+            self.problems.append(
+                f"It has a version that this app does not know, and was read as version {read_as}."
+            )
+
+    def take(self, key: str, kind: Kind, default: Any, *, required: bool) -> Any:
         if key not in self.unread:
-            self.missing.append(key)
+            self.missing += [key] * required
             return default
         try:
             return kind.read(self.unread.pop(key))
@@ -98,42 +113,60 @@ class _Link:
             self.problems.append(f"{_listed([key])}: {rule}.")
             return default
 
+    def setting(self, name: str) -> Any:
+        kind, required = KINDS[name], self.old and name in version_1.SETTINGS
+        return self.take(name, kind, kind.read(frozen.SETTINGS[name]), required=required)
+
     def model(self, role: str) -> ModelChoice:
-        choice: ModelChoice = getattr(Scenario(), role)
-        choice = choice.in_family(self.take(role, Choice(TITLES), choice.family))
-        prefix = _key(role, "")
+        stem = role if self.old else _ROLES[role]
+        family = self.take(stem, Choice(TITLES), frozen.MODELS[role], required=self.old)
+        prefix = _key(stem, "")
         keys = [key.removeprefix(prefix) for key in self.unread if key.startswith(prefix)]
         given = list(filter(NAME.fullmatch, keys[: 2 * MAX_PARAMETERS]))
-        if choice.family == TYPED:
-            drift, diffusion = (self.take(f"{role}_{part}", _FORMULA, "") for part in _PARTS)
+        if family == TYPED:
+            drift, diffusion = (
+                self.take(f"{stem}_{part}", _FORMULA, "", required=True) for part in _PARTS
+            )
             # A name that the link gives a value is a parameter, even e or H.
             choice = ModelChoice(TYPED, drift, diffusion, tuple((name, 1.0) for name in given))
+        else:
+            choice = ModelChoice.of(family)
         try:
             names = choice.names()
         except AWError:
             # The page says what is wrong with the formulas. The values wait until they are mended.
             names = (*given, START)
-        if _ONCE_REFUSED.search(f"{choice.drift} {choice.diffusion}") and choice.family == TYPED:
-            self.refit(role, given, names[:-1])
-        values = [(name, self.take(_key(role, name), _VALUE, choice.value(name))) for name in names]
-        return replace(choice, values=tuple(values))
+        formulas = f"{choice.drift} {choice.diffusion}"
+        if self.old and family == TYPED and version_1.ONCE_REFUSED.search(formulas):
+            self.refit(stem, given, names[:-1])
 
-    def refit(self, role: str, given: Sequence[str], wanted: Sequence[str]) -> None:
+        usual, values, ranges = frozen.VALUES.get(family, {}), {}, {}
+        for name in names:
+            default = float(usual.get(name, choice.value(name))), None
+            required = self.old or name not in usual
+            values[name], ends = self.take(_key(stem, name), _PARAMETER, default, required=required)
+            if ends:
+                ranges[name] = ends
+        return replace(choice, values=tuple(values.items()), ranges=tuple(ranges.items())).tidied()
+
+    def refit(self, stem: str, given: Sequence[str], wanted: Sequence[str]) -> None:
         """Drop the values that a model does not want, and fill in those that it lacks."""
-        for key in (_key(role, name) for name in given if name not in wanted):
+        for key in (_key(stem, name) for name in given if name not in wanted):
             self.stale.append(key)
             del self.unread[key]
         for name in wanted:
-            self.unread.setdefault(_key(role, name), "1")
+            self.unread.setdefault(_key(stem, name), "1")
 
 
-def _key(role: str, name: str) -> str:
-    return f"{role}_x0" if name == START else f"{role}.{name}"
+def _key(stem: str, name: str) -> str:
+    return f"{stem}_x0" if name == START else f"{stem}.{name}"
 
 
 def _listed(keys: list[str]) -> str:
     """A few names. Only plain ones are repeated, so a link cannot put its own words on a page."""
-    plain = [f"'{key}'" for key in keys if re.fullmatch(r"((reference|other)\.)?\w{1,24}", key)][:4]
+    plain = [
+        f"'{key}'" for key in keys if re.fullmatch(r"((reference|other|ref|alt)\.)?\w{1,24}", key)
+    ][:4]
     rest = len(keys) - len(plain)
     others = [f"{rest} {'more' if plain else 'of its entries'}"] * bool(rest)
     return " and ".join(filter(None, [", ".join(plain), *others]))

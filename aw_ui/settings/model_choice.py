@@ -12,8 +12,7 @@ from aw_core.models.equations import is_equation, split_equation
 from aw_core.models.families import FAMILIES, REAL, Domain, Slider
 from aw_core.models.parser import parameter_names
 from aw_core.models.sde import SDE, START, constant, label
-from aw_ui.settings.kinds import LARGEST
-from aw_ui.settings.scales import Formulas, Range, own_range, plus, scale_at_zero
+from aw_ui.settings.scales import LARGEST, Formulas, Range, own_range, plus, scale_at_zero
 
 TYPED = "typed"
 TITLES = {key: family.title for key, family in FAMILIES.items()} | {TYPED: "Type your own…"}
@@ -180,6 +179,10 @@ class ModelChoice:
         """The shifts that take a parameter to the two ends of its slider."""
         (low, high), value = self.range(name), self.value(name)
         return plus(low, -value), plus(high, -value)
+
+    def scale(self, name: str) -> float:
+        """The size of a parameter: that of its value, or at zero half that of its own range."""
+        return abs(self.value(name)) or self._own_range(name).size / 2
 
     def usual_shift(self, name: str, sign: float = 1.0) -> float:
         """An eighth of the slider, in the direction of `sign` if there is room."""

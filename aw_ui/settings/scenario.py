@@ -13,9 +13,9 @@ from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.simulation.schemes import AUTO, SCHEMES
-from aw_ui.settings.kinds import LARGEST, Choice, Kind, Number, Rows, Several, Table, Text, Whole
+from aw_ui.settings.kinds import Choice, Kind, Number, Rows, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
-from aw_ui.settings.scales import Range, plus, rounded_up
+from aw_ui.settings.scales import LARGEST, Range, plus, rounded_up
 
 MAX_WORK = 2**26
 """The most that steps × paths may be. The paper's size is a quarter of it."""
@@ -52,7 +52,10 @@ class _Shelved(NamedTuple):
 
 @dataclass(frozen=True)
 class Scenario:
-    """Each setting's name is also its name in a link, so names must not change."""
+    """Each setting's name is also its name in a link, so names must not change.
+
+    A new setting also takes a line in `frozen.SETTINGS`.
+    """
 
     reference: ModelChoice = _SIGN
     other: ModelChoice = _OU
@@ -104,10 +107,11 @@ class Scenario:
     stepped: str = _choice(example="An example", reference="The reference model")
 
     # Model uncertainty
-    change: str = _choice(absolute="Absolute", relative="Relative")
+    change: str = _choice(scaled="To scale", absolute="Absolute", relative="Relative")
     nudge: float = _setting(0.1, Number(0.01, 0.3, 0.01))
     across: str = _setting("", Text(MAX_LENGTH))
     up: str = _setting("", Text(MAX_LENGTH))
+    span: str = _choice(own="At the model's scale", fixed="As in links of version 1")
     radius: int = _setting(14, Whole(0, 40))
     cell: int = _setting(15 * SIDE + 15, Whole(0, SIDE**2 - 1))
     payoff: str = _setting("a", Text(MAX_LENGTH))
@@ -140,6 +144,8 @@ class Scenario:
                 new = replace(new, shift=new._shift_after(usual))
         elif "shift" not in changes and (new.reference, new.vary) != (self.reference, self.vary):
             new = replace(new, shift=new._shift_after(self))
+        if "span" not in changes and new.reference != self.reference:
+            new = replace(new, span="own")
         # A refined value takes seconds, so it is not redone for every move of a slider.
         if "rtol" not in changes and any(getattr(new, n) != getattr(self, n) for n in _PROBLEM):
             new = replace(new, rtol="off")

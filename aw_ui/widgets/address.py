@@ -1,6 +1,7 @@
 """The address bar, which holds the link to what the page shows."""
 
 import json
+from dataclasses import replace
 
 import streamlit as st
 
@@ -8,13 +9,29 @@ from aw_ui.settings import links, state
 from aw_ui.widgets import controls
 from aw_ui.widgets.menu import PAGES
 
+# `st.query_params` lags behind the address, and Back looks to the server like any other run. So
+# Back and Forward add a mark of their own, in a listener that captures and so precedes Streamlit's.
+_MARK_VISITS = """
+window.awMarkVisit ??= () => {
+    const address = new URL(location);
+    address.searchParams.set("visit", `${Date.now()}${Math.random()}`);
+    history.replaceState(history.state, "", address);
+};
+addEventListener("popstate", window.awMarkVisit, true);
+"""
+
 
 def arrive(title: str) -> list[str]:
-    """Read the link that starts a session, and return its problems. A new page opens at tab 0."""
-    if "page" not in st.session_state:
+    """Read the link at the start of a session and after Back or Forward, and return its problems.
+
+    A page that is reached in another way keeps the settings, and opens at tab 0.
+    """
+    visit, first = st.query_params.get("visit"), "page" not in st.session_state
+    if first or visit not in (None, st.session_state.get("visit")):
         scenario, problems = links.read(st.query_params.to_dict())
-        state.store(scenario)
-        st.session_state["page"] = title
+        state.store(scenario if first else replace(scenario, shelf=state.current().shelf))
+        st.session_state.update(page=title, visit=visit)
+        controls.rebind()
         return problems
     if (destination := st.session_state.get("destination", title)) != title:
         st.switch_page(PAGES[destination])
@@ -31,5 +48,8 @@ def show(query: str) -> None:
     """Put a link's query in the address bar."""
     # With the link in the address bar, a reload keeps the settings. `st.query_params` would add
     # a step to the browser's history for every move of a slider.
-    script = f"<script>history.replaceState(history.state, '', {json.dumps('?' + query)})</script>"
+    write = f"history.replaceState(history.state, '', {json.dumps('?' + query)});"
+    # The browser runs a script only when its text is new.
+    occasion = hash((st.session_state["page"], st.session_state.get("visit")))
+    script = f"<script>/* {occasion} */{_MARK_VISITS}{write}</script>"
     st.container(key="address").html(script, unsafe_allow_javascript=True)

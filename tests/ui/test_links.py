@@ -1,23 +1,26 @@
-"""Links: the round trip, damage, and the links of version 1, which must open for good."""
+"""Links: the round trip, damage, and the links of each version, which must open for good."""
 
 import json
-from dataclasses import fields
 from pathlib import Path
+from urllib.parse import urlencode
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aw_core import SDE
 from aw_core.models.families import FAMILIES
-from aw_ui.settings import links
+from aw_ui.settings import frozen, links
 from aw_ui.settings.kinds import Choice, Number, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import KINDS, Scenario
 from tests.support.app import assert_sound, open_link, parsed, scenario_of, text_of
 
 VERSION_1 = json.loads(Path(__file__).with_name("links_v1.json").read_text("utf-8"))
-USUAL = parsed(links.write(Scenario()))
+VERSION_2 = json.loads(Path(__file__).with_name("links_v2.json").read_text("utf-8"))
+USUAL = parsed(next(link["query"] for link in VERSION_1 if link["name"] == "sign"))
+"""A link of version 1, which spells out every setting."""
 
 
 def values_of(kind):
@@ -44,6 +47,8 @@ def models(draw):
     choice = draw(typed | st.sampled_from(list(FAMILIES)).map(ModelChoice.of)).tidied()
     for name, _ in choice.values:
         choice = choice.with_value(name, draw(values_of(Number())))
+        if draw(st.booleans()):
+            choice = choice.slid(name, draw(st.sampled_from(choice.range(name))))
     return choice
 
 
@@ -53,18 +58,53 @@ def test_a_link_restores_every_setting(drawn):
     assert links.read(parsed(links.write(scenario))) == (scenario, [])
 
 
-def test_a_link_spells_out_the_defaults_too():
-    assert {field.name for field in fields(Scenario)} < set(USUAL)
+def test_a_link_holds_only_what_differs():
+    assert links.write(Scenario()) == "v=2"
+    assert links.write(Scenario(seed=9)) == "seed=9&v=2"
 
 
-junk = st.text() | st.sampled_from(["nan", "inf", "-1", "1e999", "9" * 5000, "²", "~", ",", TYPED])
-keys = st.sampled_from([*USUAL, "reference_drift", "reference_diffusion"]) | st.text()
+def test_every_setting_has_a_frozen_default():
+    assert frozen.SETTINGS.keys() == KINDS.keys()
+
+
+def test_a_later_change_of_a_default_leaves_a_link_as_it_was(monkeypatch):
+    sliders = FAMILIES["cir"].sliders
+    monkeypatch.setitem(sliders, "eta", sliders["eta"]._replace(default=2.0))
+    assert links.read({"ref": "cir", "v": "2"}).scenario.mu.params["eta"] == 1
+    assert "ref.eta=2" in links.write(Scenario().with_family("reference", "cir"))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_usual_link_is_short(family):
+    scenario = Scenario(seed=1234, T=10.0, tab=2).with_family("reference", family)
+    choice = scenario.reference
+    for name in choice.names()[:3]:
+        choice = choice.slid(name, choice.range(name).high)
+    assert len(links.write(scenario.changed(reference=choice))) < 150
+
+
+def test_full_tables_fit_in_a_link():
+    x, y = np.random.default_rng(0).normal(scale=1e-5, size=(2, 30, 6)).tolist()
+    x[3][2] = None
+    scenario = Scenario(table_x=tuple(map(tuple, x)), table_y=tuple(map(tuple, y)))
+    assert len(urlencode(links.spell(scenario))) < 4200
+    assert links.read(parsed(links.write(scenario))) == (scenario, [])
+
+
+junk = st.text() | st.sampled_from(
+    ["nan", "inf", "-1", "1e999", "9" * 5000, "²", "~", ",", "_A", "1,0,2", TYPED]
+)
+keys = st.sampled_from([*USUAL, "reference_drift", "reference_diffusion", "ref.k", "ref_drift"])
+keys |= st.text()
 
 
 @settings(max_examples=300)
-@given(st.dictionaries(keys, junk, max_size=6), st.booleans())
-def test_any_link_gives_a_scenario_within_the_limits(damage, typed):
-    scenario, _ = links.read(USUAL | ({"reference": TYPED} if typed else {}) | damage)
+@given(
+    st.dictionaries(keys, junk, max_size=6),
+    st.sampled_from([USUAL, USUAL | {"reference": TYPED}, {"v": "2"}, {"ref": TYPED}]),
+)
+def test_any_link_gives_a_scenario_within_the_limits(damage, whole):
+    scenario, _ = links.read(whole | damage)
     assert links.read(parsed(links.write(scenario))) == (scenario, [])
 
 
@@ -76,7 +116,12 @@ def test_any_link_gives_a_scenario_within_the_limits(damage, typed):
         ("p", "nan"),
         ("scheme", "rk4"),
         ("vary", "nothing"),
-        ("reference.k", "1e300"),
+        ("ref.k", "1e300"),
+        ("ref.k", "1,2,3"),
+        ("ref.k", "1,1,1"),
+        ("ref.k", "1,0"),
+        ("vary_other", "nothing"),
+        ("table_x", "_AAAA"),
         ("payoff", "a" * 501),
         ("table_x", "~".join(["1,2,3"] * 31)),
         ("table_x", "1,2~1,2,3"),
@@ -84,13 +129,13 @@ def test_any_link_gives_a_scenario_within_the_limits(damage, typed):
     ],
 )
 def test_a_bad_value_is_named_and_the_rest_is_kept(name, text):
-    scenario, (problem,) = links.read(USUAL | {"seed": "9", "shift": "1", name: text})
+    scenario, (problem,) = links.read({"v": "2", "seed": "9", "shift": "1", name: text})
     assert scenario == Scenario(seed=9, shift=1.0)
     assert f"'{name}'" in problem
 
 
-def test_a_link_that_is_cut_off_anywhere_says_so():
-    query = links.write(Scenario())
+@pytest.mark.parametrize("query", [urlencode(USUAL), *(link["query"] for link in VERSION_2)])
+def test_a_link_that_is_cut_off_anywhere_says_so(query):
     assert all(links.read(parsed(query[:end])).problems for end in range(1, len(query)))
 
 
@@ -110,7 +155,7 @@ def test_a_link_with_a_formula_that_was_once_refused_opens_whole():
 
 
 def test_a_later_version_is_reported_and_read():
-    scenario, (problem,) = links.read(USUAL | {"v": "2", "seed": "9"})
+    scenario, (problem,) = links.read({"v": "3", "seed": "9"})
     assert scenario.seed == 9
     assert "version" in problem
 
@@ -132,7 +177,34 @@ def test_a_link_of_version_1_opens_whole(link):
     app = open_link("Explore", link["query"])
     scenario = scenario_of(app)
     assert not app.warning
-    assert parsed(link["query"]).items() <= parsed(links.write(scenario)).items()
+    for name, text in parsed(link["query"]).items():
+        assert name not in KINDS or KINDS[name].write(getattr(scenario, name)) == text
+    assert links.read(parsed(links.write(scenario))) == (scenario, [])
     assert (scenario.mu, scenario.nu) == (SDE(**link["mu"]), SDE(**link["nu"]))
     # The noise is the same. What moves is the step's error, which `auto` has since made smaller.
     assert float(app.metric[0].value) == pytest.approx(float(link["distance"]), rel=0.01)
+
+
+@pytest.mark.parametrize("link", VERSION_2, ids=lambda link: link["name"])
+def test_a_link_of_version_2_keeps_its_meaning(link):
+    scenario, problems = links.read(parsed(link["query"]))
+    assert not problems
+    assert (scenario.mu, scenario.nu) == (SDE(**link["mu"]), SDE(**link["nu"]))
+    assert {name: list(scenario.reference.range(name)) for name in link["ranges"]} == link["ranges"]
+    for name, text in (VERSION_2[0]["settings"] | link["settings"]).items():
+        assert KINDS[name].write(getattr(scenario, name)) == text
+
+
+@pytest.mark.parametrize(
+    ("query", "picked"),
+    [
+        # Half way to the edge, which was a quarter of the slider away: k had −2 to 2, σ 0.2 to 2.
+        (urlencode(USUAL | {"tab": "1"}), "k = 1, σ = 1.225"),
+        # A value beyond its slider widened that to the next power of ten.
+        (urlencode(USUAL | {"tab": "1", "reference.sigma": "30", "cell": "0"}), "k = −0.5, σ = 5"),
+        ("ref=brownian&vary=mu&tab=1&v=2", "μ = 0.25, σ = 1.25"),
+    ],
+)
+def test_a_link_picks_the_same_model_on_the_map(query, picked):
+    rewritten = links.write(links.read(parsed(query)).scenario.changed(paths=16, steps=16))
+    assert f"{picked}," in text_of(open_link("Model uncertainty", rewritten)).replace("\\", "")

@@ -1,5 +1,6 @@
 """Which parameters matter: a ranking, and a map of the distance over two of them."""
 
+import math
 from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
@@ -8,13 +9,14 @@ import numpy as np
 from aw_core.distance.api import aw_distance
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.settings import Settings
-from aw_core.experiments.explore.curves import distances
+from aw_core.experiments.explore.curves import Shifts, distances
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE, START, value_of
 from aw_core.progress import Progress
 
 SIDE = 21
 RANKING_STEPS, RANKING_PATHS, MAP_PATHS = 4096, 1024, 512
+_PROBE_PATHS, _MOST_HALVINGS = 256, 8
 
 
 class Effect(NamedTuple):
@@ -28,14 +30,21 @@ class Effect(NamedTuple):
 def ranking(
     mu: SDE, size: float, relative: bool, settings: Settings, progress: Progress = None
 ) -> tuple[Effect, ...]:
-    """Change each parameter by `size`, or by that share of its value. Largest effect first.
+    """Change each parameter by `size`, or by that share of its value. Largest effect first."""
+    changes = [(n, size * abs(value_of(mu, n)) if relative else size) for n in [*mu.params, START]]
+    return ranked(mu, tuple(changes), settings, progress)
+
+
+def ranked(
+    mu: SDE, changes: Shifts, settings: Settings, progress: Progress = None
+) -> tuple[Effect, ...]:
+    """Make each of these changes on its own. Largest effect first.
 
     Near a jump, the step's error can swamp a small distance, so this runs on a fine grid.
     """
     steps, paths = max(settings.steps, RANKING_STEPS), min(settings.paths, RANKING_PATHS)
     fine = replace(settings, steps=steps, paths=paths)
     aw_distance(mu, mu, **asdict(fine))  # A fault of the reference is an error, not a gap.
-    changes = [(n, size * abs(value_of(mu, n)) if relative else size) for n in [*mu.params, START]]
     effects = []
     for (name, change), found in zip(
         changes, distances(mu, [(c,) for c in changes], fine, progress), strict=True
@@ -49,7 +58,7 @@ def ranking(
 
 @dataclass(frozen=True)
 class DistanceMap:
-    """AW_p from a model to copies with two parameters changed. The model is at the centre."""
+    """AW_p from a model to copies with two parameters changed."""
 
     names: tuple[str, str]
     x: Array
@@ -59,6 +68,23 @@ class DistanceMap:
     upper_bounds: int
     """How many cells Theorem 6.1 is not shown to cover."""
     p: float
+    reference: int = SIDE**2 // 2
+    """The cell of the model itself, counted along the rows."""
+
+
+class Room(NamedTuple):
+    """How far a map's axis should reach to each side, and the shifts that it must stay between."""
+
+    reach: float
+    low: float
+    high: float
+
+    def shifts(self) -> Array:
+        """`SIDE` even shifts with zero among them: in the middle, unless a limit is near."""
+        step = min(self.reach / (SIDE // 2), (self.high - self.low) / SIDE)
+        below, above = (int(min(SIDE, room / step + 1e-9)) for room in (-self.low, self.high))
+        first = min(below, max(SIDE // 2, SIDE - 1 - above))
+        return np.clip(step * (np.arange(SIDE) - first), self.low, self.high)
 
 
 def distance_map(
@@ -69,11 +95,47 @@ def distance_map(
     progress: Progress = None,
 ) -> DistanceMap:
     """A `SIDE` × `SIDE` map, out to `reaches` on each side of the model's own values."""
+    across, up = (reach * (np.arange(SIDE) - SIDE // 2) / (SIDE // 2) for reach in reaches)
+    return _map(mu, names, across, up, settings, progress)
+
+
+def fitted_map(
+    mu: SDE,
+    names: tuple[str, str],
+    rooms: tuple[Room, Room],
+    settings: Settings,
+    progress: Progress = None,
+) -> DistanceMap:
+    """A map inside `rooms`. An axis whose effect would drown the other's is shortened."""
+    # One seed and size, so that the axes do not move with the noise.
+    probe = replace(settings, paths=_PROBE_PATHS, seed=0)
+    effects = []
+    for name, room in zip(names, rooms, strict=True):
+        ends = distances(mu, [((name, float(end)),) for end in room.shifts()[[0, -1]]], probe)
+        effects.append(max((end.distance for end in ends if end), default=0.0))
+    weakest = min(effects)
+    halvings = [max(0, int(math.log2(e / weakest)) - 1) if weakest else 0 for e in effects]
+    across, up = (
+        room._replace(reach=room.reach / 2 ** min(times, _MOST_HALVINGS)).shifts()
+        for room, times in zip(rooms, halvings, strict=True)
+    )
+    return _map(mu, names, across, up, settings, progress)
+
+
+def _map(
+    mu: SDE,
+    names: tuple[str, str],
+    across: Array,
+    up: Array,
+    settings: Settings,
+    progress: Progress,
+) -> DistanceMap:
     settings = replace(settings, paths=min(settings.paths, MAP_PATHS))
     aw_distance(mu, mu, **asdict(settings))  # A fault of the reference is an error, not a cell.
-    across, up = (reach * (np.arange(SIDE) - SIDE // 2) / (SIDE // 2) for reach in reaches)
     cells = [((names[0], float(dx)), (names[1], float(dy))) for dy in up for dx in across]
     found = distances(mu, cells, settings, progress)
     values = np.reshape([np.nan if e is None else e.distance for e in found], (SIDE, SIDE))
     x, y = value_of(mu, names[0]) + across, value_of(mu, names[1]) + up
-    return DistanceMap(names, x, y, values, sum(not e.optimal for e in found if e), settings.p)
+    bounds = sum(not e.optimal for e in found if e)
+    reference = int(np.abs(up).argmin() * SIDE + np.abs(across).argmin())
+    return DistanceMap(names, x, y, values, bounds, settings.p, reference)

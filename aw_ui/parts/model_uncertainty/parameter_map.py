@@ -8,42 +8,43 @@ from aw_core.experiments.model_uncertainty.parameters import (
     MAP_PATHS,
     SIDE,
     DistanceMap,
+    Room,
     distance_map,
+    fitted_map,
 )
+from aw_core.models.expression import Array
 from aw_core.models.sde import label
 from aw_core.plots import model_uncertainty as plots
-from aw_ui.settings import state
+from aw_ui.settings import state, version_1
+from aw_ui.settings.scales import plus
 from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart, chart_key
 from aw_ui.widgets.menu import PAGES
 from aw_ui.widgets.messages import literal, minus_signs
 from aw_ui.widgets.sidebar import parameter_titles
+from aw_ui.widgets.slider import frames
 
 _NAME = "Map of the distance"
 
 
 def show(scenario: Scenario) -> None:
     """Draw the map and its controls."""
-    titles = parameter_titles(scenario.reference)
-    if len(titles) < 2:
-        raise AWError(
-            "A map needs a parameter besides the start. Put a name in one of the formulas."
-        )
+    across, up = _axes(scenario)
     figure, options = st.columns([2.6, 1], gap="medium")
     with options:
-        across = scenario.across if scenario.across in titles else next(iter(titles))
-        others = {name: title for name, title in titles.items() if name != across}
-        up = scenario.up if scenario.up in others else next(iter(others))
+        titles = parameter_titles(scenario.reference)
         controls.pick("across", "Across", titles, across)
-        controls.pick("up", "Up", others, up)
+        controls.pick("up", "Up", {n: title for n, title in titles.items() if n != across}, up)
 
-    reaches = tuple(float(np.ptp(scenario.reference.reach(name))) / 4 for name in (across, up))
-    result = cached.run(distance_map, scenario.mu, (across, up), reaches, scenario.settings)
-    radii = np.linspace(0, np.nanmax(result.distances), KINDS["radius"].high + 1)
+    result = computed(scenario)
+    radii = _radii(result)
     with options:
         controls.positions("radius", "Radius", radii)
         _picked(scenario, result)
+        if scenario.span == "fixed":
+            st.caption("The axes are those that this link was made with.")
+            st.button("Fit the axes to the model", on_click=state.update, kwargs={"span": "own"})
 
     inside = int((result.distances <= radii[scenario.radius]).sum())
     caption = (
@@ -56,8 +57,40 @@ def show(scenario: Scenario) -> None:
     if result.upper_bounds:
         caption += f" {result.upper_bounds} values are upper bounds."
     with figure:
-        drawn = plots.distance_map(result, float(radii[scenario.radius]), scenario.cell)
+        drawn = _scene(scenario).charts[_NAME]
         chart(drawn, _NAME, caption, on_select=_pick, selection_mode="points")
+    frames.offer({"radius": _scene})
+
+
+def computed(scenario: Scenario) -> DistanceMap:
+    """The map. Each axis reaches half its parameter's size to each side, within its slider."""
+    choice, names = scenario.reference, _axes(scenario)
+    if scenario.span == "fixed":
+        reaches = tuple(version_1.map_reach(choice, name) for name in names)
+        return cached.run(distance_map, scenario.mu, names, reaches, scenario.settings)
+    rooms = tuple(Room(choice.scale(name) / 2, *choice.reach(name)) for name in names)
+    return cached.run(fitted_map, scenario.mu, names, rooms, scenario.settings)
+
+
+def _axes(scenario: Scenario) -> tuple[str, str]:
+    names = scenario.reference.names()
+    if len(names) < 2:
+        raise AWError(
+            "A map needs a parameter besides the start. Put a name in one of the formulas."
+        )
+    across = scenario.across if scenario.across in names else names[0]
+    others = [name for name in names if name != across]
+    return across, scenario.up if scenario.up in others else others[0]
+
+
+def _radii(result: DistanceMap) -> Array:
+    return np.linspace(0, np.nanmax(result.distances), KINDS["radius"].high + 1)
+
+
+def _scene(scenario: Scenario) -> frames.Scene:
+    result = computed(scenario)
+    radius = float(_radii(result)[scenario.radius])
+    return frames.Scene({_NAME: plots.distance_map(result, radius, scenario.cell)})
 
 
 def _pick() -> None:
@@ -70,8 +103,8 @@ def _picked(scenario: Scenario, result: DistanceMap) -> None:
     row, column = divmod(scenario.cell, SIDE)
     choice, distance = scenario.reference, result.distances[row, column]
     for name, value in zip(result.names, (result.x[column], result.y[row]), strict=True):
-        choice = choice.with_value(name, round(float(value), 10))
-    pairs = (f"{label(name)} = {choice.value(name):.4g}" for name in result.names)
+        choice = choice.with_value(name, plus(own := choice.value(name), float(value) - own))
+    pairs = (f"{label(name)} = {choice.value(name):.6g}" for name in result.names)
     values = literal(minus_signs(", ".join(pairs)))
     if np.isnan(distance):
         st.markdown(f":orange[**Picked**] {values}, which is invalid. Pick another.")
