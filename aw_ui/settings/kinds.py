@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
 from aw_core.errors import AWError
-from aw_ui.settings.scales import LARGEST, Range
+
+LARGEST = 1e9
+"""The largest size of a number that the app takes."""
 
 
 class Kind(Protocol):
@@ -39,21 +41,6 @@ class Number:
 
     def write(self, value: float | None) -> str:
         return "" if value is None else repr(float(value)).removesuffix(".0")
-
-
-class Parameter:
-    """A value, and after it the ends of its slider if they are stored."""
-
-    def read(self, text: str) -> tuple[float, Range | None]:
-        value, *ends = (Number().read(part) or 0.0 for part in text.split(",", 2))
-        if not ends:
-            return value, None
-        if len(ends) != 2 or not (Range(*ends).usable and Range(*ends).holds(value)):
-            raise AWError("must be a number, or a number and the two ends of a range around it")
-        return value, Range(*ends)
-
-    def write(self, value: tuple[float, Range | None]) -> str:
-        return ",".join(map(Number().write, (value[0], *(value[1] or ()))))
 
 
 @dataclass(frozen=True)

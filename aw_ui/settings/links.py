@@ -11,8 +11,9 @@ from aw_core.models.sde import START
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.models.vocabulary import NAME
 from aw_ui.settings import frozen, version_1
-from aw_ui.settings.kinds import Choice, Kind, Parameter, Text
+from aw_ui.settings.kinds import Choice, Kind, Number, Text
 from aw_ui.settings.model_choice import MAX_PARAMETERS, TITLES, TYPED, ModelChoice
+from aw_ui.settings.scales import Range
 from aw_ui.settings.scenario import KINDS, Scenario
 
 VERSION = "2"
@@ -21,7 +22,7 @@ _ROLES = {"reference": "ref", "other": "alt"}
 """Each model's name in a link. Version 1 has the long ones."""
 _VARIED = {"vary": "reference", "vary_other": "other"}
 _PARTS = ("drift", "diffusion")
-_FORMULA, _PARAMETER = Text(MAX_LENGTH), Parameter()
+_FORMULA = Text(MAX_LENGTH)
 _FOREIGN = re.compile(r"utm_\w+|fbclid|gclid|embed|embed_options|visit")
 """Names that mail programs, social networks, Streamlit and `widgets.address` add to a link."""
 
@@ -31,6 +32,21 @@ class Reading(NamedTuple):
 
     scenario: Scenario
     problems: list[str]
+
+
+class _Parameter:
+    """A value, and after it the ends of its slider if they are stored."""
+
+    def read(self, text: str) -> tuple[float, Range | None]:
+        value, *ends = (Number().read(part) or 0.0 for part in text.split(",", 2))
+        if not ends:
+            return value, None
+        if len(ends) != 2 or not (Range(*ends).usable and Range(*ends).holds(value)):
+            raise AWError("must be a number, or a number and the two ends of a range around it")
+        return value, Range(*ends)
+
+    def write(self, value: tuple[float, Range | None]) -> str:
+        return ",".join(map(Number().write, (value[0], *(value[1] or ()))))
 
 
 def write(scenario: Scenario) -> str:
@@ -57,7 +73,7 @@ def _spell_model(role: str, choice: ModelChoice) -> dict[str, str]:
         entries |= {f"{stem}_{part}": _FORMULA.write(getattr(choice, part)) for part in _PARTS}
     for name, value in choice.values:
         if (ends := dict(choice.ranges).get(name)) or value != usual.get(name):
-            entries[_key(stem, name)] = _PARAMETER.write((value, ends))
+            entries[_key(stem, name)] = _Parameter().write((value, ends))
     return entries
 
 
@@ -144,7 +160,9 @@ class _Link:
         for name in names:
             default = float(usual.get(name, choice.value(name))), None
             required = self.old or name not in usual
-            values[name], ends = self.take(_key(stem, name), _PARAMETER, default, required=required)
+            values[name], ends = self.take(
+                _key(stem, name), _Parameter(), default, required=required
+            )
             if ends:
                 ranges[name] = ends
         return replace(choice, values=tuple(values.items()), ranges=tuple(ranges.items())).tidied()

@@ -12,7 +12,8 @@ from aw_core.models.equations import is_equation, split_equation
 from aw_core.models.families import FAMILIES, REAL, Domain, Slider
 from aw_core.models.parser import parameter_names
 from aw_core.models.sde import SDE, START, constant, label
-from aw_ui.settings.scales import LARGEST, Formulas, Range, own_range, plus, scale_at_zero
+from aw_ui.settings.kinds import LARGEST
+from aw_ui.settings.scales import Formulas, Range, own_range, plus, scale_at_zero
 
 TYPED = "typed"
 TITLES = {key: family.title for key, family in FAMILIES.items()} | {TYPED: "Type your own…"}
@@ -58,7 +59,9 @@ class ModelChoice:
         """With a value that was typed. Its range follows if it does not suit the value."""
         self.check(name, value)
         new, before = self.with_value(name, value), self.range(name)
-        ranges = {name: before if before.suits(value) else new._own_range(name)}
+        # The range around a zero was a guess, made before the parameter had a size or a sign.
+        guessed = not self.value(name) and name not in dict(self.ranges)
+        ranges = {name: before if before.suits(value) and not guessed else new._own_range(name)}
         for other, _ in new.ranges:
             if other != name and not new.value(other):
                 now = new._own_range(other)

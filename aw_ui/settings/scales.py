@@ -12,9 +12,7 @@ from aw_core.models.expression import Array, evaluate
 from aw_core.models.families import Domain
 from aw_core.models.parser import parse
 from aw_core.models.sde import START
-
-LARGEST = 1e9
-"""The largest size of a number that the app takes."""
+from aw_ui.settings.kinds import LARGEST
 
 SMALLEST = 1e-100
 """The width of the narrowest range."""

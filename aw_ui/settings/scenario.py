@@ -13,9 +13,9 @@ from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.simulation.schemes import AUTO, SCHEMES
-from aw_ui.settings.kinds import Choice, Kind, Number, Rows, Several, Table, Text, Whole
+from aw_ui.settings.kinds import LARGEST, Choice, Kind, Number, Rows, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
-from aw_ui.settings.scales import LARGEST, Range, plus, rounded_up
+from aw_ui.settings.scales import Range, plus, rounded_up
 
 MAX_WORK = 2**26
 """The most that steps × paths may be. The paper's size is a quarter of it."""
