@@ -50,6 +50,9 @@ def offer(painters: Mapping[str, Painter]) -> None:
 
     @st.fragment
     def stage() -> None:
+        # The browser may send a slider's new value along with a request that runs this alone.
+        if state.current() is not scenario:
+            st.rerun()
         wanted, answer = st.session_state.pop("frames_wanted", {}), None
         if (key := wanted.get("key")) in ids and wanted.get("id") == ids[key]:
             answer = wanted | _next_frames(*live[key], scenario, wanted.get("start"))
