@@ -21,8 +21,8 @@ from benchmarks.gestures import answer_time, let_go
 from benchmarks.timing import header, row
 from tests.support.browser import PATIENCE, Server, chromium, serving, settle
 
-SESSIONS, WAVES = 100, 3
-USERS, ROUNDS = 20, 4
+SESSIONS, WAVES = 100, 4
+USERS, ROUNDS = 20, 3
 _SHOWN = """() => [
     location.href,
     document.querySelector('[data-testid="stMetricValue"]').innerText,

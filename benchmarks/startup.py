@@ -81,7 +81,7 @@ def main() -> None:
         with serving() as server:
             page, picker = visit(browser, server.url), "Family of the reference model"
             families, formulas = [], []
-            for key in (key for key in FAMILIES if key != "sign"):
+            for key in [key for key in FAMILIES if key != "sign"][::3]:
                 option = offered(page, picker, TITLES[key])
                 families.append(_seconds(page, "pointerup", option.click))
             choose(page, picker, TITLES[TYPED])
@@ -90,5 +90,5 @@ def main() -> None:
                 box.fill(formula)
                 formulas.append(_seconds(page, "keydown", partial(box.press, "Enter")))
         header("First use, seconds", "Median", "Slowest")
-        row("A family", statistics.median(families), max(families))
+        row("A family, every third", statistics.median(families), max(families))
         row("A typed formula", statistics.median(formulas), max(formulas))

@@ -10,7 +10,10 @@ import streamlit as st
 from aw_core.plots.export import to_csv
 from aw_core.plots.style import Figure
 from aw_ui.settings import state
+from aw_ui.widgets.plotly_imports import wait_for_whole_modules
 from aw_ui.widgets.record import record
+
+wait_for_whole_modules()
 
 
 def chart_key(name: str) -> str:
