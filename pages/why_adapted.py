@@ -55,7 +55,7 @@ def information() -> None:
         )
         draw(scene, "The adapted pairing", caption)
     with right:
-        score(scene, "score_gain", "**Gain** from the hint")
+        score(scene, "score_gain", "**Gain** by stopping early")
         caption = "A gambler who may stop early gains this much more from :orange[Y]."
         draw(scene, "Distances against the hint", caption)
     frames.offer({"epsilon": scenes.hint})

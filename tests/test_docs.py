@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from aw_core.simulation.schemes import SCHEMES
-from aw_ui.settings.presets import PRESETS
+from aw_ui.settings.tour import STEPS
 
 ROOT = Path(__file__).parents[1]
 TEXTS = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -32,6 +32,6 @@ def test_links(path):
         assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
 
 
-def test_every_preset_and_scheme_is_described():
-    assert all(f"| {p.title} |" in TEXTS[ROOT / "docs/demonstration.md"] for p in PRESETS)
+def test_every_step_and_scheme_is_described():
+    assert all(f"| {s.title} |" in TEXTS[ROOT / "docs/demonstration.md"] for s in STEPS)
     assert all(f"`{scheme}`" in TEXTS[ROOT / "docs/method.md"] for scheme in SCHEMES)

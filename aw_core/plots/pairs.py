@@ -16,7 +16,7 @@ from aw_core.models.expression import Array
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace
 
-MOST_PAIRS = 8
+MOST_PAIRS, HEIGHT = 8, 350
 _MOST_LABELLED_STEPS = 3
 _MARGIN, _PITCH = 0.17, 1.42
 """A panel's margin, and the distance from one panel to the next, as shares of a path's length."""
@@ -76,7 +76,7 @@ def coupled_trees(
             for note in _labels(*pair)
         ],
         margin={"l": 8, "r": 28, "t": 84 if title else 50, "b": 8},
-        height=350,
+        height=HEIGHT,
         showlegend=False,
         title={"text": title, "x": 0, "xref": "paper", "y": 0.97, "font": {"size": 20}},
     )
@@ -150,7 +150,7 @@ def _labels(x: float, costs: Array, chance: float) -> list[dict[str, Any]]:
 def _key(names: Sequence[str]) -> dict[str, Any]:
     """The colours, beside the axis's title. A legend would take a row from the trees."""
     marks = (_coloured(f"● {name}", c) for name, (_, c) in zip(names, style.MODELS, strict=True))
-    place = {"xref": "paper", "x": 1, "yref": "paper", "y": 0, "yanchor": "top", "yshift": -29}
+    place = {"xref": "paper", "x": 1, "yref": "paper", "y": 0, "yanchor": "top", "yshift": -33}
     return place | {"text": "  ".join(marks), "showarrow": False, "font": {"size": style.TITLE}}
 
 

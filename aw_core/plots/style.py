@@ -130,7 +130,7 @@ def rule(axis: str, at: float, text: str = "") -> dict[str, Any]:
 def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
     """An axis whose labels can be read from the back of a room."""
     settings = {
-        "title": {"text": title, "font": {"size": TITLE}, "standoff": 8},
+        "title": {"text": title, "font": {"size": TITLE}, "standoff": 12},
         "tickfont": {"size": TEXT},
         "automargin": True,
         "zeroline": False,

@@ -8,6 +8,7 @@ from aw_core.discrete import Coupling, Process
 from aw_core.discrete.properties import conditionals
 from aw_core.models.expression import Array
 from aw_core.plots import style
+from aw_core.plots.pairs import HEIGHT
 from aw_core.plots.style import Figure
 
 
@@ -21,7 +22,8 @@ def hint_measures(rows: Array, epsilon: float, now: Sequence[float], p: float) -
         traces.append(
             style.dots([epsilon], [value], f"{name} now", colour, size=12, showlegend=False)
         )
-    return style.figure(traces, "Size of the hint, ε", style.axis("Distance", rangemode="tozero"))
+    y = style.axis("Distance", rangemode="tozero")
+    return style.figure(traces, "Size of the hint, ε", y, height=HEIGHT)
 
 
 def costs_along_knob(rows: Array, title: str, now: float) -> Figure:

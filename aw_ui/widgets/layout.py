@@ -5,10 +5,10 @@ from importlib.resources import files
 import streamlit as st
 
 from aw_ui.settings import links, state
-from aw_ui.settings.presets import PRESETS
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import address, cached, sidebar, toolbar
-from aw_ui.widgets.menu import PAGES
+from aw_ui.settings.tour import step_on
+from aw_ui.widgets import address, cached, sidebar, toolbar, tour
+from aw_ui.widgets.menu import PAGES, ignores_sidebar
 from aw_ui.widgets.messages import literal
 from aw_ui.widgets.slider import dial
 
@@ -16,6 +16,8 @@ _STYLE = "".join(
     files(__package__).joinpath(name).read_text("utf-8")
     for name in ("style.css", "slider/page.css")
 )
+# Streamlit would fetch one of its Material icons from Google.
+_ICON = files(__package__).joinpath("icon.svg").read_text("utf-8")
 # After `st.switch_page`, Streamlit leaves the last page's sidebar standing empty.
 _NO_SIDEBAR = '[data-testid="stSidebar"], [data-testid="stExpandSidebarButton"] { display: none; }'
 
@@ -26,7 +28,7 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
     `lead` gives a newcomer what the question takes for granted. `models` says whether the page
     uses the two SDEs.
     """
-    st.set_page_config(f"{title} · AW Explorer", ":material/ssid_chart:", layout="wide")
+    st.set_page_config(f"{title} · AW Explorer", _ICON, layout="wide")
     st.html(f"<style>{_STYLE}{'' if models else _NO_SIDEBAR}</style>")
     problems = address.arrive(title)
     dial.begin_page()
@@ -40,15 +42,21 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
         with st.container(horizontal=True, horizontal_alignment="right", key="tools"):
             toolbar.show()
     cached.reserve_progress_bar()
-    with st.container():
-        st.title(question, anchor=False)
-        points = (p.point for p in PRESETS if (p.page, p.scenario) == (title, scenario))
-        st.markdown(next(points, lead))
+    if step := step_on(title, scenario):
+        tour.bar(step, scenario.tour)
+    else:
+        with st.container():
+            st.title(question, anchor=False)
+            st.markdown(lead)
+    with st.container(key="link_problems"):
         if problems:
             listed = "".join(f"\n- {literal(problem)}" for problem in problems)
             opening = "This link is damaged. What could be read is kept, and the rest is as usual."
             st.warning(opening + listed, icon=":material/link_off:")
-    if models:
+    if ignores_sidebar(title, scenario):
+        # The sidebar keeps its place, or the tabs would jump from under the hand.
+        st.sidebar.caption("This tab has examples of its own. Your models are kept for the others.")
+    elif models:
         with st.sidebar:
             sidebar.models()
     return scenario

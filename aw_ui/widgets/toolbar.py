@@ -1,21 +1,17 @@
-"""The tools beside the menu: presets, fresh noise, reset and sharing."""
+"""The tools beside the menu: the tour, fresh noise, reset and sharing."""
 
 import secrets
 
 import streamlit as st
 
 from aw_ui.settings import links, state
-from aw_ui.settings.presets import PRESETS, Preset
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import address, controls
+from aw_ui.widgets import address, controls, tour
 
 
 def show() -> None:
     """Draw the tools. A popover's content is only made while it is open."""
-    presets = st.popover("Presets", type="tertiary", key="presets", on_change="rerun")
-    if presets.open:
-        for preset in PRESETS:
-            presets.button(preset.title, type="tertiary", on_click=_apply, args=[preset])
+    tour.contents()
     st.button("Fresh noise", type="tertiary", on_click=_reseed)
     st.button("Reset", type="tertiary", on_click=state.store, args=[Scenario()])
     share = st.popover("Share", type="tertiary", key="share", on_change="rerun")
@@ -26,12 +22,6 @@ def show() -> None:
             st.code(f"{st.context.url or ''}?{query}", language=None, width=420)
             controls.segments("image", "The camera on a chart saves it as")
     address.show(query)
-
-
-def _apply(preset: Preset) -> None:
-    state.store(preset.scenario)
-    # A callback cannot switch pages, so `layout` does that next.
-    st.session_state.update(presets=False, destination=preset.page)
 
 
 def _reseed() -> None:

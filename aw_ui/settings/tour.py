@@ -1,0 +1,114 @@
+"""The steps of the tour, in order. docs/demonstration.md times them as a lecture."""
+
+from typing import Any
+
+from aw_core.models.sde import START
+from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.scenario import Scenario
+
+
+class Step:
+    """A page with some settings changed, what it shows, and what to do there.
+
+    `at_foot` opens the page scrolled to its end, for a result that stands under the charts.
+    """
+
+    def __init__(
+        self, title: str, page: str, point: str, task: str, *, at_foot: bool = False, **changes: Any
+    ) -> None:
+        self.title, self.page, self.point, self.task = title, page, point, task
+        self.at_foot, self.changes = at_foot, changes
+
+
+STEPS = (
+    Step(
+        "A tiny hint, a large distance",
+        "Why adapted?",
+        "How far apart are two random processes? Pair up their paths, and measure the gaps. Here "
+        ":blue[X] and :orange[Y] both end on a coin toss, but :orange[Y] gives it away a step "
+        "early. Only the *adapted* distance, whose pairs may not look ahead, still sees a small "
+        "hint.",
+        "Slide ε towards 0.",
+        epsilon=1.0,
+    ),
+    Step(
+        "Low with low can lose",
+        "Why adapted?",
+        "Pairing low with low is best if a higher state leads to a higher future. Here it does "
+        "not, and crossing over can be cheaper.",
+        "Widen the gap until the winner changes.",
+        tab=1,
+    ),
+    Step(
+        "One noise is best",
+        "Couplings",
+        "For SDEs, low with low means one shared noise. With independent noises, two share prices "
+        "drift far apart.",
+        "Slide ρ to 1, where the cost is least.",
+        reference=ModelChoice.of("gbm"),
+        rho=0.0,
+    ),
+    Step(
+        "A jump in the drift",
+        "Explore",
+        "One shared noise gives the distance even if the drift jumps.",
+        "Press play beside *Change in k*, then refine to ±0.3%.",
+        reference=ModelChoice.of("sign", {"k": 0.0}),
+        shift=1.0,
+    ),
+    Step(
+        "Outside the theorem",
+        "Explore",
+        "Here the diffusion jumps, so the value is only an upper bound.",
+        "Type a continuous one, such as `1 + k*abs(x)`.",
+        reference=ModelChoice(TYPED, "-x", "1 + k*(x > 0)", (("k", 1.0), (START, 0.0))),
+    ),
+    Step(
+        "G closes the jump",
+        "Transformations",
+        "A slight bend of space near the threshold makes the drift continuous.",
+        "Slide the share of G from 0 to 1.",
+        reference=ModelChoice.of("jump"),
+        share=0.0,
+    ),
+    Step(
+        "Euler blows up",
+        "Schemes",
+        "A force that pulls inwards throws Euler's paths outwards, while the implicit scheme "
+        "settles on the same noise.",
+        "Add steps until Euler recovers, then start further out.",
+        tab=1,
+    ),
+    Step(
+        "Which parameter matters",
+        "Model uncertainty",
+        "The distance puts unlike parameters on one scale. Change each one of an interest rate "
+        "model by a tenth: the speed of reversion matters least.",
+        "Open the map, and grow its radius.",
+        reference=ModelChoice.of("cir"),
+        change="relative",
+    ),
+    Step(
+        "The price of a wrong model",
+        "Model uncertainty",
+        "However the model is wrong, the value of the best decision stays within a band set by "
+        "the distance.",
+        "Move *Change in η*.",
+        at_foot=True,
+        reference=ModelChoice.of("ou"),
+        vary="eta",
+        shift=0.5,
+        tab=2,
+    ),
+)
+
+
+def opening(number: int) -> Scenario:
+    """The settings with which a step opens. Steps count from 1."""
+    return Scenario().changed(tour=number, **STEPS[number - 1].changes)
+
+
+def step_on(page: str, scenario: Scenario) -> Step | None:
+    """The step that the tour has reached, if it belongs to this page."""
+    step = STEPS[scenario.tour - 1] if 1 <= scenario.tour <= len(STEPS) else None
+    return step if step and step.page == page else None

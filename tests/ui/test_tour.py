@@ -1,0 +1,151 @@
+"""Each step of the tour shows what it says, when one does what it asks."""
+
+import re
+
+import numpy as np
+import pytest
+
+from aw_ui.settings.scenario import KINDS, Scenario
+from aw_ui.settings.tour import STEPS, opening
+from tests.support.app import (
+    assert_sound,
+    charts_of,
+    dials_of,
+    gesture,
+    numbers,
+    open_page,
+    scenario_of,
+    text_of,
+)
+
+TITLES = [step.title for step in STEPS]
+
+
+def visit(title, **changes):
+    index = TITLES.index(title)
+    return open_page(STEPS[index].page, opening(index + 1).changed(**changes))
+
+
+def scores(app):
+    return [float(metric.value) for metric in app.metric]
+
+
+def to_the_end(app, key):
+    return gesture(app, key, slid=dials_of(app)[key].high)
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def test_next_leads_through_every_step():
+    app = visit(TITLES[0])
+    for number, step in enumerate(STEPS, start=1):
+        assert_sound(app)
+        assert not app.warning
+        assert step.title in app.title[0].value
+        assert step.point in text_of(app)
+        assert scenario_of(app) == opening(number)
+        press(app, "Next" if number < len(STEPS) else "Finish")
+    assert scenario_of(app).tour == 0
+
+
+def test_the_explanation_stays_while_a_slider_moves_and_back_starts_afresh():
+    app = gesture(visit(TITLES[1]), "gap", slid=1.0)
+    assert STEPS[1].point in text_of(app)
+    assert scenario_of(press(app, "Back")) == opening(1)
+    assert STEPS[0].point not in text_of(press(app, "Leave"))
+
+
+def test_a_step_that_does_not_exist_leaves_the_page_as_usual():
+    app = open_page("Why adapted?", Scenario(tour=KINDS["tour"].high))
+    assert app.title[0].value.endswith("?")
+
+
+def test_it_opens_without_a_theorem_or_a_scheme():
+    app = visit(TITLES[0])
+    assert not re.search("Theorem|Example|Knothe|Euler", app.title[0].value + text_of(app))
+
+
+def test_a_tiny_hint_keeps_only_the_adapted_distance_large():
+    app = visit("A tiny hint, a large distance")
+    assert scores(app) == pytest.approx([1, 3**0.5, 0], abs=0.01)
+    assert scores(gesture(app, "epsilon", slid=0.01)) == pytest.approx([0, 2**0.5, 0.5], abs=0.011)
+
+
+def test_a_wider_gap_changes_the_winner():
+    app = visit("Low with low can lose")
+    assert scores(app) == [3, 2, 2]
+    monotone, crossed, best = scores(to_the_end(app, "gap"))
+    assert best == monotone < crossed
+
+
+def test_the_cost_is_least_with_one_noise():
+    app = visit("One noise is best")
+    assert dials_of(app)["rho"].value == 0
+    curve = next(t for t in charts_of(app)[0]["data"] if t["line"].get("width"))
+    assert numbers(curve["x"])[numbers(curve["y"]).argmin()] == 1
+
+
+def test_a_jump_in_the_drift_is_covered_and_can_be_refined():
+    app = visit("A jump in the drift", rtol="0.003")
+    assert dials_of(app)["shift"].play
+    assert "sampling and step error" in text_of(app)
+    assert not re.search("Not shown to be optimal|budget ran out", text_of(app))
+
+
+def test_the_suggested_diffusion_brings_the_theorem_back():
+    title = "Outside the theorem"
+    app = visit(title)
+    assert app.metric[0].label.startswith("Upper bound")
+    suggested = STEPS[TITLES.index(title)].task.split("`")[1]
+    app.text_input("reference_diffusion").input(suggested).run()
+    assert app.metric[0].label.startswith("Distance")
+
+
+def test_the_whole_of_g_closes_the_jump():
+    def jump(app):
+        x, y = (numbers(charts_of(app)[0]["data"][1][axis]) for axis in "xy")
+        x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
+        sides = np.abs(x - 1).argsort()[:2]  # The threshold is 1.
+        return np.ptp(y[sides])
+
+    app = visit("G closes the jump")
+    assert dials_of(app)["share"].value == 0
+    assert jump(app) == pytest.approx(4)
+    assert jump(to_the_end(app, "share")) == pytest.approx(0, abs=1e-3)
+
+
+def test_more_steps_save_euler_until_it_starts_further_out():
+    def lost(app):
+        return [int(count) for count in re.findall(r"loses (\d) of 8", text_of(app))]
+
+    app = visit("Euler blows up")
+    assert lost(app) == [8, 8]
+    assert lost(to_the_end(app, "few_steps")) == [0, 0]
+    assert lost(to_the_end(app, "far_start")) == [8, 8]
+
+
+def test_the_speed_of_reversion_matters_least():
+    (bars,) = charts_of(visit("Which parameter matters"))[0]["data"]
+    assert "κ" in bars["y"][numbers(bars["x"]).argmin()]
+
+
+@pytest.mark.parametrize("shift", [0.5, -0.5])
+def test_the_decision_moves_less_than_its_bound(shift):
+    text = text_of(visit("The price of a wrong model", shift=shift))
+    bound, gap = re.search(r"gap by \*\*([\d.]+)\*\*\. The gap is ([\d.]+),", text).groups()
+    assert 0 < float(gap) <= float(bound)
+
+
+@pytest.mark.parametrize(
+    ("page", "changes", "live"),
+    [
+        ("Schemes", {"tab": 1}, False),
+        ("Schemes", {"tab": 2}, False),
+        ("Schemes", {"tab": 2, "stepped": "reference"}, True),
+        ("Transformations", {"tab": 2}, False),
+    ],
+)
+def test_the_sidebar_has_controls_only_where_they_act(page, changes, live):
+    assert bool(open_page(page, Scenario(**changes)).sidebar.selectbox) == live
