@@ -52,7 +52,7 @@ def _reading(role: str, choice: ModelChoice, which: int) -> None:
         found = doubts(formulas, which, declared)
     except AWError:
         return  # The page says what is wrong.
-    st.caption(f"Read as ${latex.formula(tree)}$")
+    st.caption(f"Read as ${latex.formula(tree).strip()}$")
     for number, doubt in enumerate(found):
         with st.container(border=True, gap="xsmall"):
             st.markdown(f":small[:orange[:material/help:] {literal(doubt.sentence)}]")

@@ -20,7 +20,7 @@ _CHANGES = {
 
 def show(scenario: Scenario) -> None:
     """Draw the ranking and its controls."""
-    figure, options = st.columns([2.6, 1], gap="medium")
+    figure, options = st.columns([2.2, 1], gap="medium")
     with options:
         controls.segments("change", "Kind of change")
         controls.slider("nudge", "Size of the change")
