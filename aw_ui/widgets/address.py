@@ -10,14 +10,16 @@ from aw_ui.widgets import controls
 from aw_ui.widgets.menu import PAGES
 
 # `st.query_params` lags behind the address, and Back looks to the server like any other run. So
-# Back and Forward add a mark of their own, in a listener that captures and so precedes Streamlit's.
+# Back and Forward add a mark to the address, and are announced to Streamlit again with it.
 _MARK_VISITS = """
-window.awMarkVisit ??= () => {
+window.awMarkVisit ??= (event) => {
+    if (!event.isTrusted) return;
     const address = new URL(location);
     address.searchParams.set("visit", `${Date.now()}${Math.random()}`);
     history.replaceState(history.state, "", address);
+    dispatchEvent(new PopStateEvent("popstate", { state: history.state }));
 };
-addEventListener("popstate", window.awMarkVisit, true);
+addEventListener("popstate", window.awMarkVisit);
 """
 
 
