@@ -92,7 +92,6 @@ def _dragging() -> None:
         pages = [context.new_page() for _ in starts]
         for start, page in zip(starts, pages, strict=True):
             page.goto(f"{server.url}?{links.write(start)}")
-        for page in pages:
             page.locator(".js-plotly-plot").first.wait_for()
             settle(page, pause=0)
         print(f"\nThe server holds {_megabytes(server)} MB once {USERS} users have arrived.")

@@ -1,10 +1,10 @@
 import csv
 
 import numpy as np
+from aw_core.plots.motion import draggable
 
 from aw_core.plots import style
 from aw_core.plots.export import to_csv, to_html
-from aw_core.plots.motion import draggable
 
 
 def rows(figure, *columns):
