@@ -1,19 +1,40 @@
-"""Take the README's screenshots."""
+"""Take the README's pictures."""
 
+import io
 from pathlib import Path
+from typing import Any
+
+from PIL import Image
 
 from aw_ui.settings import links
 from aw_ui.settings.scenario import Scenario
+from benchmarks.gestures import grip
 from tests.support.browser import chromium, serving, visit
 
+FOLDER = Path(__file__).with_name("images")
 SHOTS = {
-    "explore": ("", Scenario(), "light"),
     "why_adapted": ("why_adapted", Scenario(tab=1), "dark"),
     "model_uncertainty": ("model_uncertainty", Scenario(tab=1), "light"),
 }
 
+
+def film_a_drag(page: Any) -> None:
+    """Hold the perturbation's slider, and move it down and back."""
+    move, pictures = grip(page, "Change in"), []
+    page.locator('[data-frames="all"]').wait_for()
+    page.mouse.down()
+    for share in range(28, 4, -2):
+        move(share / 32)
+        picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+        pictures.append(picture.quantize(128, Image.Quantize.FASTOCTREE))
+    loop = pictures[1:] + pictures[-2:0:-1]
+    pictures[0].save(
+        FOLDER / "explore.gif", save_all=True, append_images=loop, duration=130, loop=0
+    )
+
+
 with serving() as server, chromium() as browser:
+    film_a_drag(visit(browser, server.url))
     for name, (address, scenario, theme) in SHOTS.items():
         url = f"{server.url}/{address}?{links.write(scenario)}"
-        page = visit(browser, url, color_scheme=theme)
-        page.screenshot(path=Path(__file__).with_name("images") / f"{name}.png")
+        visit(browser, url, color_scheme=theme).screenshot(path=FOLDER / f"{name}.png")

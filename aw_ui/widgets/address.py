@@ -37,11 +37,11 @@ def arrive(title: str) -> list[str]:
         return problems
     if (destination := st.session_state.get("destination", title)) != title:
         st.switch_page(PAGES[destination])
-    by_preset = st.session_state.pop("destination", None)
+    by_tour = st.session_state.pop("destination", None)
     if st.session_state["page"] != title:
         st.session_state["page"] = title
         controls.rebind()
-        if not by_preset:
+        if not by_tour:
             state.update(tab=0)
     return []
 

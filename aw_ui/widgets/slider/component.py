@@ -6,7 +6,8 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import streamlit as st
-from streamlit.components.v2 import component, get_bidi_component_manager
+from streamlit.components.v2 import component
+from streamlit.components.v2.get_bidi_component_manager import get_bidi_component_manager
 
 _mounts: WeakKeyDictionary[Any, Callable[..., Any]] = WeakKeyDictionary()
 

@@ -43,7 +43,9 @@ def offer(painters: Mapping[str, Painter]) -> None:
     live = {key: (dials[key], painter) for key, painter in painters.items() if key in dials}
     # Frames stay good while nothing changes but their own slider's value.
     ids = {
-        key: str(hash((one.slid(scenario, one.low), one.high, one.step, painter.__qualname__)))
+        key: str(
+            hash((one.slid(scenario, one.low), one.slid(scenario, one.high), one.step, painter))
+        )
         for key, (one, painter) in live.items()
     }
     st.session_state["runs"] = run = st.session_state.get("runs", 0) + 1
