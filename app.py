@@ -32,8 +32,8 @@ with refusals():
     comparison = cached.run(compare, scenario.mu, scenario.nu, scenario.settings)
     estimate = accuracy.best_estimate(scenario, comparison.estimate)
     results.headline(scenario, estimate, comparison.spread)
-    with st.container(horizontal=True, vertical_alignment="center", key="refine"):
-        accuracy.control(scenario, estimate)
+    # The check of the step takes a moment, so the charts under it are sent first.
+    refine = st.container(horizontal=True, vertical_alignment="center", key="refine")
 
     # On a phone the sidebar would hide the charts, so the main slider stands above them too.
     with st.container(key="on_phone"):
@@ -53,6 +53,8 @@ with refusals():
         {key: scenes.of_perturbation if key in main else scenes.of_model for key in dial.on_page()}
     )
 
+    with refine:
+        accuracy.control(scenario, estimate)
     sweeps.curve_options(scenario)
     controls.tabs(
         {

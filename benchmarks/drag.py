@@ -29,9 +29,10 @@ _COUNT = """slider => {
     window.moves = [];
     charts().forEach(chart => chart.on('plotly_update', () => updates++));
     slider.parentElement.addEventListener('input', async () => {
-        const [start, before, value] = [performance.now(), updates, slider.getRootNode().slider.now];
+        const control = slider.getRootNode().slider;
+        const [start, before, value] = [performance.now(), updates, control.now];
         await painted();
-        if (value !== slider.getRootNode().slider.now)
+        if (value !== control.now)
             moves.push({drawn: updates > before, lag: performance.now() - start});
     }, true);
 }"""

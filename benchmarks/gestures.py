@@ -38,11 +38,12 @@ def grip(page: Any, label: str) -> Callable[[float], None]:
     return move
 
 
-def let_go(page: Any, label: str, share: float) -> None:
-    """Drag a slider `share` of the way along, release it, and start the clock."""
+def let_go(page: Any, label: str, share: float, hold: float = 0) -> None:
+    """Drag a slider `share` of the way along, hold it for some ms, release, and start the clock."""
     move = grip(page, label)
     page.mouse.down()
     move(share)
+    page.wait_for_timeout(hold)
     watch(page, "pointerup")
     page.mouse.up()
 
@@ -56,5 +57,5 @@ def answer_time(page: Any) -> float:
 
 def release(page: Any, label: str, share: float) -> float:
     """Move a slider, and wait for the answer's time."""
-    let_go(page, label, share)
+    let_go(page, label, share, hold=600)
     return answer_time(page)

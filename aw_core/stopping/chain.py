@@ -8,7 +8,6 @@ import numpy as np
 from aw_core.errors import AWError
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import SWITCHES, Array, Call, Expr, call, evaluate, names, walk
-from aw_core.stopping import sweeps
 from aw_core.stopping.frame import Frame
 
 _GAUSS = 0.5 - 12**-0.5, 0.5 + 12**-0.5
@@ -49,6 +48,8 @@ class Chain:
 
     def survey(self) -> tuple[Array, float]:
         """The mean of the integral at each time, and the most weight on an end that is no edge."""
+        from aw_core.stopping import sweeps
+
         law = (np.arange(len(self.places)) == self.start).astype(float)
         rows = np.vstack([sweeps.forward(law, *steps[1:]) for steps in self.blocks()])
         low, high = self.frame.ends(self.times[1:], self.reach)

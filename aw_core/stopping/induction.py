@@ -11,7 +11,6 @@ from aw_core.models.expression import Array, Expr, evaluate
 from aw_core.models.lamperti import Lamperti
 from aw_core.progress import Progress, report
 from aw_core.simulation.lattice import stretched
-from aw_core.stopping import sweeps
 from aw_core.stopping.chain import Chain
 from aw_core.stopping.rewards import lipschitz_constant, rewards_at
 
@@ -64,6 +63,8 @@ def along_one_path(times: Array, path: Array, f: Expr) -> Solution:
 
 def with_linear_reward(chain: Chain, start: float, slope: float, progress: Progress) -> Solution:
     """For f(a) = start + slope·a the past does not matter, so the integral needs no grid."""
+    from aw_core.stopping import sweeps
+
     steps, future = len(chain.times) - 1, np.zeros((len(chain.places), 1))
     every, gains = -(-steps * future.size // _KEPT_GAINS), []
     for first, up, down, growth in chain.blocks(backwards=True):
@@ -82,6 +83,8 @@ def with_linear_reward(chain: Chain, start: float, slope: float, progress: Progr
 
 def with_any_reward(chain: Chain, f: Expr, accrued: Array, progress: Progress) -> Solution:
     """The induction over X and its integral. `accrued` is the integral along the pilot paths."""
+    from aw_core.stopping import sweeps
+
     steps = len(chain.times) - 1
     centres, offsets = _integral_grid(chain, f, accrued)
     a = centres[:, None] + offsets

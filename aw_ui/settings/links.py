@@ -56,7 +56,7 @@ def write(scenario: Scenario) -> str:
 
 def spell(scenario: Scenario) -> dict[str, str]:
     """As text, what differs from the frozen defaults."""
-    entries = {}
+    entries: dict[str, str] = {}
     for role in _ROLES:
         entries |= _spell_model(role, getattr(scenario, role).tidied())
     for name, kind in KINDS.items():

@@ -7,7 +7,8 @@ from aw_core import SDE, aw_distance
 from benchmarks.gestures import grip
 from tests.support.browser import distance, settle, visit
 
-SHAPES = "() => [...document.querySelectorAll('.cartesianlayer path, .shapelayer path')].map(l => l.getAttribute('d')).join()"
+SHAPES = """() => [...document.querySelectorAll('.cartesianlayer path, .shapelayer path')].map(
+    path => path.getAttribute('d')).join()"""
 RANGES = """() => [...document.querySelectorAll('.js-plotly-plot')].map(
     chart => [chart._fullLayout.xaxis.range, chart._fullLayout.yaxis.range])"""
 

@@ -11,7 +11,7 @@ from aw_core.plots import explore as plots
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart
-from aw_ui.widgets.messages import digits, literal, notes, table
+from aw_ui.widgets.messages import digits, notes, sentence, table
 
 _ALARMING = re.compile("too coarse|Few paths|them cross|does not follow")
 
@@ -25,7 +25,7 @@ def best_estimate(scenario: Scenario, quick: Estimate) -> Estimate:
             refined, scenario.mu, scenario.nu, scenario.settings, float(scenario.rtol)
         )
     except AWError as error:
-        st.warning(literal(f"The value could not be refined. {error}"), icon=":material/warning:")
+        st.warning(sentence(f"The value could not be refined. {error}"), icon=":material/warning:")
         return quick
 
 
@@ -48,7 +48,7 @@ def _doubt(scenario: Scenario, estimate: Estimate) -> str:
     if estimate.levels:
         low, high = estimate.interval
         short = high - low > 2 * float(scenario.rtol) * estimate.distance > 0
-        return "The work budget ran out first. See Accuracy." * short
+        return "That accuracy takes too much work. See Accuracy." * short
     try:
         halved = cached.run(step_warning, scenario.mu, scenario.nu, scenario.settings, estimate)
     except AWError:

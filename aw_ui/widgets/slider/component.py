@@ -29,4 +29,5 @@ def mount(key: str, data: dict[str, Any], hear: Callable[[dict[str, Any]], None]
         if isinstance(event := st.session_state[key].get("event"), dict):
             hear(event)
 
-    _mounts[manager](key=key, data=data, on_event_change=changed)
+    # Given a bare dictionary, Streamlit would import pandas to look for tables in it.
+    _mounts[manager](key=key, data=[data], on_event_change=changed)

@@ -189,7 +189,7 @@ document.addEventListener("mousedown", (event) => {
   window.addEventListener("mouseup", end, { once: true, capture: true });
 }, true);
 
-export default function ({ data, parentElement, setStateValue }) {
+export default function ({ data: [data], parentElement, setStateValue }) {
   if (data.scenes) {
     parentElement.querySelector(".slider").hidden = true;
     stage.update(data, setStateValue);
