@@ -32,6 +32,7 @@ def how_wrong() -> None:
     problem = Problem(scenario.payoff, scenario.sense, level, scenario.T)
     pair = cached.run(decisions, scenario.mu, scenario.nu, problem)
 
+    stopping.tightness(scenario, pair)
     perturbed = scenario.compare == "perturb"
     columns = st.columns(2 if perturbed else 1, gap="medium")
     if perturbed:
@@ -53,7 +54,6 @@ def how_wrong() -> None:
         caption = f"Where each model says stop, with a = {pair.accrued[scenario.cut]:.3g} so far."
         chart(plots.stopping_regions(pair, scenario.cut), "Stopping regions", caption)
         controls.positions("cut", "Collected so far, a", pair.accrued)
-    stopping.tightness(scenario, pair)
 
 
 controls.tabs(

@@ -43,7 +43,7 @@ def distance_curves(
         traces += style.band(x, low, high, f"{name}, 95% interval", colour)
         traces.append(style.line(x, y, name, colour, dash, showlegend=len(curves) > 1))
     x, y, _, _ = columns([current])
-    traces.append(style.dots(x, y, "Perturbed", style.PERTURBED, size=14))
+    traces.append(style.dots(x, y, "Perturbed", style.PERTURBED, size=14, cliponaxis=False))
 
     return style.figure(
         traces,

@@ -8,16 +8,11 @@ from aw_ui.settings.scenario import Scenario
 
 
 class Step:
-    """A page with some settings changed, what it shows, and what to do there.
+    """A page with some settings changed, what it shows, and what to do there."""
 
-    `at_foot` opens the page scrolled to its end, for a result that stands under the charts.
-    """
-
-    def __init__(
-        self, title: str, page: str, point: str, task: str, *, at_foot: bool = False, **changes: Any
-    ) -> None:
+    def __init__(self, title: str, page: str, point: str, task: str, **changes: Any) -> None:
         self.title, self.page, self.point, self.task = title, page, point, task
-        self.at_foot, self.changes = at_foot, changes
+        self.changes = changes
 
 
 STEPS = (
@@ -94,7 +89,6 @@ STEPS = (
         "However the model is wrong, the value of the best decision stays within a band set by "
         "the distance.",
         "Move *Change in η*.",
-        at_foot=True,
         reference=ModelChoice.of("ou"),
         vary="eta",
         shift=0.5,

@@ -20,6 +20,12 @@ window.awMarkVisit ??= (event) => {
     dispatchEvent(new PopStateEvent("popstate", { state: history.state }));
 };
 addEventListener("popstate", window.awMarkVisit);
+
+// Before it switches pages, Streamlit clears the query, which would leave a stray step behind.
+window.awPushState ??= history.pushState.bind(history);
+history.pushState = (state, title, url) => {
+    if (new URL(url, location).pathname !== location.pathname) awPushState(state, title, url);
+};
 """
 
 

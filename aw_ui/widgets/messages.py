@@ -39,7 +39,13 @@ def _down_to(place: int, value: float, least: int = 1, most: int = 12) -> str:
     if not (rounded := round(float(value), -place)) and least == 1:
         return "0"
     count = min(most, max(least, int(f"{rounded or value:e}".split("e")[1]) - place + 1))
-    return minus_signs(f"{value:#.{count}g}".replace(".e", "e").rstrip("."))
+    return plain(f"{value:#.{count}g}".replace(".e", "e").rstrip("."))
+
+
+def plain(text: str) -> str:
+    """Numbers as the sliders spell them: 205500 and 8e6, not 2.055e+05 and 8e+06."""
+    text = re.sub(r"\b\d(\.\d+)?e\+0[0-5]\b", lambda found: f"{float(found[0]):.0f}", text)
+    return minus_signs(re.sub(r"(?<=\d)e(?:\+|(-))0?(?=\d)", r"e\1", text))
 
 
 def digits(value: float, error: float = 0.0) -> str:
@@ -48,7 +54,7 @@ def digits(value: float, error: float = 0.0) -> str:
         return "0"
     if 0 < error < math.inf:
         return _down_to(_last_place(error), value, 3, 6)
-    return minus_signs(f"{value:#.4g}".rstrip("."))
+    return plain(f"{value:#.4g}".rstrip("."))
 
 
 def with_error(value: float, error: float) -> str:

@@ -40,7 +40,8 @@ def models() -> None:
         controls.pick(
             "vary", "Parameter to perturb", titles, scenario.vary, label_visibility="collapsed"
         )
-        draw(main_dial(scenario))
+        with st.container(key="main_slider"):
+            draw(main_dial(scenario))
 
     simulation = st.expander("Simulation", key="simulation", on_change="rerun")
     if simulation.open:

@@ -5,15 +5,6 @@ import streamlit as st
 from aw_ui.settings import state
 from aw_ui.settings.tour import STEPS, Step, opening
 
-# Streamlit runs a script again only when its text changes, so this scrolls once for each step.
-_SCROLL = """<script>/* Step %d */ (function look(quiet) {
-  const main = document.querySelector('[data-testid="stMain"]');
-  const done = document.querySelector('[data-test-script-state="notRunning"]');
-  if (!%d) main.scrollTo(0, 0);
-  else if (quiet > 3) main.querySelector(".st-key-mathematics")?.scrollIntoView(false);
-  else setTimeout(look, 100, done ? quiet + 1 : 0);
-})(0)</script>"""
-
 
 def contents() -> None:
     """The button that lists the steps."""
@@ -35,8 +26,6 @@ def bar(step: Step, number: int) -> None:
             else:
                 st.button("Finish", type="primary", on_click=state.update, kwargs={"tour": 0})
         st.markdown(f"{step.point} **{step.task}**")
-        script = _SCROLL % (number, step.at_foot)
-        st.container(key="tour_scroll").html(script, unsafe_allow_javascript=True)
 
 
 def _go(number: int) -> None:

@@ -44,7 +44,7 @@ def control(scenario: Scenario, estimate: Estimate) -> None:
 def _doubt(scenario: Scenario, estimate: Estimate) -> str:
     """The most pressing reason not to trust the value, if there is one."""
     if any(_ALARMING.search(note) for note in estimate.notes):
-        return "This value may be off: see Verdict."
+        return "It may be off by more than its interval" + ": see Verdict." * estimate.optimal
     if estimate.levels:
         low, high = estimate.interval
         short = high - low > 2 * float(scenario.rtol) * estimate.distance > 0

@@ -8,7 +8,7 @@ from aw_core.models.analysis.intervals import LINE
 from aw_core.models.sde import SDE, label, written
 from aw_core.models.verdict import RegularityClass, verdict
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets.messages import digits, literal, minus_signs, notes, table
+from aw_ui.widgets.messages import digits, literal, minus_signs, notes, plain, table
 
 ROLES = ((":blue[**Reference**]", "X"), (":orange[**Perturbed**]", r"\bar X"))
 
@@ -31,7 +31,7 @@ def distance(estimate: Estimate, spread: float) -> None:
         if spread:
             share = f"{float(f'{100 * estimate.distance / spread:.2g}'):,g}%"
             st.container(key="spread", width="content").metric(
-                "Of the spread", share, help=_SPREAD, width="content"
+                "Of the spread", plain(share), help=_SPREAD, width="content"
             )
     source = "sampling and step error" if estimate.levels else "sampling error"
     st.caption(f"{digits(low, error)} to {digits(high, error)} (95%, {source})")
@@ -41,7 +41,7 @@ def equation(model: SDE, role: int) -> None:
     """A model typeset, with its parameters' values, under the name of its role."""
     title, process = ROLES[role]
     values = ", ".join(f"{label(name)}\u00a0=\u00a0{v:g}" for name, v in model.params.items())
-    st.markdown(f"{title}&ensp;{literal(minus_signs(values))}")
+    st.markdown(f"{title}&ensp;{literal(plain(values))}")
     st.latex(latex.equation(*written(model), model.x0, process))
 
 

@@ -7,7 +7,7 @@ const KEYS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown
 
 function spell(value, signed) {
   const size = Math.abs(value);
-  const far = size >= 1e7 || (size > 0 && size < 1e-4);
+  const far = size >= 1e6 || (size > 0 && size < 1e-4);
   const text = far ? Number(size.toPrecision(6)).toExponential() : `${Number(size.toPrecision(7))}`;
   return (value < 0 ? "−" : signed ? "+" : "") + text.replace("e+", "e");
 }
@@ -102,7 +102,7 @@ class Slider {
     clearTimeout(this.pause);
     this.held = false;
     const unchanged = this.now === this.data.value && !(this.sent > this.data.heard);
-    if (unchanged) return stage.restore();
+    if (unchanged || !this.track.isConnected) return stage.restore();
     if (this.swept) this.show(this.snapped(this.now));
     this.swept = false;
     this.send({ slid: this.now });
@@ -138,8 +138,14 @@ class Slider {
   sweep() {
     const { low, high } = this.data;
     const [began, share] = [performance.now(), (this.now - low) / (high - low)];
+    // Whatever else the user does ends the sweep first.
+    this.interruption = new AbortController();
+    const interrupt = (event) => event.composedPath().includes(this.play) || this.release();
+    for (const event of ["pointerdown", "keydown", "popstate"]) {
+      addEventListener(event, interrupt, { capture: true, signal: this.interruption.signal });
+    }
     const frame = () => {
-      if (!this.track.isConnected) return;
+      if (!this.track.isConnected) return this.release();
       const phase = (share + (performance.now() - began) / 1000 / PLAY_SECONDS) % 2;
       this.move(Number((low + (high - low) * (1 - Math.abs(1 - phase))).toPrecision(4)));
       this.playing = requestAnimationFrame(frame);
@@ -151,6 +157,7 @@ class Slider {
 
   stopPlaying() {
     cancelAnimationFrame(this.playing);
+    this.interruption?.abort();
     this.playing = 0;
     Object.assign(this.play, { ariaLabel: "Play", ariaPressed: "false" });
   }
