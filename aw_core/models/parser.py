@@ -108,7 +108,7 @@ class _Reader:
     def syntax_tree(self) -> _Node:
         state = _PARSER.parse_interactive()
         previous = None
-        for token in tokenise(self.text, self.declared):
+        for token in tokenise(self.text, self.declared, pair="y" in self.variables):
             try:
                 state.feed_token(token)
             except UnexpectedToken:
@@ -246,7 +246,7 @@ class _Reader:
     def leaf(self, token: Token) -> Expr:
         if token.type == "NUMBER":
             return _number(token)
-        name = "x" if token.type == "STATE" else str(token)
+        name = token[0].lower() if token.type == "STATE" else str(token)
         if name in ("pi", "π"):
             return math.pi
         if name in self.variables:
@@ -273,6 +273,8 @@ class _Reader:
         words = [*known, *FUNCTIONS, *DERIVED]
         if close := difflib.get_close_matches(name.lower(), words, n=1, cutoff=0.75):
             return f"Did you mean {close[0]}?"
+        if "y" in self.variables:
+            return "Write x and y for the two states, t for time, and a number for anything else."
         return "Write x if it is the state, or give it a value in params."
 
 

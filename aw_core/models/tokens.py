@@ -17,6 +17,7 @@ from aw_core.models.vocabulary import (
     FUNCTIONS,
     LETTERS,
     NAME,
+    SECOND_STATE_NAMES,
     STATE_NAMES,
     SUPERSCRIPTS,
     spelled_out,
@@ -63,6 +64,11 @@ _PATTERNS = {
     "OTHER": ".",
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{rule})" for kind, rule in _PATTERNS.items()))
+_PAIR_STATE = r"[xXyY](?:_\{[tT]\}|\([tT]\)|\\left\([tT]\\right\)|_[tT]|ₜ)"
+_PAIR_SCANNER = re.compile(
+    rf"(?P<PAIR_STATE>{_PAIR_STATE}|[xXyY](?=[xXyY]+(?![A-Za-z0-9])))|{_SCANNER.pattern}"
+)
+"""For costs, which have no parameters: there xy can only be a product."""
 _INDICATOR_END = re.compile(r"(?:\b1|\{[1I]\})_\{(?:\\\{)?[^{}]*(?:\\\})?\}$")
 _GREEK_FACTOR = re.compile(r"([µ\u0370-\u03ff](?:_[A-Za-z0-9]+|[0-9₀-₉]*))")
 _STATE_FACTOR = re.compile(r"(?<=[A-Za-z0-9])([xX](?:_t|ₜ))$")
@@ -78,10 +84,10 @@ OPERAND_ENDS = {"NUMBER", "NAME", "STATE", "EULER", "SUPERSCRIPT", "POSITIVE", "
 NESTING = {"OPEN": 1, "BAR_OPEN": 1, "CLOSE": -1, "BAR_CLOSE": -1}
 
 
-def tokenise(text: str, declared: Collection[str]) -> list[Token]:
-    """The tokens of `text`, each with its place."""
+def tokenise(text: str, declared: Collection[str], *, pair: bool = False) -> list[Token]:
+    """The tokens of `text`, each with its place. With `pair`, y is a state as well as x."""
     check_length(text)
-    tokens = list(_pair_brackets(text, _Scanner(text, declared).tokens()))
+    tokens = list(_pair_brackets(text, _Scanner(text, declared, pair=pair).tokens()))
     return _bracket_bare_arguments(text, tokens)
 
 
@@ -118,7 +124,9 @@ def _token(kind: str, value: str, start: int, end: int) -> Token:
 class _Scanner:
     """One pass over a formula."""
 
-    def __init__(self, text: str, declared: Collection[str]) -> None:
+    def __init__(self, text: str, declared: Collection[str], *, pair: bool) -> None:
+        self.pattern = _PAIR_SCANNER if pair else _SCANNER
+        self.states = STATE_NAMES | SECOND_STATE_NAMES | {"Yt"} if pair else STATE_NAMES
         self.typed = text
         self.text = unstyled(text, declared)
         self.declared = declared
@@ -131,7 +139,7 @@ class _Scanner:
         return match
 
     def tokens(self) -> Iterator[Token]:
-        while match := self.take(_SCANNER):
+        while match := self.take(self.pattern):
             kind, word, start = str(match.lastgroup), match.group(), match.start()
             if kind == "INDICATOR" and word in self.declared:
                 kind = "NAME"
@@ -154,6 +162,8 @@ class _Scanner:
             case "NAME":
                 yield from self.words(word, start)
                 return
+            case "PAIR_STATE":
+                kind = "STATE"
             case "PREFIXED" | "COMMAND":
                 kind, word = self.command(word, start)
             case "ACCENTED":
@@ -210,7 +220,7 @@ class _Scanner:
         yield _token(self.kind_of(parts[-1], last=True), parts[-1], start, self.place)
 
     def kind_of(self, word: str, *, last: bool) -> str:
-        if word in FUNCTIONS or word in STATE_NAMES:
+        if word in FUNCTIONS or word in self.states:
             return "FUNCTION" if word in FUNCTIONS else "STATE"
         if self.is_declared(word):
             return "NAME"
@@ -233,7 +243,7 @@ class _Scanner:
             return "EULER", name
         if name == "pi" or in_font or (not prefixed and name.split("_")[0] in {*LETTERS, "ell"}):
             name += self.index()
-            return "STATE" if name in STATE_NAMES else "NAME", name
+            return "STATE" if name in self.states else "NAME", name
         reason = f"{word} is not supported. Build it from functions such as exp, log, sqrt and max."
         raise FormulaError(reason, self.typed, start)
 

@@ -28,6 +28,8 @@ FUNCTIONS = (
 """Every way to spell a function, and the function that it means."""
 
 STATE_NAMES = frozenset({"x", "X", "x_t", "X_t", "Xₜ", "xₜ"})
+SECOND_STATE_NAMES = frozenset({"y", "Y", "y_t", "Y_t", "Yₜ", "yₜ"})
+"""They name a state only in a cost. Elsewhere they are free for parameters."""
 RESERVED = STATE_NAMES | {"t", "pi", "π"} | FUNCTIONS.keys()
 DIFFERENTIALS = ("dt", "dW")
 
