@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import Interval
-from aw_core.models.expression import Expr, evaluate
+from aw_core.models.analysis.modularity import Box, shape_of
+from aw_core.models.analysis.poles import first_on_grid, singular_place
+from aw_core.models.expression import Expr, names
+
+_KINDS = {
+    (True, True): "separable (a term in x plus a term in y)",
+    (True, False): "submodular",
+    (False, True): "supermodular",
+}
 
 
 @dataclass(frozen=True)
@@ -16,15 +22,35 @@ class CostVerdict:
     submodular: bool
     supermodular: bool
     regular: bool
-    """Defined, continuous and of polynomial growth."""
+    """Defined, continuous and of polynomial growth, up to and on the edges of the states."""
     summary: str
 
 
 def judge_cost(running: Expr, terminal: Expr, xs: Interval, ys: Interval, T: float) -> CostVerdict:
     """Judge a running and a terminal cost together, for paths that keep to `xs` and `ys`."""
-    constant = isinstance(running, float) and isinstance(terminal, float)
-    summary = "The cost is constant." if constant else "Nothing is shown about this cost."
-    return CostVerdict(constant, constant, constant, summary)
+    parts = [
+        shape_of(running, Box(xs, ys, Interval(0.0, T))),
+        shape_of(terminal, Box(xs, ys, Interval(T, T))),
+    ]
+    submodular = all(part.defined and part.mixed.high <= 0 for part in parts)
+    supermodular = all(part.defined and part.mixed.low >= 0 for part in parts)
+    if not all(part.defined for part in parts):
+        doubt = "defined on all states"
+    elif not all(part.continuous for part in parts):
+        doubt = "continuous on all states, up to their edges"
+    elif not all(part.polynomial for part in parts):
+        doubt = "of polynomial growth"
+    else:
+        doubt = ""
+
+    if not (kind := _KINDS.get((submodular, supermodular))):
+        summary = "The cost is not shown to be submodular or supermodular."
+        summary += f" Nor is it shown to be {doubt}." if doubt else ""
+    elif doubt:
+        summary = f"The cost is {kind}, but it is not shown to be {doubt}."
+    else:
+        summary = f"The cost is {kind}, continuous and of polynomial growth."
+    return CostVerdict(submodular, supermodular, not doubt, summary)
 
 
 def check_finite(
@@ -36,8 +62,28 @@ def check_finite(
     visited_y: Interval,
     T: float,
 ) -> None:
-    """Refuse a cost that is undefined, or has a pole, on the states that paths reach."""
-    x, y = np.linspace(*visited_x, 33)[:, None, None], np.linspace(*visited_y, 33)[:, None]
-    for role, cost, t in (("cost", running, np.linspace(0, T, 9)), ("terminal cost", terminal, T)):
-        if not np.isfinite(evaluate(cost, x=x, y=y, t=t)).all():
-            raise AWError(f"The {role} is not finite on states that paths reach. Change it.")
+    """Refuse a cost that is undefined, or has a pole, on the states that paths reach.
+
+    Paths keep to `xs` and `ys`, and a sample of them has covered `visited_x` and `visited_y`.
+    """
+    reached = _widened(visited_x, xs), _widened(visited_y, ys)
+    for role, cost, start in (("cost", running, 0.0), ("terminal cost", terminal, T)):
+        times = Interval(start, T)
+        place = first_on_grid(cost, Box(visited_x, visited_y, times), infinite=True)
+        if place := place or singular_place(cost, Box(*reached, times)):
+            used = [f"{n} = {at:.4g}" for n, at in place._asdict().items() if n in names(cost)]
+            where = f" at {', '.join(used)}, which paths can reach" if used else ""
+            raise AWError(
+                f"The {role} is not finite{where}. Change the formula so that it is defined and "
+                "finite there, as max(…, 0.01) does for a divisor or in a logarithm, or choose "
+                "models that stay away."
+            )
+
+
+def _widened(visited: Interval, states: Interval) -> Interval:
+    """A sample's range, with room for rarer paths. It stops short of an edge that none touched."""
+    room = (visited.high - visited.low) / 4
+    return Interval(
+        visited.low - min(room, max(visited.low - states.low, 0.0) / 2),
+        visited.high + min(room, max(states.high - visited.high, 0.0) / 2),
+    )
