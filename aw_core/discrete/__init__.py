@@ -1,6 +1,7 @@
 """Finite processes in discrete time, and their couplings.
 
-Costs are Σₖ |Xₖ − Yₖ|^p, with no time weight.
+Costs are Σₖ |Xₖ − Yₖ|^p, with no time weight. A solver's `cost` replaces |x − y|^p: it is a formula
+in x, y and the step's index t, which starts at 0, or a function `cost(x, y)` of two arrays.
 """
 
 from aw_core.discrete.coupling import Coupling, is_bicausal

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -23,8 +24,9 @@ class Coupling:
     first: Process
     second: Process
     p: float
+    """The order. It is NaN if the solver was given a `cost` in place of |x − y|^p."""
     cost_by_step: tuple[float, ...]
-    """E|Xₖ − Yₖ|^p for each step k."""
+    """The mean cost at each step k: E|Xₖ − Yₖ|^p, unless another was given."""
     state_plans: tuple[Array, ...] = field(repr=False)
     """For each step, the joint law of the nodes: rows and columns follow `Process.states`."""
     _path_plan: Callable[[], Array] = field(repr=False)
@@ -32,12 +34,14 @@ class Coupling:
 
     @property
     def cost(self) -> float:
-        """E Σₖ |Xₖ − Yₖ|^p: the p-th power of `distance`."""
+        """The mean cost over all steps. For |x − y|^p it is the p-th power of `distance`."""
         return sum(self.cost_by_step)
 
     @property
     def distance(self) -> float:
         """The p-th root of `cost`. It is right even where `cost` is too small for a float."""
+        if math.isnan(self.p):
+            raise AWError("Only |x − y|^p gives a distance. Read `cost`, or solve with p instead.")
         return PowerCost(self.p).root(self.cost) if self._distance is None else self._distance
 
     @cached_property

@@ -61,6 +61,19 @@ def optimal_plan(a: Masses, b: Masses, costs: Array) -> Array:
     return best
 
 
+def optimal_signed_plan(a: Masses, b: Masses, costs: Array) -> Array:
+    """The cheapest coupling, for costs of either sign.
+
+    A constant added to a row or a column costs every plan the same. Each negative cost is lifted
+    with the lighter of its two, so that a rare path's huge gain does not round away the rest.
+    """
+    by_row, gains = a.weights[:, None] <= b.weights, np.minimum(costs, 0.0)
+    lifted = costs - (gains * by_row).min(axis=1, keepdims=True) - (gains * ~by_row).min(axis=0)
+    # What all plans must pay would only hide their differences.
+    lifted -= lifted.min(axis=1, keepdims=True)
+    return optimal_plan(a, b, lifted - lifted.min(axis=0))
+
+
 def cheapest(costs: Array, *plans: Array) -> Array:
     return min(plans, key=lambda plan: float(np.vdot(plan, costs)))
 

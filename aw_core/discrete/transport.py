@@ -6,12 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from aw_core import checks
-from aw_core.discrete.costs import Costs
+from aw_core.discrete.costs import Cost, Costs, tabulate
 from aw_core.discrete.coupling import Coupling, check_horizons
 from aw_core.discrete.inputs import check_size
 from aw_core.discrete.masses import Masses
-from aw_core.discrete.plans import cheapest, optimal_plan, sorted_plan
+from aw_core.discrete.plans import cheapest, optimal_plan, optimal_signed_plan, sorted_plan
 from aw_core.discrete.process import Branches, Layer, Process, layers_of, masses_of, routes_of
 from aw_core.errors import AWError
 from aw_core.models.expression import Array
@@ -24,12 +23,14 @@ _Rule: TypeAlias = Callable[[int, Branches, Branches], Array]
 """How to couple the branches of two nodes that lead into a step."""
 
 
-def knothe_rosenblatt(first: Process, second: Process, *, p: float = 2) -> Coupling:
+def knothe_rosenblatt(
+    first: Process, second: Process, *, p: float = 2, cost: Cost = None
+) -> Coupling:
     """Couple each step monotonically, given the two pasts (Definition 2.7)."""
-    return _follow(first, second, _step_costs(first, second, p), _monotone)
+    return _follow(first, second, _step_costs(first, second, p, cost), _monotone)
 
 
-def antitone(first: Process, second: Process, *, p: float = 2) -> Coupling:
+def antitone(first: Process, second: Process, *, p: float = 2, cost: Cost = None) -> Coupling:
     """Pair low with high at the first step, and couple monotonically after it (Example 5.11)."""
 
     def rule(step: int, a: Branches, b: Branches) -> Array:
@@ -37,24 +38,25 @@ def antitone(first: Process, second: Process, *, p: float = 2) -> Coupling:
             _monotone(step, a, b) if step else sorted_plan(a.masses, b.masses.backwards())[:, ::-1]
         )
 
-    return _follow(first, second, _step_costs(first, second, p), rule)
+    return _follow(first, second, _step_costs(first, second, p, cost), rule)
 
 
 def adapted_wasserstein(
-    first: Process, second: Process, *, p: float = 2, progress: Progress = None
+    first: Process, second: Process, *, p: float = 2, cost: Cost = None, progress: Progress = None
 ) -> Coupling:
-    """The cheapest bicausal coupling, exactly. Its `cost` is AW_p^p.
+    """The cheapest bicausal coupling, exactly. By default its `cost` is AW_p^p.
 
     By backward induction: at each pair of nodes, one transport problem whose cost is the next
     step's cost plus the value of the pair of nodes that it leads to.
     """
-    costs, pairs = _step_costs(first, second, p), _layer_pairs(first, second)
+    costs, pairs = _step_costs(first, second, p, cost), _layer_pairs(first, second)
     to_go = [table.copy() for table in costs.tables]
+    solve = optimal_plan if cost is None else optimal_signed_plan
 
     def rule(step: int, a: Branches, b: Branches) -> Array:
-        if step == first.steps - 1:
+        if cost is None and step == first.steps - 1:
             return _monotone(step, a, b)
-        return optimal_plan(a.masses, b.masses, to_go[step][a.nodes[:, None], b.nodes])
+        return solve(a.masses, b.masses, to_go[step][a.nodes[:, None], b.nodes])
 
     for step in reversed(range(1, first.steps)):
         ours, theirs = pairs[step]
@@ -66,23 +68,25 @@ def adapted_wasserstein(
     return _follow(first, second, costs, rule)
 
 
-def wasserstein(first: Process, second: Process, *, p: float = 2) -> Coupling:
-    """The cheapest of all couplings, which may use the future. Its `cost` is W_p^p."""
+def wasserstein(first: Process, second: Process, *, p: float = 2, cost: Cost = None) -> Coupling:
+    """The cheapest of all couplings, which may use the future. By default its `cost` is W_p^p."""
     check_horizons(first, second)
     ours, theirs = routes_of(first), routes_of(second)
-    costs = _step_costs(first, second, p, bicausal=False)
+    costs = _step_costs(first, second, p, cost, bicausal=False)
     check_size(len(ours) * len(theirs) * first.steps // 10, "Comparing all pairs of paths")
     places = [np.ix_(ours[:, k], theirs[:, k]) for k in range(first.steps)]
     total = np.zeros((len(ours), len(theirs)))
-    for cost, place in zip(costs.tables, places, strict=True):
-        total += cost[place]
+    for table, place in zip(costs.tables, places, strict=True):
+        total += table[place]
     plan = _path_plan(first, second, _monotone)
-    if first.steps > 1:
+    if cost is not None:
+        plan = optimal_signed_plan(masses_of(first), masses_of(second), total)
+    elif first.steps > 1:
         # The two leave out different remainders of rounding, so the optimum could seem the dearer.
         plan = cheapest(total, plan, optimal_plan(masses_of(first), masses_of(second), total))
 
     i, j = np.nonzero(plan)
-    joints = [np.zeros_like(cost) for cost in costs.tables]
+    joints = [np.zeros_like(table) for table in costs.tables]
     for k, joint in enumerate(joints):
         np.add.at(joint, (ours[i, k], theirs[j, k]), plan[i, j])
     return _coupling(first, second, costs, joints, lambda: plan)
@@ -102,9 +106,11 @@ def _layer_pairs(first: Process, second: Process) -> list[tuple[Layer, Layer]]:
     return list(zip(layers_of(first), layers_of(second), strict=True))
 
 
-def _step_costs(first: Process, second: Process, p: float, *, bicausal: bool = True) -> Costs:
-    """|x − y|^p for each step's pairs of nodes, if the work is within the limits."""
-    p, pairs = checks.order(p), _layer_pairs(first, second)
+def _step_costs(
+    first: Process, second: Process, p: float, cost: Cost, *, bicausal: bool = True
+) -> Costs:
+    """The costs of each step's pairs of nodes, if the work is within the limits."""
+    pairs = _layer_pairs(first, second)
     problems = sum(len(a.branches) * len(b.branches) for a, b in pairs)
     if bicausal and problems > MAX_NODE_PAIRS:
         raise AWError(
@@ -117,7 +123,7 @@ def _step_costs(first: Process, second: Process, p: float, *, bicausal: bool = T
             [sum(len(out.nodes) for out in layer.branches) for layer in pair] for pair in pairs
         ]
         check_size(sum(a * b for a, b in edges) // 25, "The transport problems of this pair")
-    return Costs([(a.values, b.values) for a, b in pairs], p)
+    return tabulate([(a.values, b.values) for a, b in pairs], p, cost)
 
 
 def _follow(first: Process, second: Process, costs: Costs, rule: _Rule) -> Coupling:

@@ -39,7 +39,7 @@ def markov(rng, steps=3, states=3, increasing=False):
     return Process.from_markov(values, rng.dirichlet(np.ones(states)), matrices)
 
 
-def linear_programme(a, b, p):
+def linear_programme(a, b, costs, bicausal=True):
     """The bicausal optimum over whole paths, with each causality constraint written out."""
     shape, rows, sides = (len(a.paths), len(b.paths)), [], []
     for own, other, turn in ((a, b, lambda m: m), (b, a, np.transpose)):
@@ -47,21 +47,82 @@ def linear_programme(a, b, p):
             chosen = np.eye(len(own.paths))[i]
             rows.append(turn(np.outer(chosen, np.ones(len(other.paths)))))
             sides.append(weight)
-            for k, their_path in itertools.product(range(1, own.steps), other.paths):
+            for k, their_path in itertools.product(range(1, own.steps * bicausal), other.paths):
                 past = (own.paths[:, :k] == path[:k]).all(axis=1)
                 their_past = (other.paths[:, :k] == their_path[:k]).all(axis=1)
                 rows.append(
                     turn(np.outer(chosen - past * weight / own.weights[past].sum(), their_past))
                 )
                 sides.append(0)
-    costs = (np.abs(a.paths[:, None] - b.paths) ** p).sum(axis=2)
     return linprog(costs.ravel(), A_eq=np.reshape(rows, (-1, shape[0] * shape[1])), b_eq=sides).fun
 
 
 @given(generators, orders)
 def test_backward_induction_matches_one_linear_programme(rng, p):
     a, b = tree(rng), tree(rng) if rng.random() < 0.7 else markov(rng, states=2)
-    assert adapted_wasserstein(a, b, p=p).cost == pytest.approx(linear_programme(a, b, p), abs=1e-6)
+    least = linear_programme(a, b, (np.abs(a.paths[:, None] - b.paths) ** p).sum(axis=2))
+    assert adapted_wasserstein(a, b, p=p).cost == pytest.approx(least, abs=1e-6)
+
+
+COSTS = {
+    "x*y": lambda t, x, y: x * y,
+    "min(abs(x - y), 1) - 5": lambda t, x, y: np.minimum(abs(x - y), 1) - 5,
+    "(t - 0.5)*max(X - Y, 0)": lambda t, x, y: (t - 0.5) * np.maximum(x - y, 0),
+    "sin(3*x*y + t)": lambda t, x, y: np.sin(3 * x * y + t),
+}
+
+
+@given(generators, st.sampled_from(list(COSTS)), st.integers(1, 3))
+def test_any_cost_matches_the_linear_programmes(rng, text, steps):
+    a, b = tree(rng, steps), tree(rng, steps) if steps < 3 else markov(rng, states=2)
+    costs = COSTS[text](np.arange(steps), a.paths[:, None], b.paths)
+    couplings = [solve(a, b, cost=text) for solve in SOLVERS]
+    for coupling, bicausal in zip(couplings, (False, True), strict=False):
+        least = linear_programme(a, b, costs.sum(axis=2), bicausal)
+        assert coupling.cost == pytest.approx(least, abs=1e-6)
+    for coupling in couplings:
+        assert np.einsum("ij,ijk", coupling.plan, costs) == pytest.approx(coupling.cost_by_step)
+    assert all(is_bicausal(a, b, coupling.plan) for coupling in couplings[1:])
+
+
+@pytest.mark.parametrize("solve", SOLVERS)
+def test_a_function_is_a_cost_and_gives_no_distance(solve):
+    rng = np.random.default_rng(0)
+    a, b = markov(rng), markov(rng)
+    coupling = solve(a, b, cost=lambda x, y: abs(x - y) ** 3)
+    assert coupling.cost == pytest.approx(solve(a, b, p=3).cost)
+    with pytest.raises(AWError, match="Read `cost`"):
+        _ = coupling.distance
+
+
+@pytest.mark.parametrize("solve", [wasserstein, adapted_wasserstein])
+def test_a_huge_gain_or_a_shared_cost_does_not_hide_the_rest(solve):
+    a = Process.from_paths([[-1], [1]])
+    b = Process.from_paths([[-1], [1], [9]], [0.5, 0.5, 1e-30])
+    assert solve(a, b, cost="x*y - 1e30*(y > 5)").cost == pytest.approx(-2)
+    assert solve(b, a, cost="x*y - 1e30*(x > 5)").cost == pytest.approx(-2)
+    assert solve(a, a, cost="x*y + 1e14").cost == 1e14 - 1
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"cost": "1/(x - y)"}, "not finite at t = 0, x = 1, y = 1"),
+        ({"cost": lambda x, y: np.log(-x)}, "not finite"),
+        ({"cost": "1e300*x"}, "too large"),
+        ({"cost": "x + z"}, "In the cost"),
+        ({"cost": [1]}, "must be a formula"),
+        ({"cost": lambda x, y: max(x - y, 0)}, "failed on two arrays"),
+        ({"cost": lambda x, y: np.linalg.norm(x - y)}, "one real number for each pair"),
+        ({"cost": lambda x, y: 1j * x}, "one real number for each pair"),
+        ({"cost": "x*y", "p": 1}, "only one of the two"),
+    ],
+)
+def test_a_bad_cost_is_refused(settings, message):
+    a = Process.from_paths([[1], [2]])
+    for solve in SOLVERS:
+        with pytest.raises(AWError, match=message):
+            solve(a, a, **settings)
 
 
 @given(generators, orders)
