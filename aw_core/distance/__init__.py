@@ -1,1 +1,1 @@
-"""Estimates of the distance: single values, sweeps, multilevel runs and other couplings."""
+"""Simulated estimates of the distance and of other costs, on one grid or on many."""

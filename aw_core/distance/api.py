@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from aw_core import checks
+from aw_core.distance.accuracy import to_accuracy
 from aw_core.distance.estimate import Estimate
-from aw_core.distance.multilevel import BUDGET, to_accuracy
+from aw_core.distance.multilevel import BUDGET
 from aw_core.distance.synchronous import estimates, noise_for
 from aw_core.errors import AWError
+from aw_core.models.cost import PowerCost
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import batches
@@ -83,4 +85,5 @@ def aw_sweep(
         raise AWError("aw_sweep takes a list of models. For a single one, use aw_distance.")
     p, run = checks.order(p), plan([mu, *others], T, steps, scheme)
     noise = noise_for(run, paths, seed)
-    return estimates(run, noise, p, batches(run.tracks, noise, p=p, progress=progress))
+    results = batches(run.tracks, noise, cost=PowerCost(p), progress=progress)
+    return estimates(run, noise, p, results)

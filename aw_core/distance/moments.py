@@ -40,3 +40,23 @@ class Moments:
     def stderr(self) -> Array:
         """The standard error of the mean."""
         return self.deviation / float(np.sqrt(self.count))
+
+
+class Sample(Moments):
+    """Moments, with the largest distance of a sample from the mean."""
+
+    def __init__(self, quantities: int) -> None:
+        super().__init__(quantities)
+        self._least, self._most = np.full(quantities, np.inf), np.full(quantities, -np.inf)
+
+    def add(self, samples: Array) -> None:
+        super().add(samples)
+        self._least = np.minimum(self._least, samples.min(axis=1))
+        self._most = np.maximum(self._most, samples.max(axis=1))
+
+    @property
+    def outlier_share(self) -> Array:
+        """The share of the variance that is owed to the one farthest sample."""
+        farthest = np.maximum(self._most - self.mean, self.mean - self._least)
+        shares: Array = (farthest / np.where(self._root > 0, self._root, np.inf)) ** 2
+        return shares

@@ -79,7 +79,8 @@ def _step_errors(run: Plan, noise: Noise, p: float, costs: Array) -> Array:
     if run.tracks[0].reason and noise.steps % 2 == 0:
         coarse = replace(noise, steps=noise.steps // 2, substeps=2, paths=costs.shape[1])
         with suppress(AWError), np.errstate(invalid="ignore"):
-            moments.add(np.hstack([b.costs for b in batches(run.tracks, coarse, p=p)]) - costs)
+            again = batches(run.tracks, coarse, cost=PowerCost(p))
+            moments.add(np.hstack([batch.costs for batch in again]) - costs)
             return np.nan_to_num(np.abs(moments.mean) - 2 * moments.stderr)
     return moments.mean
 
@@ -129,7 +130,7 @@ def check_range(run: Plan, index: int, noise: Noise, p: float, cost: float) -> N
             "scheme 'auto'."
         )
     tiny = cost < 1e-290 and p > 1 and pair[0].model != pair[1].model
-    if tiny and any(batch.costs.any() for batch in batches(pair, noise, p=1.0)):
+    if tiny and any(batch.costs.any() for batch in batches(pair, noise, cost=PowerCost(1.0))):
         raise AWError(
             f"The models differ, but at p = {p:g} their cost is too small for a floating-point "
             "number. Try a smaller p, or measure x in smaller units."

@@ -1,11 +1,12 @@
 """What a pair of states costs."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aw_core.models.expression import Array
+from aw_core.models.expression import Array, Expr
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,15 @@ class PowerCost:
     def root(self, cost: float) -> float:
         """The distance that a mean cost stands for."""
         return float(max(cost, 0.0) ** (1 / self.p))
+
+
+@dataclass(frozen=True)
+class FormulaCost:
+    """∫₀ᵀ running dt + terminal, from trees in t, x and y. The terminal cost is taken at t = T."""
+
+    running: Expr
+    terminal: Expr
+
+
+Cost: TypeAlias = PowerCost | FormulaCost
+"""What the engine adds up along a pair of paths. x is the state of the first of them."""

@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aw_core.models.cost import PowerCost
+from aw_core.models.cost import Cost, PowerCost
 from aw_core.models.expression import Array
 from aw_core.models.timeline import Timeline
 from aw_core.progress import Progress, report
-from aw_core.simulation import pool
+from aw_core.simulation import costing, pool
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.kernel.arguments import Draws, Grid, Models, Results
 from aw_core.simulation.tracks import Track
+
+_SQUARED_GAP = PowerCost(2.0)
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,18 @@ class Batch(NamedTuple):
     """The outcome for a run of consecutive paths."""
 
     costs: Array
-    """(tracks, paths): ∫|X − X̄|^p dt against the first track, by the trapezoid rule."""
+    """(tracks, paths): the cost against the first track. Its integral is by the trapezoid rule."""
     states: Array
     """(tracks, marks, paths that are kept)."""
     running_costs: Array
-    """(tracks, steps + 1): the cost up to each even time, summed over the paths, if asked for."""
+    """(tracks, steps + 1): the integral up to each even time, summed over paths, if asked for."""
 
 
-def grid_of(tracks: Sequence[Track], noise: Noise) -> Grid:
-    """The even steps of a noise, with the times that the tracks add to them."""
+def grid_of(tracks: Sequence[Track], noise: Noise, cost: Cost = _SQUARED_GAP) -> Grid:
+    """The even steps of a noise, with the times that the tracks and the cost add to them."""
     timelines = [track.timeline for track in tracks if track.timeline]
-    nodes = Timeline.merged(timelines).nodes(noise.steps) if timelines else np.zeros(0)
+    followed = timelines + costing.timelines_of(cost, tracks)
+    nodes = Timeline.merged(followed).nodes(noise.steps) if followed else np.zeros(0)
     if len(nodes) == noise.steps + 1:
         nodes = nodes[:0]
     halvings = noise.halvings or 0
@@ -74,7 +77,7 @@ def batches(
     tracks: Sequence[Track],
     noise: Noise,
     *,
-    p: float = 2.0,
+    cost: Cost = _SQUARED_GAP,
     marks: Sequence[int] = (),
     keep: int = 0,
     with_running: bool = False,
@@ -86,7 +89,7 @@ def batches(
     results do not depend on the threads or on which other tracks run.
     """
     report(progress, 0.0)
-    job = _Job(tracks, noise, p, np.array(marks, dtype=np.int64), with_running)
+    job = _Job(tracks, noise, cost, np.array(marks, dtype=np.int64), with_running)
     blocks = min(4096 // (job.grid.steps * noise.substeps), noise.paths // (4 * BLOCK), 64)
     size = BLOCK * max(1, blocks)
     tasks = (
@@ -142,13 +145,13 @@ class _Job:
     """The tracks of one run, laid out for the kernel."""
 
     def __init__(
-        self, tracks: Sequence[Track], noise: Noise, p: float, marks: Any, with_running: bool
+        self, tracks: Sequence[Track], noise: Noise, cost: Cost, marks: Any, with_running: bool
     ) -> None:
         from aw_core.simulation.kernel import codegen, driver
 
-        self.tracks, self.noise, self.p = tracks, noise, p
+        self.tracks, self.noise, self.cost = tracks, noise, cost
         self.driver, self.with_running = driver, with_running
-        self.grid = grid = grid_of(tracks, noise)
+        self.grid = grid = grid_of(tracks, noise, cost)
         self.marks = self._steps_to(marks)
         names = [track.scheme.stepper for track in tracks]
         codes = [
@@ -164,11 +167,18 @@ class _Job:
         self.keys = source.generate_state(4, np.uint64).astype(np.uint64)
         self.cancelled = np.zeros(1, dtype=np.int64)
         self.starts = np.array([track.model.x0 for track in tracks])
-        self.first_gaps = PowerCost(p)(self.starts, self.starts[0])
+        self.integrand = costing.integrand(cost, tracks)
+        if isinstance(cost, PowerCost):
+            self.first_costs, self.terminal = cost(self.starts, self.starts[0]), None
+        else:
+            early = float(self._times(np.ones(1))[0]) / 4
+            self.first_costs = costing.against_first(cost.running, early, self.starts)
+            self.terminal = None if cost.terminal == 0.0 else cost.terminal
 
     def run(self, start: int, paths: int, keep: int) -> Batch:
         batch, (track, step, path) = self._advance(start, paths, keep, self.marks)
         if track < 0:
+            self._check_costs(start, batch.costs)
             return batch
         # The kernel keeps no history, so the lost path is run again to see where it was.
         block, lane = divmod(path - self.noise.first_path, BLOCK)
@@ -177,6 +187,15 @@ class _Job:
         before, after = again.states[track, :, lane]
         began, t = self._times(around)
         raise self.tracks[track].failure(t, t - began, before, after)
+
+    def _check_costs(self, start: int, costs: Array) -> None:
+        """Refuse a formula that is not finite on some path, which is run again to see where."""
+        if isinstance(self.cost, PowerCost) or self.cancelled[0] or np.isfinite(costs).all():
+            return
+        track, lane = np.argwhere(~np.isfinite(costs))[0].tolist()
+        steps = np.arange(self.grid.steps + 1)
+        states = self._advance(start + lane, 1, 1, steps)[0].states[:, :, 0]
+        raise costing.failure(self.cost, self._times(steps), states[0], states[track])
 
     def _times(self, steps: Any) -> Array:
         """The times after some numbers of steps."""
@@ -200,22 +219,25 @@ class _Job:
         costs = np.zeros((tracks, -(-paths // BLOCK) * BLOCK))
         states = np.empty((tracks, len(marks), max(0, min(keep, paths))))
         sums = np.zeros((tracks, grid.steps + 1 if self.with_running else 0))
+        finals = np.zeros((tracks, 0 if self.terminal is None else paths))
         lost = self.driver.run_paths(
             Models(self.addresses, self.constants, self.settings),
             grid,
             Draws(self.keys, noise.first_path + start, paths, noise.substeps),
-            self.p,
+            self.integrand,
             # The kernel records after each step, so the start gets a slot that is filled below.
-            Results(costs, np.maximum(marks, 1), states, sums),
+            Results(costs, np.maximum(marks, 1), states, sums, finals),
             self.cancelled,
             _aligned(self.driver.work_size(tracks)),
         )
         states[:, marks == 0] = self.starts[:, None, None]
-        first_gaps = self.first_gaps[:, None]
+        first_costs = self.first_costs[:, None]
         with np.errstate(over="ignore", invalid="ignore"):
-            costs = grid.h * costs[:, :paths] + self._times(np.ones(1)) * first_gaps / 2
+            costs = grid.h * costs[:, :paths] + self._times(np.ones(1)) * first_costs / 2
+            if self.terminal is not None:
+                costs += costing.against_first(self.terminal, noise.T, finals)
             if self.with_running:
-                sums[:, :1] = paths * first_gaps
+                sums[:, :1] = paths * first_costs
                 widths = np.diff(self._times(np.arange(grid.steps + 1)))
                 sums[:, 1:] = np.cumsum((sums[:, :-1] + sums[:, 1:]) * widths / 2, axis=1)
                 sums[:, 0] = 0.0

@@ -39,7 +39,7 @@ def cost_by_correlation(
     noise = noise_for(run, settings.paths, settings.seed)
     tracks = [run.tracks[0], *(replace(run.tracks[1], rho=rho) for rho in CORRELATIONS)]
     moments = Moments(len(tracks))
-    for batch in batches(tracks, noise, p=p, progress=progress):
+    for batch in batches(tracks, noise, cost=PowerCost(p), progress=progress):
         moments.add(batch.costs)
     check_range(run, 1, noise, p, float((moments.mean + moments.stderr).max()))
 

@@ -58,7 +58,7 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
         for batch in batches(
             run.tracks,
             noise,
-            p=p,
+            cost=PowerCost(p),
             marks=band_marks,
             keep=_BAND_PATHS,
             with_running=True,

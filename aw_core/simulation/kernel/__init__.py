@@ -14,6 +14,9 @@ ROWS = 4
 SCRATCH = 17 * BLOCK
 """Numbers that a stepper may use as it likes."""
 
+PARTNER = ROWS * BLOCK
+"""A cost finds each y this many numbers after its x."""
+
 DRIFT, DIFFUSION = 1, 2
 """Bits that ask a function of coefficients for b and b′, and for |σ| and |σ|′."""
 

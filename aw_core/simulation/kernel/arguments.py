@@ -1,4 +1,4 @@
-"""What the kernel is given, in four named groups."""
+"""What the kernel is given, in five named groups."""
 
 from typing import NamedTuple
 
@@ -42,6 +42,16 @@ class Draws(NamedTuple):
     substeps: int
 
 
+class Integrand(NamedTuple):
+    """The running cost: a formula if there is an `address`, or else |x − y|^p. None if p is 0."""
+
+    p: float
+    address: int
+    constants: Array
+    jumpy: bool
+    """Whether the formula switches in t, so that the two sides of a time may differ."""
+
+
 class Results(NamedTuple):
     """What the kernel fills in."""
 
@@ -51,4 +61,6 @@ class Results(NamedTuple):
     states: Array
     """(tracks, marks, paths kept): the states after the steps in `marks`."""
     gap_sums: Array
-    """(tracks, steps + 1), or empty: |X − X̄|^p at each time, summed over the paths."""
+    """(tracks, steps + 1), or empty: the running cost at each time, summed over the paths."""
+    finals: Array
+    """(tracks, paths), or empty: the states at T."""

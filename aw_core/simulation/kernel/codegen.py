@@ -1,4 +1,4 @@
-"""Compile a model's formulas, for as long as there is room.
+"""Compile the formulas of models and costs, for as long as there is room.
 
 The source is written from the parsed tree, with names made up here. Nothing that a user typed
 appears in it, and numbers are run-time arguments, so that a slider never compiles.
@@ -20,7 +20,7 @@ from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE
 from aw_core.simulation import kernel
 from aw_core.simulation.kernel import jit, vector_math
-from aw_core.simulation.kernel.program import Shape, flatten, shape_of, source_of
+from aw_core.simulation.kernel.program import Shape, flatten, shape_of, shape_of_cost, source_of
 
 MAX_COMPILED = 64
 """The most functions that a process compiles, besides those of the built-in families."""
@@ -58,9 +58,17 @@ def compiled(constants, t, count, points, out, wanted):
         out[2 * BLOCK + j] = abs({2})
         out[3 * BLOCK + j] = -{3} if {2} < 0 else {3}
 """
+_COST = """
+def compiled(constants, t, count, points, out, _):
+    {constants}
+    for j in range(count):
+        x, y = points[j], points[PARTNER + j]
+        {body[0]}
+        out[j] = {0}
+"""
 
 _lock = threading.Lock()
-_compiled: dict[tuple[Shape, bool], Any] = {}
+_compiled: dict[tuple[Shape, str], Any] = {}
 
 
 class Code(NamedTuple):
@@ -75,13 +83,26 @@ def code_for(model: SDE, stepper: Any = None) -> Code:
     """The code that runs `model` with a shared stepper, or else with Euler's scheme."""
     shape, constants = shape_of(model)
     fused = stepper is None
-    if function := _function(shape, fused):
+    if function := _function(shape, _EULER if fused else _COEFFICIENTS):
         return Code(function if fused else stepper, function, constants)
-
-    with _lock:
-        from aw_core.simulation.kernel import interpreter
+    interpreter = _interpreter()
     row = interpreter.encode(shape, constants, slopes=not fused)
     return Code(interpreter.euler if fused else stepper, interpreter.coefficients, row)
+
+
+def code_for_cost(running: Expr) -> tuple[Any, Sequence[Any]]:
+    """A function that gives a running cost in the place of a drift, and its constants."""
+    shape, constants = shape_of_cost(running)
+    if function := _function(shape, _COST):
+        return function, constants
+    interpreter = _interpreter()
+    return interpreter.coefficients, interpreter.encode(shape, constants, slopes=False)
+
+
+def _interpreter() -> Any:
+    with _lock:
+        from aw_core.simulation.kernel import interpreter
+    return interpreter
 
 
 @cache
@@ -89,20 +110,20 @@ def _built_in() -> frozenset[Shape]:
     return frozenset(shape_of(family.model())[0] for family in FAMILIES.values())
 
 
-def _function(shape: Shape, fused: bool) -> Any:
-    """Euler's stepper fused with the formulas, or their coefficients. None if there is no room."""
+def _function(shape: Shape, template: str) -> Any:
+    """A template, filled with a shape's formulas and compiled. None if there is no room."""
     with _lock:
-        if (shape, fused) not in _compiled:
+        if (shape, template) not in _compiled:
             used = sum(other not in _built_in() for other, _ in _compiled)
             if used >= MAX_COMPILED and shape not in _built_in():
                 return None
-            source, signature = (
-                (_source(_EULER, shape.size, [shape.formulas]), jit.STEPPER)
-                if fused
-                else (_source(_COEFFICIENTS, shape.size, shape.with_slopes()), jit.COEFFICIENTS)
+            loops = shape.with_slopes() if template == _COEFFICIENTS else [shape.formulas]
+            _compiled[shape, template] = _compile(
+                _source(template, shape.size, loops),
+                jit.STEPPER if template == _EULER else jit.COEFFICIENTS,
+                on_disk=shape in _built_in(),
             )
-            _compiled[shape, fused] = _compile(source, signature, on_disk=shape in _built_in())
-        return _compiled[shape, fused]
+        return _compiled[shape, template]
 
 
 def _source(template: str, size: int, loops: Sequence[Sequence[Expr]]) -> str:

@@ -6,9 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aw_core.models.expression import Array
-from aw_core.simulation.kernel import BLOCK, CEILING, FLOOR, RHO, ROWS, SCRATCH, STOPPED, X0
-from aw_core.simulation.kernel.arguments import Draws, Grid, Models, Results
-from aw_core.simulation.kernel.clock import draw, pin, set_clock
+from aw_core.simulation.kernel import (
+    BLOCK,
+    CEILING,
+    DRIFT,
+    FLOOR,
+    PARTNER,
+    RHO,
+    ROWS,
+    SCRATCH,
+    STOPPED,
+    X0,
+)
+from aw_core.simulation.kernel.arguments import Draws, Grid, Integrand, Models, Results
+from aw_core.simulation.kernel.clock import draw, pin, set_clock, span
 from aw_core.simulation.kernel.jit import Pointer, entry_point, inline, invoke, offset
 from aw_core.simulation.kernel.noise import stop, stride_of
 from aw_core.simulation.kernel.vector_math import exp, log
@@ -16,6 +27,7 @@ from aw_core.simulation.kernel.vector_math import exp, log
 _CHUNK = ROWS * BLOCK
 _SHARED, _SECOND, _OWN, _REFERENCE, _OTHER, _BRIDGE, _CLOCK, _SCRATCH = range(0, 8 * _CHUNK, _CHUNK)
 _STATES = _SCRATCH + SCRATCH
+assert _OTHER - _REFERENCE == PARTNER
 
 
 def work_size(tracks: int) -> int:
@@ -34,6 +46,28 @@ def _gaps(p: float, path: Pointer, reference: Pointer, out: Pointer) -> None:
     elif p != 1:
         for j in range(_CHUNK):
             out[j] = exp(p * log(out[j]))
+
+
+@inline
+def _formula(cost: Integrand, grid: Grid, step: int, reference: Pointer, out: Pointer) -> None:
+    """A running cost for each row and path.
+
+    A state stands for half a step on each side of it, and t is taken in the middle of that
+    stretch, or of each half if the cost may jump between them. So t is never 0, T or a switch.
+    """
+    constants, later = offset(cost.constants, 0), offset(out, _CHUNK)
+    for row in range(min(ROWS, grid.steps - step)):
+        began, before = span(grid, step + row)
+        t, after = began + before, span(grid, step + row + 1)[1]
+        points, values = offset(reference, row * BLOCK), offset(out, row * BLOCK)
+        apart = cost.jumpy and after > 0
+        middle = t - before / 4 + (0.0 if apart else after / 4)
+        invoke(cost.address, (constants, middle, BLOCK, points, values, DRIFT))
+        if apart:
+            invoke(cost.address, (constants, t + after / 4, BLOCK, points, later, DRIFT))
+            share = after / (before + after)
+            for j in range(BLOCK):
+                values[j] += share * (later[j] - values[j])
 
 
 @inline
@@ -101,7 +135,7 @@ def _lost(
 
 @entry_point
 def run_paths(
-    models: Models, grid: Grid, draws: Draws, p: float, results: Results,
+    models: Models, grid: Grid, draws: Draws, cost: Integrand, results: Results,
     cancelled: NDArray[np.int64], work: Array,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Advance some paths of every track, and add up each track's cost against track 0.
@@ -109,10 +143,10 @@ def run_paths(
     Returns the track, step and path of a path that was lost, or −1 for each.
     """
     addresses, constants, settings = models
-    costs, marks, states, gap_sums = results
+    costs, marks, states, gap_sums, finals = results
     w, clock, scratch = offset(work, 0), offset(work, _CLOCK), offset(work, _SCRATCH)
     reference, tracks = offset(work, _REFERENCE), len(addresses)
-    plain = p == 2 and not gap_sums.size and not len(grid.nodes)
+    plain = cost.p == 2 and not gap_sums.size and not len(grid.nodes)
     correlated = False
     for i in range(tracks):
         correlated |= abs(settings[i, RHO]) != 1
@@ -154,12 +188,17 @@ def run_paths(
                 row, lane = _lost(its_settings, rows, count, path, state)
                 if lane >= 0:
                     return i, step + row + 1, first + lane
+                for j in range(count if finals.size and step + rows == grid.steps else 0):
+                    finals[i, start + j] = path[(rows - 1) * BLOCK + j]
 
                 total = offset(costs, i * costs.shape[1] + start)
                 if i and plain and step + ROWS < grid.steps:
                     _add_squares(path, reference, total)
-                elif i:
-                    _gaps(p, path, reference, scratch)
+                elif i and (cost.p or cost.address):
+                    if cost.address:
+                        _formula(cost, grid, step, reference, scratch)
+                    else:
+                        _gaps(cost.p, path, reference, scratch)
                     for row in range(rows):
                         weight = clock[2 * ROWS + row]
                         for j in range(BLOCK):

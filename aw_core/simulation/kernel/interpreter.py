@@ -5,6 +5,7 @@ numbers, so the cost of reading the instruction is shared by all the points.
 
 The row holds the number of registers, then where the drift's instructions begin, where the
 diffusion's begin, and where they end. An instruction is an operation, a target and two operands.
+A running cost takes the place of the drift, and has no diffusion.
 """
 
 import zlib
@@ -38,6 +39,7 @@ _HEADER = _WIDTH = 4
 _VALUES = {
     "number": "number",
     "x": "points[j]",
+    "y": "points[PARTNER + j]",
     "t": "t",
     "store": "a[j]",
     **{op: source_of(op, "a[j]", "b[j]") for op in sorted(OPERATIONS)},
@@ -101,7 +103,7 @@ def euler(
 
 
 def encode(shape: Shape, constants: Sequence[Expr], *, slopes: bool) -> list[Any]:
-    """The row that makes `coefficients` evaluate a model. The slopes may be left out."""
+    """The row that makes `coefficients` evaluate a shape. The slopes may be left out."""
     values = {f"c{i}": constant for i, constant in enumerate(constants)}
     return [values.get(cell, cell) for cell in _assemble(shape, slopes)]
 
@@ -109,10 +111,10 @@ def encode(shape: Shape, constants: Sequence[Expr], *, slopes: bool) -> list[Any
 @lru_cache(maxsize=64)
 def _assemble(shape: Shape, slopes: bool) -> tuple[Any, ...]:
     """A shape's row, with names in the place of its constants."""
-    row: list[Any] = [0] * _HEADER
-    for part, pair in enumerate(shape.with_slopes()):
-        row[1 + part] = len(row)
-        lines, results = flatten(pair if slopes else pair[:1])
+    row: list[Any] = [0, _HEADER, 0, 0]
+    parts = shape.with_slopes() if slopes else [(formula,) for formula in shape.formulas]
+    for part, outputs in enumerate(parts):
+        lines, results = flatten(outputs)
         last_use = {operand: i for i, line in enumerate(lines) for operand in line.operands}
         free, held = list(reversed(range(len(lines)))), list[int]()
         for i, (op, operands) in enumerate(lines):
@@ -126,5 +128,5 @@ def _assemble(shape: Shape, slopes: bool) -> tuple[Any, ...]:
         for block, result in enumerate(results, start=2 * part):
             row += [_CODES["store"], block, held[result], 0]
         row[0] = max(row[0], max(held) + 1)
-    row[3] = len(row)
+        row[2 + part] = row[3] = len(row)
     return tuple(row)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from aw_core.models.calculus import derivative
 from aw_core.models.expression import COMPARISONS, Call, Expr, names, substitute
-from aw_core.models.sde import SDE, Formulas, written
+from aw_core.models.sde import SDE, written
 
 # Each template passes NaN on, as `expression.OPERATIONS` does.
 _TEMPLATES = {
@@ -30,9 +30,9 @@ def source_of(op: str, *operands: str) -> str:
 
 
 class Shape(NamedTuple):
-    """Formulas with their constant parts taken out. Models of one shape share their code."""
+    """Formulas with their constant parts taken out. Those of one shape share their code."""
 
-    formulas: Formulas
+    formulas: tuple[Expr, ...]
     size: int
 
     def with_slopes(self) -> list[tuple[Expr, Expr]]:
@@ -42,25 +42,31 @@ class Shape(NamedTuple):
 
 def shape_of(model: SDE) -> tuple[Shape, list[Expr]]:
     """A model's shape, and the numbers that its names c0, c1, … stand for."""
-    shape, constants = _lift(written(model))
+    shape, constants = _lift(written(model), ("t", "x"))
     return shape, [substitute(constant, model.params) for constant in constants]
 
 
+def shape_of_cost(running: Expr) -> tuple[Shape, list[Expr]]:
+    """A running cost's shape, and its numbers."""
+    shape, constants = _lift((running,), ("t", "x", "y"))
+    return shape, [substitute(constant, {}) for constant in constants]
+
+
 @lru_cache(maxsize=512)
-def _lift(formulas: Formulas) -> tuple[Shape, tuple[Expr, ...]]:
+def _lift(formulas: tuple[Expr, ...], variables: tuple[str, ...]) -> tuple[Shape, tuple[Expr, ...]]:
     constants: list[Expr] = []
 
     def visit(expr: Expr) -> Expr:
-        if not isinstance(expr, Call) and expr in ("x", "t"):
+        if not isinstance(expr, Call) and expr in variables:
             return expr
-        if not isinstance(expr, Call) or {"x", "t"}.isdisjoint(names(expr)):
+        if not isinstance(expr, Call) or set(variables).isdisjoint(names(expr)):
             constants.append(expr)
             return f"c{len(constants) - 1}"
         if expr.op == "^" and _is_small_power(exponent := substitute(expr.args[1], {})):
             return Call("^", (visit(expr.args[0]), exponent))
         return Call(expr.op, tuple(map(visit, expr.args)))
 
-    return Shape(Formulas(*map(visit, formulas)), len(constants)), tuple(constants)
+    return Shape(tuple(map(visit, formulas)), len(constants)), tuple(constants)
 
 
 def _is_small_power(exponent: Expr) -> bool:

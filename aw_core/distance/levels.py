@@ -1,0 +1,122 @@
+"""The levels of a multilevel run: their samples, the bias they leave, and the paths they need."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_core.distance.estimate import Z95
+from aw_core.distance.moments import Sample
+from aw_core.distance.synchronous import check_range
+from aw_core.errors import AWError
+from aw_core.models.cost import Cost, PowerCost
+from aw_core.progress import Progress
+from aw_core.simulation.engine import Noise, batches, grid_of
+from aw_core.simulation.kernel import BLOCK
+from aw_core.simulation.planning import Plan
+
+
+class Sampler:
+    """The samples of one level: costs on the coarsest grid, and corrections on the others."""
+
+    def __init__(self, run: Plan, index: int, cost: Cost, seed: int) -> None:
+        self.run, self.cost, self.index = run, cost, index
+        T = run.tracks[0].known.horizon
+        self.noise = Noise(T, run.steps, 0, seed, stream=index + 1, halvings=index)
+        self.steps = grid_of(run.tracks, self.noise, cost).steps
+        self.work_per_path = self.steps * (3 if index else 2)
+        self.moments = Sample(1)
+
+    def sample(self, paths: int, progress: Progress) -> None:
+        tracks, cost = self.run.tracks, self.cost
+        noise = replace(self.noise, first_path=self.moments.count, paths=paths)
+        fine = batches(tracks, noise, cost=cost, progress=progress)
+        coarse = batches(tracks, replace(noise, halvings=self.index - 1, substeps=2), cost=cost)
+        for batch in fine:
+            with np.errstate(invalid="ignore", over="ignore"):
+                self.moments.add(batch.costs[1:] - (next(coarse).costs[1:] if self.index else 0))
+        finite = math.isfinite(self.mean + self.deviation)
+        if isinstance(cost, PowerCost) and not (finite and self.index):
+            check_range(self.run, 1, noise, cost.p, self.mean + self.deviation)
+        elif not finite:
+            raise AWError("The spread of the cost overflows. Measure the cost in larger units.")
+
+    @property
+    def mean(self) -> float:
+        return float(self.moments.mean[0])
+
+    @property
+    def deviation(self) -> float:
+        return float(self.moments.deviation[0])
+
+    @property
+    def stderr(self) -> float:
+        return float(self.moments.stderr[0])
+
+
+class Total(NamedTuple):
+    """What the levels add up to."""
+
+    mean: float
+    stderr: float
+    bias: float
+
+    @property
+    def reach(self) -> float:
+        """Half the width of the 95% interval."""
+        return Z95 * self.stderr + self.bias
+
+
+def total_of(levels: list[Sampler]) -> Total:
+    """The estimate from all the samples so far."""
+    stderr = math.hypot(*(level.stderr for level in levels))
+    # Stopping as soon as the interval is narrow enough adds a little bias of its own.
+    return Total(sum(level.mean for level in levels), stderr, max(bias_left(levels), stderr / 5))
+
+
+def blurred(levels: list[Sampler]) -> bool:
+    """Whether fine corrections vary as much as the cost does, and none stands out of its noise.
+
+    That is so near an edge. What looks like bias is then noise, which only more paths remove.
+    """
+    return levels[-1].deviation > levels[0].deviation / 4 and all(
+        abs(level.mean) < 3 * level.stderr for level in levels[1:][-3:]
+    )
+
+
+def bias_left(levels: list[Sampler]) -> float:
+    """The sum of the corrections still to come, if they go on shrinking as the last ones do.
+
+    The rate is fitted to those that stand out of their noise, and held between orders ½ and 1.
+    """
+    corrections = levels[1:]
+    clear = [level for level in corrections if abs(level.mean) > 2 * level.stderr][-4:]
+    order = 0.5
+    if blurred(levels):
+        order = 1.0
+    elif len(clear) >= 2:
+        fit = np.polyfit([v.index for v in clear], [math.log2(abs(v.mean)) for v in clear], 1)
+        order = float(np.clip(-fit[0], 0.5, 1.0))
+    # One correction may be small by chance or by a change of sign, so the last three vote.
+    latest = max(abs(v.mean) / 2 ** (order * age) for age, v in enumerate(corrections[:-4:-1]))
+    return float(latest / (2**order - 1))
+
+
+def paths_wanted(levels: list[Sampler], stderr: float, unseen: float) -> list[int]:
+    """The further paths for each level that reach this standard error with the least work.
+
+    The first correction is taken to vary at least `unseen` times as much as the cost.
+    """
+    deviations = [level.deviation for level in levels]
+    deviations[1] = max(deviations[1], unseen * deviations[0])
+    for i in range(2, len(levels)):
+        # A fine level has few paths, and may have missed the rare large corrections.
+        deviations[i] = max(deviations[i], deviations[i - 1] / 3)
+    sizes = np.array(deviations) / max(stderr, 1e-9 * max(deviations), 1e-300)
+    roots = np.sqrt([level.work_per_path for level in levels])
+    totals = 1.05 * sizes / roots * (sizes @ roots)
+    return [
+        BLOCK * math.ceil(max(0.0, total - level.moments.count) / BLOCK)
+        for total, level in zip(totals, levels, strict=True)
+    ]

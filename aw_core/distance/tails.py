@@ -1,0 +1,70 @@
+"""Notes on a sample of costs that may have missed what matters: rare payments and heavy tails."""
+
+import itertools
+import math
+
+import numpy as np
+
+from aw_core.distance.moments import Sample
+from aw_core.models.cost import FormulaCost
+from aw_core.models.dynamics import Dynamics
+from aw_core.models.expression import evaluate, names
+from aw_core.simulation.planning import Plan
+
+_STEEPEST = 64.0  # A cost that grows faster than every power counts as this one.
+
+
+def is_random(run: Plan, cost: FormulaCost) -> bool:
+    """Whether a cost reads a state that has noise."""
+    read = {*names(cost.running), *names(cost.terminal)}
+    return any(
+        name in read and track.known.diffusion.expr != 0.0
+        for name, track in zip("xy", run.tracks, strict=False)
+    )
+
+
+def tail_notes(run: Plan, cost: FormulaCost, sample: Sample, index: int) -> list[str]:
+    """A note if the standard error of a sample's quantity `index` cannot be trusted."""
+    if not is_random(run, cost):
+        return []
+    if not sample.deviation[index]:
+        return [
+            f"All {sample.count:,} simulated paths have the same cost. If it differs on paths "
+            f"rarer than about 1 in {max(1, sample.count // 3):,}, the interval leaves those out."
+        ]
+    if _tail_weight(cost, run.tracks[0].known, run.tracks[1].known) > math.log(sample.count):
+        return [
+            "Few paths carry this estimate: the noise grows with the state, so the cost comes from "
+            "rare large paths. It may be far off, or the true value infinite. Shorten T, or take a "
+            "cost that grows more slowly."
+        ]
+    if sample.outlier_share[index] > 0.15 or sample.count < 30:
+        return [
+            "Few paths carry this estimate: the cost is rarely paid or has heavy tails, so the "
+            "value may be off by more than its interval shows."
+        ]
+    return []
+
+
+def _tail_weight(cost: FormulaCost, first: Dynamics, second: Dynamics) -> float:
+    """The larger `tail_weight` of the models, at the powers with which the cost grows."""
+    pair = first, second
+    alone = _power(cost, pair, (1, 0)), _power(cost, pair, (0, 1))
+    together = _power(cost, pair, (1, 1)) if all(known.tail_weight(2) for known in pair) else 0.0
+    return max(known.tail_weight(max(p, together)) for known, p in zip(pair, alone, strict=True))
+
+
+def _power(cost: FormulaCost, pair: tuple[Dynamics, Dynamics], moving: tuple[int, int]) -> float:
+    """The power with which a cost grows, as the states that are `moving` go far out."""
+    far, powers = np.array([1e2, 1e4]), [0.0]
+    times = pair[0].horizon * np.array([[0.13], [0.59], [0.97]])
+    for sides in itertools.product((-2, -1, 1, 2), repeat=2):
+        x, y = (
+            np.clip(known.model.x0 + moves * side * known.extent * far, *known.states)
+            for known, moves, side in zip(pair, moving, sides, strict=True)
+        )
+        for formula, t in ((cost.running, times), (cost.terminal, [[pair[0].horizon]])):
+            near, out = np.abs(evaluate(formula, t=t, x=x, y=y)).max(axis=0).tolist()
+            if out == math.inf or out > near > 0:
+                powers.append(_STEEPEST if out == math.inf else math.log(out / near, 100))
+    return min(max(powers), _STEEPEST)

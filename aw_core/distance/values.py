@@ -1,0 +1,151 @@
+"""The mean of any cost when the two noises have a constant correlation."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_core import checks
+from aw_core.distance.estimate import Z95
+from aw_core.distance.levels import Sampler, Total, total_of
+from aw_core.distance.moments import Sample
+from aw_core.distance.multilevel import BUDGET, checked, coarsest_plan, refine, shortfall
+from aw_core.distance.settings import Settings
+from aw_core.distance.synchronous import noise_for
+from aw_core.distance.tails import is_random, tail_notes
+from aw_core.errors import AWError
+from aw_core.models.cost import FormulaCost
+from aw_core.models.expression import Array, evaluate
+from aw_core.models.sde import SDE
+from aw_core.progress import Progress
+from aw_core.simulation.engine import batches, record, spread
+from aw_core.simulation.kernel import BLOCK
+from aw_core.simulation.planning import Plan, plan
+
+_SEARCH = 2e7  # The work after which a cost that has never varied is taken as it is.
+_ROUNDING = 1e-13
+
+
+class Simulated(NamedTuple):
+    """A mean cost, whose 95% interval is `value` ± `error`."""
+
+    value: float
+    error: float
+    notes: tuple[str, ...]
+    """The ways in which the result may mislead, or falls short."""
+
+
+def simulated_value(
+    mu: SDE,
+    nu: SDE,
+    cost: FormulaCost,
+    *,
+    rho: float,
+    T: float,
+    rtol: float,
+    seed: int = 0,
+    budget: float = BUDGET,
+    progress: Progress = None,
+) -> Simulated:
+    """The mean cost at the correlation `rho`, with an interval for sampling error and bias.
+
+    The error is at most `rtol` times the value. While the interval holds zero, it is measured
+    against the mean size of the cost instead.
+    """
+    rtol, budget, seed = checked(rtol, budget, seed)
+    run = _coupled(coarsest_plan(mu, nu, T, "auto"), [rho])
+    goal = _ValueGoal(rtol, *_sizes(run, cost, seed), is_random(run, cost))
+    levels, met = refine(run, cost, goal, seed=seed, budget=budget, progress=progress)
+
+    total, finest = total_of(levels), run.steps << (len(levels) - 1)
+    value, error = total.mean, max(total.reach, goal.rounding)
+    notes = Plan(run.tracks, finest, finest).warnings(0, 1)
+    varied = next((level for level in levels if level.deviation), levels[0])
+    if not varied.deviation or varied.deviation > goal.rounding:
+        notes += tail_notes(run, cost, varied.moments, 0)
+    if not met:
+        reached = f"±{error / abs(value):.2%}" if error < abs(value) else "one that holds zero"
+        notes.append(shortfall(reached, rtol, budget))
+    elif error > rtol * abs(value):
+        notes.append(f"The value cannot be told from zero: it is within {error:.2g} of it.")
+    return Simulated(value, error, tuple(notes))
+
+
+def quick_values(
+    mu: SDE,
+    nu: SDE,
+    cost: FormulaCost,
+    rhos: Iterable[float],
+    settings: Settings,
+    progress: Progress = None,
+) -> list[Simulated]:
+    """The mean cost at each correlation, on one grid and one noise, with sampling error alone."""
+    run = _coupled(plan([mu, nu], settings.T, settings.steps, settings.scheme), rhos)
+    noise, sample = noise_for(run, settings.paths, settings.seed), Sample(len(run.tracks))
+    for batch in batches(run.tracks, noise, cost=cost, progress=progress):
+        sample.add(batch.costs)
+    if not np.isfinite([sample.mean, sample.stderr]).all():
+        raise AWError("The spread of the cost overflows. Measure the cost in larger units.")
+    return [
+        Simulated(
+            float(sample.mean[i]),
+            Z95 * float(sample.stderr[i]),
+            (*run.warnings(0, i), *tail_notes(run, cost, sample, i)),
+        )
+        for i in range(1, len(run.tracks))
+    ]
+
+
+def _coupled(run: Plan, rhos: Iterable[float]) -> Plan:
+    """A pair's plan, with a copy of the second track for each correlation."""
+    first, second = run.tracks
+    others = [replace(second, rho=checks.real("rho", rho)) for rho in rhos]
+    for track in others:
+        if abs(track.rho) > 1:
+            raise AWError(f"rho is a correlation, so it must be from −1 to 1, not {track.rho:g}.")
+    return run._replace(tracks=[first, *others])
+
+
+@dataclass(frozen=True)
+class _ValueGoal:
+    """A value of either sign to within `rtol`, or zero to within `rtol` of the cost's `size`."""
+
+    rtol: float
+    size: float
+    rounding: float
+    random: bool
+    # A cost that jumps or is rarely paid has corrections that a small sample never sees.
+    unseen: float = 1 / 16
+
+    def target(self, total: Total) -> float:
+        holds_zero = abs(total.mean) <= total.reach
+        return self.rtol * max(abs(total.mean), self.size if holds_zero else 0.0)
+
+    def negligible(self, total: Total) -> bool:
+        return abs(total.mean) + total.reach <= self.rounding
+
+    def searching(self, levels: list[Sampler], spent: float) -> bool:
+        return self.random and spent < _SEARCH and not levels[0].deviation
+
+
+def _sizes(run: Plan, cost: FormulaCost, seed: int) -> tuple[float, float]:
+    """From a few paths: the cost's mean size before its signs cancel, and how much is rounding."""
+    noise, marks = noise_for(run, BLOCK, seed), spread(run.steps, 16)
+    x, y = record(run.tracks, noise, marks)
+    # These times are off the grid, where no pole is likely.
+    t = (np.array(marks[1:])[:, None] - 0.382) * noise.h
+
+    def parts(x: Array, y: Array) -> Array:
+        running = evaluate(cost.running, t=t, x=x[1:], y=y[1:]) * (noise.T / len(t))
+        return np.vstack([running, evaluate(cost.terminal, t=noise.T, x=x[-1], y=y[-1])])
+
+    def size(values: Array) -> float:
+        return float(np.abs(values[np.isfinite(values)] / BLOCK).sum())
+
+    with np.errstate(all="ignore"):
+        costs = parts(x, y)
+        nudged = size(parts(x * (1 + _ROUNDING), y * (1 - _ROUNDING)) - costs)
+        # A nudge may cross a jump of the cost, so its effect is capped by that of unrelated paths.
+        cap = 1e3 * _ROUNDING * size(parts(x, np.roll(y, 1, axis=1)))
+        return size(costs), min(nudged, cap) + _ROUNDING * size(costs)

@@ -1,0 +1,93 @@
+"""What a cost asks of a run: times on the grid, code in the kernel, and words when it fails."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from aw_core.errors import AWError
+from aw_core.models.cost import Cost, FormulaCost, PowerCost
+from aw_core.models.dynamics import Dynamics
+from aw_core.models.expression import Array, Call, Expr, evaluate, names, substitute
+from aw_core.models.timeline import Timeline, timeline
+from aw_core.simulation.kernel.arguments import Integrand
+from aw_core.simulation.tracks import Track
+
+
+def timelines_of(cost: Cost, tracks: Sequence[Track]) -> list[Timeline]:
+    """What a cost does in t, between the first track and each of the others."""
+    if isinstance(cost, PowerCost) or "t" not in names(cost.running):
+        return []
+    return [_timeline(cost.running, tracks[0].known, track.known) for track in tracks[1:]]
+
+
+@lru_cache(maxsize=64)
+def _timeline(running: Expr, first: Dynamics, second: Dynamics) -> Timeline:
+    # Many costs vanish at the start, and would show nothing there.
+    start = first.model.x0, second.model.x0
+    nearby = [(start[0] + a * first.scale, start[1] - a * second.scale) for a in (0.37, -0.29)]
+    found = Timeline.merged(
+        timeline([substitute(running, {"y": Call("+", ("x", y - x))})], first.horizon, x)
+        for x, y in (start, *nearby)
+    )
+    if found.sizes.min() <= 1e-9 * first.horizon:
+        pole = float(found.times[found.sizes.argmin()])
+        for x, y in [start] if pole < 1e-8 * first.horizon else nearby:
+            _check_pole(substitute(running, {"x": x, "y": y}), found.nodes(1), pole)
+    return found
+
+
+def _check_pole(running: Expr, nodes: Array, pole: float) -> None:
+    """Refuse a cost that has much of its integral over t within an instant."""
+    T, middles = nodes[-1], (nodes[:-1] + nodes[1:]) / 2
+    mass = np.nan_to_num(np.abs(evaluate(running, t=middles)), posinf=0.0) * np.diff(nodes)
+    if mass[np.abs(middles - pole) < 1e-8 * T].sum() > 0.05 * mass.sum():
+        raise AWError(
+            f"The running cost blows up at t = {round(pole / T, 6) * T:.6g}, too fast for its "
+            "integral to be followed. Keep it finite there, or end before that time."
+        )
+
+
+def integrand(cost: Cost, tracks: Sequence[Track]) -> Integrand:
+    """The running cost, as the kernel takes it."""
+    from aw_core.simulation.kernel import codegen
+
+    if isinstance(cost, PowerCost):
+        return Integrand(float(cost.p), 0, np.zeros(1), False)
+    if cost.running == 0.0:
+        return Integrand(0.0, 0, np.zeros(1), False)
+    function, constants = codegen.code_for_cost(cost.running)
+    jumpy = any(found.switches for found in timelines_of(cost, tracks))
+    return Integrand(0.0, function.address, np.array([*constants, 0.0]), jumpy)
+
+
+def against_first(formula: Expr, t: float, states: Array) -> Array:
+    """A formula between the first row of `states` and each row. The first row's own is 0."""
+    values = np.zeros(states.shape)
+    values[1:] = evaluate(formula, t=t, x=states[0], y=states[1:])
+    return values
+
+
+def failure(cost: FormulaCost, times: Array, x: Array, y: Array) -> AWError:
+    """Explain why a pair of paths has no finite cost."""
+    quarters = np.diff(times) / 4
+    sides = np.stack(
+        [times - np.r_[-quarters[0], quarters], times + np.r_[quarters, -quarters[-1]]]
+    )
+    running = evaluate(cost.running, t=np.vstack([sides, sides.mean(axis=0)]), x=x, y=y)
+    terminal = evaluate(cost.terminal, t=times[-1:], x=x[-1], y=y[-1])
+    for role, values in (("running", np.abs(running).max(axis=0)), ("terminal", terminal)):
+        for at in np.flatnonzero(~np.isfinite(values))[:1] - len(values):
+            fault, advice = (
+                ("undefined", "Keep what is under a root or a logarithm positive, with abs or max.")
+                if np.isnan(values[at])
+                else ("infinite", "Keep it finite there, for example by capping it with min.")
+            )
+            return AWError(
+                f"The {role} cost is {fault} at t = {times[at]:.4g}, x = {x[at]:.4g}, "
+                f"y = {y[at]:.4g}, which simulated paths reach. {advice}"
+            )
+    return AWError(
+        f"The cost overflows along simulated paths that end at x = {x[-1]:.4g}, y = {y[-1]:.4g}. "
+        "Measure it in larger units, or shorten T."
+    )
