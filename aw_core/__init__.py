@@ -4,6 +4,7 @@ The names below and those of `aw_core.discrete` are the public interface. Everyt
 package may change between releases.
 """
 
+from aw_core.control.value import BicausalValue, bicausal_value
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
@@ -15,11 +16,13 @@ from aw_core.stopping.solver import Stopping, optimal_stopping
 __all__ = [
     "SDE",
     "AWError",
+    "BicausalValue",
     "Estimate",
     "Stopping",
     "Transformation",
     "aw_distance",
     "aw_sweep",
+    "bicausal_value",
     "optimal_stopping",
     "simulate",
 ]

@@ -46,6 +46,14 @@ def order(p: object) -> float:
     return number
 
 
+def accuracy(rtol: object) -> float:
+    """Return a relative accuracy."""
+    share = positive("rtol", rtol)
+    if share >= 1:
+        raise AWError(f"rtol is a share, so it must be under 1, not {share:g}. For 1%, write 0.01.")
+    return share
+
+
 def seed(value: object) -> int:
     """Return a seed for the noise."""
     return whole("seed", value, 0, 2**64 - 1)

@@ -39,3 +39,17 @@ class StepSizeError(AWError):
 
     def __str__(self) -> str:
         return f"{self.reason} Use at least {self.least_steps} steps, or the scheme 'auto'."
+
+
+class Unsolvable(AWError):
+    """A control equation that cannot be solved well enough to trust."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return (
+            f"The control equation cannot be solved well: {self.reason}. Shorten the horizon T, or "
+            "simulate instead."
+        )

@@ -11,6 +11,7 @@ LAYERS = [
     "aw_core.simulation",
     "aw_core.discrete",
     "aw_core.distance",
+    "aw_core.control",
     "aw_core.stopping",
     "aw_core.experiments",
     "aw_core.plots",

@@ -8,11 +8,11 @@ import numpy as np
 
 from aw_core.errors import AWError
 from aw_core.models.dynamics import Dynamics
-from aw_core.models.expression import Array, evaluate
+from aw_core.models.expression import Array, evaluate, has_switch
 from aw_core.simulation.engine import Noise, record, spread
 from aw_core.simulation.planning import plan
 
-_IN_CELL = (np.arange(16) + 0.5) / 16
+_IN_CELL = (np.arange(256) + 0.5) / 256 - 0.5
 _PILOT_STEPS, _PILOT_PATHS = 256, 2048
 
 
@@ -23,8 +23,10 @@ class Lattice:
         self.known, self.nodes = known, nodes
         gaps = np.diff(nodes)
         self._left, self._right = np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]
-        edges = np.r_[nodes[0], nodes[:-1] + gaps / 2, nodes[-1]]
-        self._cells = edges[:-1, None] + np.diff(edges)[:, None] * _IN_CELL
+        # A cell is centred on its node, so that the mean of a linear drift is its value there.
+        widths = np.r_[0.0, np.minimum(gaps[:-1], gaps[1:]), 0.0]
+        in_cell = _IN_CELL if has_switch(known.drift.expr) else np.zeros(1)
+        self._cells = nodes[:, None] + widths[:, None] * in_cell
         self._fixed = self._rates(0.0) if known.timeless else None
 
     def drift(self, t: float) -> Array:
@@ -34,13 +36,17 @@ class Lattice:
 
     def backward(self, values: Array, t: float, h: float) -> Array:
         """From f on the nodes (first axis) at time t + h to E[f | X_t], in one implicit step."""
-        up, down = self._fixed or self._rates(t + h / 2)
+        up, down = self.rates(t + h / 2)
         return _solve(-h * down[1:], 1 + h * (up + down), -h * up[:-1], values)
 
     def forward(self, weights: Array, t: float, h: float) -> Array:
         """From the law at time t to the law at t + h: the transpose of `backward`."""
-        up, down = self._fixed or self._rates(t + h / 2)
+        up, down = self.rates(t + h / 2)
         return _solve(-h * up[:-1], 1 + h * (up + down), -h * down[1:], weights)
+
+    def rates(self, t: float) -> tuple[Array, Array]:
+        """The rates of going up and of going down from each node."""
+        return self._fixed or self._rates(t)
 
     def _rates(self, t: float) -> tuple[Array, Array]:
         left, right = self._left, self._right

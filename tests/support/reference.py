@@ -27,7 +27,7 @@ DISTANCES = [
     Distance(e["name"], SDE(**e["mu"]), SDE(**e["nu"]), e["p"], e["T"], e["cost"])
     for e in _VALUES["distances"]
 ]
-STOPPING = _VALUES["stopping"]
+STOPPING, COSTS = _VALUES["stopping"], _VALUES["costs"]
 
 ROUNDING = 5e-5
 """The most that rounding to five digits changes a value, relative to its size."""

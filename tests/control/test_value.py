@@ -1,0 +1,120 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from aw_core import SDE, AWError, bicausal_value
+from aw_core.errors import Unsolvable
+from tests.support.plain import SIGMAS
+from tests.support.reference import COSTS, DISTANCES, ROUNDING
+
+BROWNIAN, CAPPED = SDE("0", "1"), "min(abs(x - y), 1)"
+
+
+def holds(found, truth, slack=ROUNDING):
+    low, high = found.interval
+    return low - slack * abs(truth) <= truth <= high + slack * abs(truth)
+
+
+@pytest.mark.parametrize("method", ["auto", "pde"])
+@pytest.mark.parametrize("entry", COSTS, ids=lambda entry: entry["name"])
+def test_reference_costs(entry, method):
+    settings = {name: entry[name] for name in ("cost", "terminal", "sense", "T")}
+    found = bicausal_value(SDE(**entry["mu"]), SDE(**entry["nu"]), **settings, method=method)
+    assert found.value == pytest.approx(entry["value"], rel=0.01)
+    assert (found.coupling, found.optimal) == (entry["coupling"], True)
+    assert found.method == (
+        "pde" if method == "pde" or found.coupling == "switching" else "simulation"
+    )
+    assert found.method == "simulation" or holds(found, entry["value"])
+
+
+def test_the_equation_finds_the_distances_and_the_shared_noise():
+    close = 0
+    for entry in DISTANCES[:18]:
+        if entry.name != "constant paths":
+            cost = f"abs(x - y)^{entry.p}"
+            found = bicausal_value(entry.mu, entry.nu, cost, T=entry.T, method="pde")
+            assert holds(found, entry.cost), entry.name
+            assert found.coupling == "synchronous"
+            close += abs(found.value - entry.cost) <= 0.002 * entry.cost
+    assert close >= 15
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_simulation_and_the_equation_agree(seed):
+    rng = np.random.default_rng(seed)
+    a, b, c = rng.uniform(0.3, 1.2, 3)
+    mu, nu = SDE(f"{a}*(1 - x)", f"{b}*sqrt(x)", 1), SDE("sin(3t) - x", f"{c} + t/4", 0.5)
+    problem = {"cost": "exp(-t)*max(x, y)", "terminal": "(x - 2y)^2", "rtol": 0.01}
+    one, two = (
+        bicausal_value(mu, nu, **problem, sense=("min", "max")[seed % 2], method=method)
+        for method in ("simulation", "pde")
+    )
+    assert one.coupling == two.coupling
+    assert abs(one.value - two.value) < np.ptp(one.interval) + np.ptp(two.interval) / 2
+
+
+def test_paths_that_follow_the_policy_cost_its_value():
+    found = bicausal_value(BROWNIAN, SDE("0", "2", 1), CAPPED)
+    rng, steps = np.random.default_rng(0), 500
+    x, y, costs = np.zeros(8000), np.ones(8000), np.zeros(8000)
+    for k in range(steps):
+        dw = rng.normal(0, steps**-0.5, len(x))
+        x, y = x + dw, y + 2 * found.correlation(k / steps, x, y) * dw
+        costs += np.minimum(np.abs(x - y), 1) / steps
+    # A policy that is revised only at each step loses of the order of the step.
+    assert abs(costs.mean() - found.value) < SIGMAS * costs.std() / len(x) ** 0.5 + 2 / steps
+
+
+@pytest.mark.parametrize(("unit", "clock"), [(1e-6, 365.0), (1e9, 0.01)])
+def test_units_do_not_matter(unit, clock):
+    def value(u, c):
+        mu, nu = SDE(f"-x/{c}", u / c**0.5), SDE(f"-x/{c}", 2 * u / c**0.5, u)
+        return bicausal_value(mu, nu, f"min(abs(x - y), {u})", T=c).value / u / c
+
+    assert value(unit, clock) == pytest.approx(value(1, 1), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("nu", "problem", "truth"),
+    [
+        (SDE("-0.2", "1", 0.1), {"cost": "abs(x - y)"}, 0.05),
+        (SDE("0.1", "1"), {"cost": "abs(x - y)^3"}, 0.00025),
+        (SDE("0", "1", 1.3), {"terminal": "abs(x - y) > 0"}, 2 * norm.cdf(0.65) - 1),
+        (BROWNIAN, {"terminal": "(x > 1.3)*(y > 0.2)", "sense": "max"}, norm.sf(1.3)),
+        (BROWNIAN, {"terminal": "(x > 2)*(y > 0.2)", "sense": "max"}, norm.sf(2)),
+        (BROWNIAN, {"terminal": "exp(3x)"}, math.exp(4.5)),
+    ],
+)
+def test_an_awkward_problem_is_inside_its_interval_or_refused(nu, problem, truth):
+    try:
+        assert holds(bicausal_value(BROWNIAN, nu, **problem, method="pde", budget=1e8), truth)
+    except Unsolvable:
+        assert "abs(x - y) > 0" not in problem.values()
+
+
+def test_where_the_equation_fails_the_value_is_called_a_bound():
+    mu, nu = SDE("-300x", "1"), SDE("-300x", "2")
+    with pytest.raises(AWError, match="cannot be solved well"):
+        bicausal_value(mu, nu, CAPPED, method="pde")
+    found = bicausal_value(mu, nu, CAPPED, rtol=0.05)
+    assert (found.optimal, found.method) == (False, "simulation")
+    assert any("upper bound" in note for note in found.notes)
+
+
+@pytest.mark.parametrize("method", ["auto", "simulation", "pde"])
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        ({"cost": "x - z"}, "unknown"),
+        ({"cost": "1/abs(x - y - 0.3)"}, "infinite|undefined|pole"),
+        ({"terminal": "log(x)"}, "infinite|undefined|pole"),
+        ({"sense": "least"}, "sense"),
+        ({"rtol": 5}, "rtol"),
+    ],
+)
+def test_a_bad_request_is_refused(problem, words, method):
+    with pytest.raises(AWError, match=words):
+        bicausal_value(BROWNIAN, SDE("0", "2"), **problem, method=method)
