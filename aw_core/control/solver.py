@@ -88,22 +88,24 @@ def solve(
     # Errors of several orders mix, and may cancel by chance, where a diffusion is not Lipschitz,
     # and where two paths part by less than a cell around a kink.
     erratic = any("x" in names(m.diffusion.expr) and not m.smooth_diffusion for m in (mu, nu))
-    erratic |= kinked and not equation.shared and abs(value(first)) < stakes / 100
+    unresolved = kinked and not equation.shared and abs(value(first)) < stakes / 100
     # Three grids may agree on a cost that jumps because all put the jump in the same wrong place.
     jumps = any(
         isinstance(node, Call) and node.op in SWITCHES and {"x", "y"} & set(names(node))
         for node in (*walk(running), *walk(terminal))
     )
     usual = first._replace(level=1)
-    moved = [usual._replace(offsets=(a, b)) for a, b in product((-0.49, 0.49), repeat=2) if jumps]
+    moved = [usual._replace(offsets=(a, b)) for a, b in product((-0.99, 0.99), repeat=2) if jumps]
     placing = max((abs(value(mesh) - value(usual)) for mesh in moved), default=0.0)
 
     def limit(finest: Mesh) -> _Limit:
         rough, coarse, fine = (value(finest._replace(level=finest.level - k)) for k in (2, 1, 0))
         best, error = _extrapolated(rough, coarse, fine, first_order=finest.monotone)
-        if erratic:
+        if erratic or unresolved:
             error = max(error, 4 * abs(fine - coarse), abs(coarse - rough))
-        error = max(error, placing * 3 / 2**finest.level)
+        if unresolved:
+            error = max(error, abs(best) / 50 / 2 ** (finest.level - 1))
+        error = max(error, placing * 1.5 / 2**finest.level)
         return _Limit(best, error + 2 * tails + rounding, finest)
 
     def enough(found: _Limit) -> bool:
