@@ -2,14 +2,10 @@
 
 import streamlit as st
 
-from aw_core.experiments.couplings.chains import refinement
 from aw_core.experiments.couplings.correlation import cost_by_correlation
-from aw_core.experiments.explore.comparison import compare
-from aw_core.plots import couplings as plots
-from aw_ui.parts.couplings import scenes
+from aw_ui.parts.couplings import any_cost, check, scenes
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart
-from aw_ui.widgets.messages import table
 from aw_ui.widgets.slider import frames
 
 scenario = layout.start_page(
@@ -43,37 +39,12 @@ def correlated_noise() -> None:
     frames.offer({"rho": scenes.correlated})
 
 
-def independent_check() -> None:
-    controls.slider("finest", "States of the finest chain")
-    simulated = cached.run(compare, scenario.mu, scenario.nu, scenario.settings).estimate
-    checks = cached.run(
-        refinement, scenario.mu, scenario.nu, scenario.p, scenario.T, scenario.finest
-    )
-    chart(
-        plots.chain_checks(checks, simulated),
-        "Exact optimum between chains",
-        "Each model becomes a Markov chain, and a general solver finds the :green[best of all "
-        "bicausal couplings]. If the theorem is right, :violet[pairing low with low] does as well, "
-        "and both near the simulated value. Try more states.",
-    )
-    table(
-        [
-            {
-                "States × steps": f"{check.states} × {check.steps}",
-                "Exact optimum": f"{check.optimum:.5g}",
-                "Knothe–Rosenblatt": f"{check.knothe_rosenblatt:.5g}",
-                "Optimum less simulated": f"{check.optimum - simulated.cost:+.2g}",
-                "Both chains monotone": "yes" if check.monotone else "no",
-            }
-            for check in checks
-        ]
-    )
-    st.caption(
-        "The gaps are shown as they are. A coarse chain need not be monotone, and a perturbation "
-        "smaller than the spacing of the states is not resolved: rounding then adds to its cost."
-    )
-
-
-controls.tabs({"Correlated noise": correlated_noise, "An independent check": independent_check})
+controls.tabs(
+    {
+        "Correlated noise": correlated_noise,
+        "An independent check": check.show,
+        "Any cost": any_cost.show,
+    }
+)
 
 layout.mathematics("couplings")

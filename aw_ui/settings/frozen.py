@@ -54,6 +54,11 @@ SETTINGS = {
     "image": "svg",
     "tour": "0",
     "span": "own",
+    "cost": "distance",
+    "running": "",
+    "terminal": "",
+    "goal": "min",
+    "moment": "10",
 }
 """Each as a link spells it."""
 

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
+from aw_core.experiments.couplings.extremes import Formulas
 from aw_core.experiments.model_uncertainty.parameters import SIDE
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.simulation.schemes import AUTO, SCHEMES
+from aw_ui.settings.costs import COST_TITLES, MOMENTS, PRESETS
 from aw_ui.settings.kinds import LARGEST, Choice, Kind, Number, Rows, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scales import Range, plus, rounded_up
@@ -91,7 +93,12 @@ class Scenario:
 
     # Couplings
     rho: float = _setting(0.5, Number(-1.0, 1.0, 0.1))
-    finest: int = _setting(28, Whole(16, 48, 4))
+    finest: int = _setting(28, Whole(16, 48, 4))  # No page uses it, but links carry it.
+    cost: str = _choice(**COST_TITLES)
+    running: str = _setting("", Text(MAX_LENGTH))
+    terminal: str = _setting("", Text(MAX_LENGTH))
+    goal: str = _choice(min="Least", max="Largest")
+    moment: int = _setting(MOMENTS // 2, Whole(0, MOMENTS))
 
     # Transformations
     xi: float = _setting(0.0, Number(-1.0, 1.0))
@@ -239,6 +246,15 @@ class Scenario:
         if self.compare == "other":
             return self.other.model()
         return shifted(self.mu, self.vary, self.shift)
+
+    @property
+    def cost_formulas(self) -> Formulas:
+        """The cost that is chosen on Couplings. An empty box means 0."""
+        if self.cost == TYPED:
+            return Formulas(self.running.strip() or "0", self.terminal.strip() or "0")
+        preset, strike = PRESETS[self.cost], (self.mu.x0 + self.nu.x0) / 2
+        numbers = {"p": f"{self.p:.12g}", "strike": f"{strike:.12g}"}
+        return Formulas(preset.running.format(**numbers), preset.terminal.format(**numbers))
 
     @property
     def settings(self) -> Settings:

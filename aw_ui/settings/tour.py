@@ -94,6 +94,31 @@ STEPS = (
         shift=0.5,
         tab=2,
     ),
+    Step(
+        "The price range of an option",
+        "Couplings",
+        "The right to swap one share for another has no single price while we do not know how "
+        "the two move together. One noise makes it cheapest, and mirrored noise dearest.",
+        "Choose *Largest*, and watch the paths part.",
+        reference=ModelChoice.of("gbm", {"mu": 0.0, "sigma": 0.2, START: 100.0}),
+        other=ModelChoice.of("gbm", {"mu": 0.0, "sigma": 0.35, START: 95.0}),
+        compare="other",
+        cost="exchange",
+        tab=2,
+    ),
+    Step(
+        "When one noise is not best",
+        "Couplings",
+        "Cap the gap's cost at 1, and drifting further apart is free. The best pair gambles: the "
+        "paths mirror each other until they meet, and then stay together.",
+        "Slide t, and follow the dot to the green diagonal.",
+        reference=ModelChoice.of("brownian"),
+        vary=START,
+        shift=1.0,
+        cost="capped",
+        moment=0,
+        tab=2,
+    ),
 )
 
 

@@ -4,14 +4,15 @@ from scipy.integrate import quad
 
 from aw_core import SDE
 from aw_core.distance.settings import Settings
-from aw_core.experiments.couplings.chains import chain, refinement
 from aw_core.experiments.couplings.correlation import (
     CORRELATIONS,
     correlated_paths,
     cost_by_correlation,
 )
+from aw_core.experiments.couplings.extremes import Formulas, optimum, value_range
+from aw_core.experiments.couplings.steering import follow
+from aw_core.models.dynamics import dynamics
 from tests.support.plain import SIGMAS
-from tests.support.reference import DISTANCES
 
 SETTINGS = Settings(steps=256, paths=8192)
 
@@ -55,22 +56,40 @@ def test_opposite_noise_mirrors_a_path():
     assert np.array_equal(x, -y)
 
 
-def test_a_chain_has_the_models_mean():
-    process = chain(SDE("-x", "1", 2.0), 1.0, states=4, steps=2, p=1)
-    # The lattice takes 256 implicit steps, each with a relative error of h²/2.
-    assert process.weights @ process.paths == pytest.approx(
-        [0.5, np.exp(-0.5), np.exp(-1) / 2], rel=1 / 256
-    )
+def test_the_range_and_its_marks_match_closed_forms():
+    found = value_range(SDE("0", "1"), SDE("0.5", "-2"), Formulas("(x - y)^2"), SETTINGS)
+    assert (found.least.coupling, found.largest.coupling) == ("synchronous", "mirror")
+    for end, rho in ((found.least, 1), (found.largest, -1)):
+        assert end.value == pytest.approx(brownian_cost(rho), rel=0.01)
+        assert found.marks[end.coupling].value == end.value
+    value, error = found.marks["independent"]
+    assert abs(value - brownian_cost(0)) < SIGMAS * error / 1.96
 
 
-@pytest.mark.parametrize("entry", DISTANCES[:18], ids=lambda entry: entry.name)
-def test_the_exact_optimum_between_chains_nears_the_reference_value(entry):
-    checks = refinement(entry.mu, entry.nu, entry.p, entry.T, 28)
-    for check in checks:
-        assert check.monotone
-        assert check.optimum == pytest.approx(check.knothe_rosenblatt, rel=1e-8, abs=1e-12)
-    if entry.name in ("sign drift 0.1 from 1.0", "dividends"):
-        # These pairs differ by less than the spacing of the states, and rounding adds cost.
-        assert entry.cost < checks[-1].optimum < checks[0].optimum
-    else:
-        assert checks[-1].optimum == pytest.approx(entry.cost, rel=0.1, abs=1e-12)
+@pytest.mark.parametrize(("cost", "proven"), [("(x - y)^2", True), ("min(|x - y|, 1)", False)])
+def test_without_the_equation_an_end_is_a_bound_unless_the_theorem_applies(cost, proven):
+    found = value_range(SDE("0", "1"), SDE("1", "0"), Formulas(cost), Settings(steps=64, paths=64))
+    for end in (found.least, found.largest):
+        assert "no noise" in end.obstacle
+        assert end.optimal == proven
+
+
+def test_paths_that_follow_the_policy_mirror_until_they_meet_and_attain_its_value():
+    mu, nu, times = SDE(0, 1), SDE(0, 1, 1.0), np.linspace(0, 1, 321)
+    best = optimum(mu, nu, Formulas("min(|x - y|, 1)"), "min", 1.0)
+    x, y = follow(dynamics(mu, 1.0), dynamics(nu, 1.0), best.correlation, times, 2000, seed=0)
+    costs = np.trapezoid(np.minimum(np.abs(x - y), 1), times)
+    # A meeting inside a step goes unseen, which is as if they had started 0.58·2√h further apart.
+    assert abs(costs.mean() - 0.52894) < SIGMAS * costs.std() / np.sqrt(2000) + 0.03
+    together = np.abs(x - y) < 1e-9
+    assert together[:, -1].mean() > 0.5
+    assert (together[:, 1:] >= together[:, :-1]).all()
+    for path in (x, y):
+        assert abs(path[:, -1].var() - 1) < SIGMAS * np.sqrt(2 / 2000)
+
+
+def test_paths_that_switch_stay_in_their_domain_and_survive_a_stiff_drift():
+    models = dynamics(SDE("0.1 - x", "2sqrt(x)", 0.1), 1.0), dynamics(SDE("-900x", "1", 1.0), 1.0)
+    x, y = follow(*models, lambda t, x, y: np.sign(x - y), np.linspace(0, 1, 101), 50, seed=0)
+    assert x.min() == 0
+    assert np.abs(y).max() == 1

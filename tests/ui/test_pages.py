@@ -11,8 +11,8 @@ from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets.menu import PAGES
 from tests.support.app import assert_sound, charts_of, open_page
 
-SMALL = Scenario(steps=64, paths=64, finest=16)
-TABS = {"Explore": 6, "Couplings": 2, "Transformations": 4, "Schemes": 3, "Model uncertainty": 3}
+SMALL = Scenario(steps=64, paths=64)
+TABS = {"Explore": 6, "Couplings": 3, "Transformations": 4, "Schemes": 3, "Model uncertainty": 3}
 WITHOUT_MODELS = {("Transformations", 2), ("Schemes", 1)}
 OWN_SLIDERS = {
     ("Why adapted?", 0): ["epsilon"],
@@ -20,6 +20,7 @@ OWN_SLIDERS = {
     ("Why adapted?", 2): ["table_p"],
     ("Explore", 0): ["p", "T", "seed"],
     ("Couplings", 0): ["rho"],
+    ("Couplings", 2): ["moment"],
     ("Transformations", 2): ["xi", "alpha", "c0"],
     ("Schemes", 1): ["far_start", "few_steps"],
     ("Model uncertainty", 0): ["nudge"],

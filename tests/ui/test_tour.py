@@ -138,6 +138,40 @@ def test_the_decision_moves_less_than_its_bound(shift):
     assert 0 < float(gap) <= float(bound)
 
 
+def traces(app, index):
+    return {trace["name"]: trace for trace in charts_of(app)[index]["data"]}
+
+
+def correlations(app):
+    return numbers(traces(app, 1)["Best correlation"]["z"]).reshape(100, -1)
+
+
+def test_the_option_is_cheapest_with_one_noise_and_dearest_mirrored():
+    app = visit("The price range of an option")
+    marks = {name: numbers(trace["x"]) for name, trace in traces(app, 0).items()}
+    # Margrabe's formula, with the volatilities 0.35 ∓ 0.2.
+    assert marks["All couplings"] == pytest.approx([8.6659, 23.716], rel=0.01)
+    assert [*marks["Synchronous"], *marks["Mirror"]] == [*marks["All couplings"]]
+    assert marks["Synchronous"] < marks["Independent"] < marks["Mirror"]
+    assert (correlations(app) == 1).all()
+    assert (correlations(visit("The price range of an option", goal="max")) == -1).all()
+
+
+def test_with_a_capped_gap_the_paths_mirror_until_they_meet():
+    title = "When one noise is not best"
+    app = visit(title)
+    marks = {name: numbers(trace["x"]) for name, trace in traces(app, 0).items()}
+    assert marks["All couplings"][0] == pytest.approx(0.52894, rel=0.01)
+    assert marks["Synchronous"] == pytest.approx(1)
+    assert (np.diag(correlations(app)) == 1).all()
+    x, y = (numbers(traces(app, 2)[name]["y"]) for name in ("Reference", "Perturbed"))
+    near = np.flatnonzero(np.abs(x - y) < 0.1)[0]
+    assert (x + y)[:near] == pytest.approx(1)
+    dot = traces(to_the_end(app, "moment"), 1)["The pair at time t"]
+    assert numbers(dot["x"]) == pytest.approx(numbers(dot["y"]))
+    assert (correlations(visit(title, cost="distance")) == 1).all()
+
+
 @pytest.mark.parametrize(
     ("page", "changes", "live"),
     [
