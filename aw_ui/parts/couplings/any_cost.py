@@ -10,6 +10,7 @@ from aw_core.experiments.couplings.extremes import Extreme, ValueRange, value_ra
 from aw_core.experiments.couplings.steering import PAIRS
 from aw_core.models import latex
 from aw_core.models.cost_formulas import read_cost
+from aw_core.models.expression import Call
 from aw_core.plots import couplings as plots
 from aw_ui.parts.couplings import scenes
 from aw_ui.settings import state
@@ -95,7 +96,10 @@ def _end_label(name: str, bound: str, end: Extreme) -> str:
 def _range_caption(scenario: Scenario, found: ValueRange) -> str:
     cost = scenario.cost_formulas
     running, terminal = read_cost(cost.running, "cost"), read_cost(cost.terminal, "terminal cost")
-    terms = [rf"\int_0^T {latex.formula(running)} \,\mathrm{{d}}t"] * (running != 0.0)
+    integrand = latex.formula(running)
+    if isinstance(running, Call) and running.op in ("+", "-"):
+        integrand = rf"\left({integrand}\right)"
+    terms = [rf"\int_0^T {integrand} \,\mathrm{{d}}t"] * (running != 0.0)
     if terminal != 0.0 or not terms:
         terms.append(rf"{latex.formula(terminal)} \text{{ at }} T")
     value = rf"$\mathbb{{E}}[{' + '.join(terms)}]$"
