@@ -42,8 +42,8 @@ def correlated_paths(times: Array, paths: Array) -> Figure:
 def second_opinion(best: Extreme, simulated: Estimate) -> Figure:
     """The control equation's optimum and the simulated cost of shared noise, with intervals."""
     rows = {
-        "Best of all couplings": (best.value, best.error, style.RESULT),
-        "One shared noise": (simulated.cost, Z95 * simulated.cost_stderr, style.CONTRAST),
+        "Best of all couplings": (best.value, best.error, style.NEUTRAL),
+        "One shared noise": (simulated.cost, Z95 * simulated.cost_stderr, style.RESULT),
     }
     traces = [
         _mark(value, error, -row, name, colour, "circle")
@@ -54,7 +54,7 @@ def second_opinion(best: Extreme, simulated: Estimate) -> Figure:
     span = [max(min(ends) - margin, -margin / 10), max(ends) + margin]
     x = style.axis(style.aw(simulated.p, cost=True), range=span, showgrid=True)
     y = style.axis("", tickvals=[0, -1], ticktext=list(rows), range=[-1.6, 0.6], showgrid=False)
-    shapes = [_stripe(ends[0], ends[1], style.tint(style.RESULT, 0.2))]
+    shapes = [_stripe(ends[0], ends[1], style.tint(style.NEUTRAL, 0.2))]
     return style.figure(traces, x, y, height=230, showlegend=False, shapes=shapes)
 
 
@@ -67,7 +67,7 @@ def value_range(found: ValueRange, labels: tuple[str, str]) -> Figure:
         traces.append(_mark(value, error, 0, name.capitalize(), *_MARKS[name]))
     reach = [*ends, *(m.value + side * m.error for m in found.marks.values() for side in (-1, 1))]
     margin = np.ptp(reach) / 40 or abs(ends[0]) / 40 or 1.0
-    x = style.axis("", range=[min(reach) - margin, max(reach) + margin], ticks="outside")
+    x = style.axis("", range=[min(reach) - margin, max(reach) + margin], automargin=False)
     # The labels keep to the corners, so that they stay apart however short the bar is.
     annotations = [
         {"text": text, "xref": "paper", "x": at, "xanchor": side, "y": 0, "yshift": 28}
@@ -79,7 +79,8 @@ def value_range(found: ValueRange, labels: tuple[str, str]) -> Figure:
         traces,
         x,
         style.axis("", visible=False, range=[-1, 1], fixedrange=True),
-        height=100,
+        height=96,
+        margin={"l": 8, "r": 28, "t": 30, "b": 30},
         annotations=annotations,
         legend=legend | {"font": {"size": style.TEXT}},
     )
@@ -89,7 +90,7 @@ def correlation_map(found: Steered, t: float) -> Figure:
     """The best ρ over both states at time t, under the first pair's way so far."""
     x, y = found.paths[:, 0]
     past = found.times <= t
-    now = [[np.interp(t, found.times, path)] for path in (x, y)]
+    now = [np.interp([t], found.times, path) for path in (x, y)]
     colours = {
         "type": "heatmap",
         "name": "Best correlation",
@@ -102,21 +103,23 @@ def correlation_map(found: Steered, t: float) -> Figure:
         "showscale": False,
         "hovertemplate": "ρ = %{z} at %{x:.3g}, %{y:.3g}<extra></extra>",
     }
-    trail = (np.where(past, path, end) for path, end in zip((x, y), now, strict=True))
-    dot = style.dots(*now, "The pair at time t", "white", size=14, showlegend=False)
+    trail = np.where(past, x, now[0]), np.where(past, y, now[1])
+    dot = style.dots(now[0], now[1], "The pair at time t", "white", size=14, showlegend=False)
     dot["marker"]["line"] = {"color": "black", "width": 2.5}
     traces = [
         colours,
         style.dots([np.nan], [np.nan], "Same noise, ρ = 1", _SAME, "square", 16) | _KEY,
         style.dots([np.nan], [np.nan], "Mirrored, ρ = −1", _MIRRORED, "square", 16) | _KEY,
-        style.line(*trail, "Its way so far", "#3C4250", width=1.5, showlegend=False),
+        # White on black shows on both colours, on a light and on a dark page.
+        style.line(*trail, "Outline", "rgba(0,0,0,0.6)", width=3.5, showlegend=False) | _KEY,
+        style.line(*trail, "Its way so far", "white", width=1.5, showlegend=False),
         dot,
     ]
     axes = (
         style.axis(title, range=[states[0], states[-1]], showgrid=False)
         for title, states in (("Reference, x", found.x), ("Perturbed, y", found.y))
     )
-    return style.figure(traces, *axes, height=290)
+    return style.figure(traces, *axes, height=275)
 
 
 def steered_paths(found: Steered, t: float) -> Figure:
@@ -131,7 +134,7 @@ def steered_paths(found: Steered, t: float) -> Figure:
         shade = style.line(np.repeat(edges, 2), heights, "Mirrored", _MIRRORED, width=0) | _KEY
         fill = {"fill": "toself", "fillcolor": style.tint(style.CONTRAST, 0.2), "legendrank": 2000}
         traces = [shade | fill] * bool(len(edges)) + traces
-    return style.figure(traces, "Time t", "State", height=290, shapes=[style.rule("x", t)])
+    return style.figure(traces, "Time t", "State", height=275, shapes=[style.rule("x", t)])
 
 
 def _mark(value: float, error: float, row: int, name: str, colour: str, symbol: str) -> style.Trace:

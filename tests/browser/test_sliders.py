@@ -90,6 +90,7 @@ def test_typing_clicking_playing_and_zooming(browser, server):
         ("why_adapted", "Size of the hint"),
         ("why_adapted?v=2&tab=1", "Gap at step 1"),
         ("couplings", "Correlation of the two noises"),
+        ("couplings?v=2&tab=2&cost=capped", "Time of the map"),
         ("transformations", "Share of G"),
         ("transformations?v=2&tab=2", "Weight, α"),
         ("model_uncertainty?v=2&tab=1", "Radius"),

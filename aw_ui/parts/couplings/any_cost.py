@@ -67,7 +67,7 @@ def _choices(scenario: Scenario) -> None:
         binding = controls.bound("set_cost", scenario.cost, _choose)
         st.selectbox("Cost", list(COST_TITLES), format_func=COST_TITLES.__getitem__, **binding)
     with goal:
-        controls.segments("goal", "Coupling for the")
+        controls.segments("goal", "Show the coupling for the")
     with time:
         controls.positions("moment", "Time of the map, t", np.linspace(0, scenario.T, MOMENTS + 1))
     if scenario.cost == TYPED:

@@ -29,9 +29,9 @@ def show() -> None:
 
     left, right = st.columns(2, gap="medium")
     left.metric(
-        ":green[Best of all couplings], by the control equation", with_error(best.value, best.error)
+        "Best of all couplings, by the control equation", with_error(best.value, best.error)
     )
-    right.metric(":violet[One shared noise], simulated", shared)
+    right.metric(":green[One shared noise], simulated", shared)
     st.markdown(_finding(best, simulated))
     chart(
         plots.second_opinion(best, simulated),
