@@ -68,9 +68,9 @@ def test_the_range_and_its_marks_match_closed_forms():
 
 @pytest.mark.parametrize(("cost", "proven"), [("(x - y)^2", True), ("min(|x - y|, 1)", False)])
 def test_without_the_equation_an_end_is_a_bound_unless_the_theorem_applies(cost, proven):
-    found = value_range(SDE("0", "1"), SDE("1", "0"), Formulas(cost), Settings(steps=64, paths=64))
+    found = value_range(SDE("0", "1"), SDE("-1000x", "1"), Formulas(cost), Settings(paths=64))
     for end in (found.least, found.largest):
-        assert "no noise" in end.obstacle
+        assert end.obstacle
         assert end.optimal == proven
 
 

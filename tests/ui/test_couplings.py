@@ -39,7 +39,7 @@ def test_typing_starts_from_the_cost_on_show_and_a_mistake_is_kept():
 
 
 def test_an_end_that_is_only_a_bound_is_called_one():
-    scenario = ANY_COST.changed(other=typed("1", "0"), compare="other", cost="capped")
+    scenario = ANY_COST.changed(other=typed("-1000x", "1"), compare="other", cost="capped")
     app = open_page("Couplings", scenario)
     assert_sound(app)
     assert "gives a bound" in text_of(app)

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from aw_core import bicausal_value
 from aw_core.distance.settings import Settings
-from aw_core.distance.synchronous import judge
 from aw_core.distance.values import quick_values
 from aw_core.errors import Unsolvable
 from aw_core.models.cost import FormulaCost
@@ -18,8 +17,8 @@ from aw_core.models.cost_verdict import judge_cost
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
+from aw_core.models.verdict import verdict
 from aw_core.progress import Progress, part
-from aw_core.simulation.planning import plan
 
 CONSTANT = {"synchronous": 1.0, "independent": 0.0, "mirror": -1.0}
 """The couplings whose correlation never changes."""
@@ -92,16 +91,20 @@ def value_range(
     """Solve for both ends. Where that fails, a constant coupling stands in."""
     T = settings.T
     trees = read_cost(cost.running, "cost"), read_cost(cost.terminal, "terminal cost")
-    verdict = judge_cost(*trees, dynamics(mu, T).states, dynamics(nu, T).states, T)
+    models = dynamics(mu, T), dynamics(nu, T)
+    shape = judge_cost(*trees, models[0].states, models[1].states, T)
     rhos = tuple(CONSTANT.values())
     runs = quick_values(mu, nu, FormulaCost(*trees), rhos, settings, part(progress, 0, 3))
     marks = {name: Mark(run.value, run.error) for name, run in zip(CONSTANT, runs, strict=True)}
 
     def stand_in(sense: str, obstacle: str) -> Extreme:
-        covered = judge(plan([mu, nu], T, settings.steps, settings.scheme), 1)[0]
-        proven = covered and (verdict.submodular or verdict.supermodular)
+        if any(known.diffusion.expr == 0.0 for known in models):
+            # With one noise or none, all couplings are the same.
+            return Extreme(*marks["synchronous"], "synchronous", _constant(1.0), True, obstacle)
+        covered = shape.regular and all(verdict(model, T).covered for model in (mu, nu))
+        proven = covered and (shape.submodular or shape.supermodular)
         if proven:
-            name = "synchronous" if verdict.submodular == (sense == "min") else "mirror"
+            name = "synchronous" if shape.submodular == (sense == "min") else "mirror"
         else:
             name = (min if sense == "min" else max)(marks, key=marks.__getitem__)
         return Extreme(*marks[name], name, _constant(CONSTANT[name]), proven, obstacle)
@@ -113,7 +116,7 @@ def value_range(
     least, largest = ends
     marks |= {end.coupling: Mark(end.value, end.error) for end in ends if end.coupling in marks}
     notes = tuple(dict.fromkeys(note for run in runs for note in run.notes))
-    return ValueRange(least, largest, marks, verdict.summary, notes)
+    return ValueRange(least, largest, marks, shape.summary, notes)
 
 
 def _constant(rho: float) -> Correlation:

@@ -114,7 +114,7 @@ def _obstacles(found: ValueRange) -> list[str]:
     for name, end in (("least", found.least), ("largest", found.largest)):
         if end.obstacle:
             worth = (
-                f"By the theorem the {end.coupling} coupling attains it, and that was simulated."
+                f"The {end.coupling} coupling is known to attain it, and was simulated."
                 if end.optimal
                 else "The best of the three simulated couplings gives a bound in its place."
             )
