@@ -74,6 +74,11 @@ def test_without_the_equation_an_end_is_a_bound_unless_the_theorem_applies(cost,
         assert end.optimal == proven
 
 
+def test_the_range_holds_a_value_that_is_known_to_be_attained():
+    found = value_range(SDE(0, 1), SDE(0, 1, 1.0), Formulas("min(|x - y|, 1)"), SETTINGS)
+    assert found.largest.value == pytest.approx(1, abs=found.largest.error + 1e-9)
+
+
 def test_paths_that_follow_the_policy_mirror_until_they_meet_and_attain_its_value():
     mu, nu, times = SDE(0, 1), SDE(0, 1, 1.0), np.linspace(0, 1, 321)
     best = optimum(mu, nu, Formulas("min(|x - y|, 1)"), "min", 1.0)
@@ -81,9 +86,8 @@ def test_paths_that_follow_the_policy_mirror_until_they_meet_and_attain_its_valu
     costs = np.trapezoid(np.minimum(np.abs(x - y), 1), times)
     # A meeting inside a step goes unseen, which is as if they had started 0.58·2√h further apart.
     assert abs(costs.mean() - 0.52894) < SIGMAS * costs.std() / np.sqrt(2000) + 0.03
-    together = np.abs(x - y) < 1e-9
-    assert together[:, -1].mean() > 0.5
-    assert (together[:, 1:] >= together[:, :-1]).all()
+    # The policy knows the states to a cell of its grid. By reflection, 2Φ(−½) of the pairs meet.
+    assert (np.abs(x - y)[:, -1] < 0.1).mean() == pytest.approx(0.617, abs=SIGMAS * 0.011 + 0.02)
     for path in (x, y):
         assert abs(path[:, -1].var() - 1) < SIGMAS * np.sqrt(2 / 2000)
 

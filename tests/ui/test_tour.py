@@ -168,7 +168,7 @@ def test_with_a_capped_gap_the_paths_mirror_until_they_meet():
     near = np.flatnonzero(np.abs(x - y) < 0.1)[0]
     assert (x + y)[:near] == pytest.approx(1)
     dot = traces(to_the_end(app, "moment"), 1)["The pair at time t"]
-    assert numbers(dot["x"]) == pytest.approx(numbers(dot["y"]))
+    assert numbers(dot["x"]) == pytest.approx(numbers(dot["y"]), abs=0.1)
     assert (correlations(visit(title, cost="distance")) == 1).all()
 
 

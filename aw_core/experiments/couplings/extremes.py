@@ -1,7 +1,7 @@
 """The least and the largest value of a cost over all bicausal couplings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -112,11 +112,23 @@ def value_range(
     ends = []
     for done, sense in enumerate(("min", "max"), start=1):
         found = optimum(mu, nu, cost, sense, T, part(progress, done, 3))
-        ends.append(stand_in(sense, found) if isinstance(found, str) else found)
+        ends.append(
+            stand_in(sense, found) if isinstance(found, str) else _held(found, sense, marks)
+        )
     least, largest = ends
     marks |= {end.coupling: Mark(end.value, end.error) for end in ends if end.coupling in marks}
     notes = tuple(dict.fromkeys(note for run in runs for note in run.notes))
     return ValueRange(least, largest, marks, shape.summary, notes)
+
+
+def _held(end: Extreme, sense: str, marks: dict[str, Mark]) -> Extreme:
+    """The end, with an interval that reaches any other coupling which clearly beats it."""
+    sign, error = 1 if sense == "max" else -1, end.error
+    for name, mark in marks.items():
+        lead = sign * (mark.value - end.value)
+        if name != end.coupling and lead > end.error + 2 * mark.error:
+            error = max(error, lead + mark.error)
+    return replace(end, error=error)
 
 
 def _constant(rho: float) -> Correlation:
