@@ -13,8 +13,8 @@ from aw_core.distance.values import quick_values
 from aw_core.errors import Unsolvable
 from aw_core.models.cost import FormulaCost
 from aw_core.models.cost_formulas import read_cost
-from aw_core.models.cost_verdict import judge_cost
-from aw_core.models.dynamics import dynamics
+from aw_core.models.cost_verdict import CostVerdict, judge_cost
+from aw_core.models.dynamics import Dynamics, dynamics
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.models.verdict import verdict
@@ -24,6 +24,7 @@ CONSTANT = {"synchronous": 1.0, "independent": 0.0, "mirror": -1.0}
 """The couplings whose correlation never changes."""
 
 _RTOL, _BUDGET = 0.01, 4e8
+_SPARING = 1e8  # The budget where a simulation can stand in, and lose nothing but digits.
 
 Correlation: TypeAlias = Callable[[ArrayLike, ArrayLike, ArrayLike], Array]
 
@@ -53,6 +54,7 @@ class Extreme:
     correlation: Correlation
     optimal: bool = True
     """If not, the coupling is only the best of `CONSTANT`, and the value is a bound."""
+    simulated: bool = False
     obstacle: str = ""
     """Why the control equation was not solved, if it was not."""
 
@@ -70,13 +72,19 @@ class ValueRange:
 
 
 def optimum(
-    mu: SDE, nu: SDE, cost: Formulas, sense: str, T: float, progress: Progress = None
+    mu: SDE,
+    nu: SDE,
+    cost: Formulas,
+    sense: str,
+    T: float,
+    progress: Progress = None,
+    budget: float = _BUDGET,
 ) -> Extreme | str:
     """One end by the control equation, which assumes no theorem; or why that cannot be solved."""
     try:
         best = bicausal_value(
             mu, nu, cost=cost.running, terminal=cost.terminal, sense=sense, T=T,
-            method="pde", rtol=_RTOL, budget=_BUDGET, progress=progress,
+            method="pde", rtol=_RTOL, budget=budget, progress=progress,
         )  # fmt: skip
     except Unsolvable as refusal:
         return refusal.reason
@@ -88,7 +96,7 @@ def optimum(
 def value_range(
     mu: SDE, nu: SDE, cost: Formulas, settings: Settings, progress: Progress = None
 ) -> ValueRange:
-    """Solve for both ends. Where that fails, a constant coupling stands in."""
+    """Solve for both ends. A constant coupling stands in where that fails, or is less exact."""
     T = settings.T
     trees = read_cost(cost.running, "cost"), read_cost(cost.terminal, "terminal cost")
     models = dynamics(mu, T), dynamics(nu, T)
@@ -97,28 +105,34 @@ def value_range(
     runs = quick_values(mu, nu, FormulaCost(*trees), rhos, settings, part(progress, 0, 3))
     marks = {name: Mark(run.value, run.error) for name, run in zip(CONSTANT, runs, strict=True)}
 
-    def stand_in(sense: str, obstacle: str) -> Extreme:
-        if any(known.diffusion.expr == 0.0 for known in models):
-            # With one noise or none, all couplings are the same.
-            return Extreme(*marks["synchronous"], "synchronous", _constant(1.0), True, obstacle)
-        covered = shape.regular and all(verdict(model, T).covered for model in (mu, nu))
-        proven = covered and (shape.submodular or shape.supermodular)
-        if proven:
-            name = "synchronous" if shape.submodular == (sense == "min") else "mirror"
-        else:
-            name = (min if sense == "min" else max)(marks, key=marks.__getitem__)
-        return Extreme(*marks[name], name, _constant(CONSTANT[name]), proven, obstacle)
-
     ends = []
     for done, sense in enumerate(("min", "max"), start=1):
-        found = optimum(mu, nu, cost, sense, T, part(progress, done, 3))
-        ends.append(
-            stand_in(sense, found) if isinstance(found, str) else _held(found, sense, marks)
-        )
+        known = _known_best(models, shape, sense)
+        name = known or (min if sense == "min" else max)(marks, key=marks.__getitem__)
+        simulated = Extreme(*marks[name], name, _constant(CONSTANT[name]), bool(known), True)
+        budget = _SPARING if known else _BUDGET
+        found = optimum(mu, nu, cost, sense, T, part(progress, done, 3), budget)
+        if isinstance(found, str):
+            ends.append(replace(simulated, obstacle=found))
+        elif known and (found.coupling != known or 0 < simulated.error < found.error):
+            ends.append(simulated)
+        else:
+            ends.append(_held(found, sense, marks))
     least, largest = ends
     marks |= {end.coupling: Mark(end.value, end.error) for end in ends if end.coupling in marks}
     notes = tuple(dict.fromkeys(note for run in runs for note in run.notes))
     return ValueRange(least, largest, marks, shape.summary, notes)
+
+
+def _known_best(models: tuple[Dynamics, Dynamics], shape: CostVerdict, sense: str) -> str:
+    """The constant coupling that is shown to be best, if one is."""
+    if any(known.diffusion.expr == 0.0 for known in models):
+        return "synchronous"  # With one noise or none, all couplings are the same.
+    covered = all(verdict(known.model, known.horizon).covered for known in models)
+    if not (covered and shape.regular and (shape.submodular or shape.supermodular)):
+        return ""
+    together = shape.submodular if sense == "min" else shape.supermodular
+    return "synchronous" if together else "mirror"
 
 
 def _held(end: Extreme, sense: str, marks: dict[str, Mark]) -> Extreme:

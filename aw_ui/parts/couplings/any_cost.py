@@ -57,7 +57,7 @@ def show() -> None:
                 ":violet[mirrored] where shaded."
             )
         chart(figures[scenes.STEERED], scenes.STEERED, words)
-    notes([found.verdict, *_obstacles(found), *found.notes])
+    notes([found.verdict, *_simulated_ends(found), *found.notes])
     frames.offer({"moment": scenes.best_coupling})
 
 
@@ -108,17 +108,15 @@ def _range_caption(scenario: Scenario, found: ValueRange) -> str:
     return f"Couplings without foresight give {value} these values, and perhaps more."
 
 
-def _obstacles(found: ValueRange) -> list[str]:
-    """Why an end was simulated, and what it is then worth."""
-    sentences = []
-    for name, end in (("least", found.least), ("largest", found.largest)):
-        if end.obstacle:
-            worth = (
-                f"The {end.coupling} coupling is known to attain it, and was simulated."
-                if end.optimal
-                else "The best of the three simulated couplings gives a bound in its place."
-            )
-            sentences.append(
-                f"The control equation gives no {name} value here: {end.obstacle}. {worth}"
-            )
-    return sentences
+def _simulated_ends(found: ValueRange) -> list[str]:
+    """What an end is worth, if it does not come from the control equation."""
+    ends = {"least": found.least, "largest": found.largest}
+    return [
+        f"The {name} value was simulated, with the {end.coupling} coupling, which is known to "
+        "attain it. Its interval covers sampling alone."
+        if end.optimal
+        else f"The control equation gives no {name} value here: {end.obstacle}. The best of the "
+        "three simulated couplings gives a bound in its place."
+        for name, end in ends.items()
+        if end.simulated
+    ]
