@@ -87,17 +87,6 @@ def is_noiseless(paths: Array) -> bool:
     return bool((paths == paths[:, :1]).all())
 
 
-def covering(known: Dynamics, paths: Array, cells: int) -> Array:
-    """`cells` + 1 nodes around pilot paths that move: x₀ is one, and most lie in the bulk."""
-    x0, low, high = known.model.x0, float(paths.min()), float(paths.max())
-    margin = max((high - low) / 4, 1e-6 * max(abs(low), abs(high)), 1e-100)
-    floor, ceiling = known.between_poles
-    low = max(low - margin, known.states.low, (low + floor) / 2)
-    high = min(high + margin, known.states.high, (high + ceiling) / 2)
-    first, centre, last = np.quantile(paths[::8], [0.1, 0.5, 0.9])
-    return stretched(low, x0, high, centre, max((last - first) / 2, (high - low) / 1e4), cells)
-
-
 def stretched(
     low: float, through: float, high: float, centre: float, width: float, cells: int
 ) -> Array:
