@@ -52,9 +52,9 @@ def test_the_check_agrees_for_a_share_against_a_cev_model():
 
 
 def test_outside_the_theorem_the_check_measures_the_upper_bound():
-    text = check(typed("-x", "1 + (x > 0)"), typed("-x", "1"))
+    text = check(typed("0", "1 + (x > 0)"), typed("1", "1 + (x > 0)"))
     assert "upper bound" in text
-    assert "the optimum" in text
+    assert "exceeds the optimum by" in text
 
 
 def test_the_check_says_why_it_has_no_answer():

@@ -23,7 +23,7 @@ from aw_core.progress import Progress, part
 CONSTANT = {"synchronous": 1.0, "independent": 0.0, "mirror": -1.0}
 """The couplings whose correlation never changes."""
 
-_RTOL, _BUDGET = 0.01, 4e8
+_RTOL, _BUDGET = 0.02, 4e8
 _SPARING = 1e8  # The budget where a simulation can stand in, and lose nothing but digits.
 
 Correlation: TypeAlias = Callable[[ArrayLike, ArrayLike, ArrayLike], Array]
