@@ -9,7 +9,7 @@ from aw_ui.settings.scenario import Scenario
 from benchmarks.timing import header, row, warm
 from tests.support.app import open_page, scenario_of
 
-_CASES = {
+_CASES: dict[str, dict[str, object]] = {
     "The check": {"tab": 1},
     "Distance": {"tab": 2},
     "Exchange option": {"tab": 2, "cost": "exchange"},
