@@ -1,4 +1,4 @@
-"""A run of each tab of Couplings with fresh parameters (target: within three times Explore's)."""
+"""A run of each tab of Couplings with fresh parameters, beside one of Explore."""
 
 from collections.abc import Callable
 from itertools import count

@@ -1,4 +1,4 @@
-"""The stopping values (target: within 1%, in about a second) and the map (about a second)."""
+"""The stopping values and the map."""
 
 import statistics
 from functools import partial

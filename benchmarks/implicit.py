@@ -1,4 +1,4 @@
-"""The transformed scheme against NumPy's Newton (target: 10 times as fast); the verdict's cost."""
+"""The transformed scheme against NumPy's Newton; the verdict's cost."""
 
 import statistics
 from collections.abc import Callable

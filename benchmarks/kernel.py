@@ -1,4 +1,4 @@
-"""Figures 4 and 5 against NumPy (targets: 8 and 12 times as fast), and against diffrax."""
+"""Figures 4 and 5 against NumPy, and against diffrax."""
 
 from collections.abc import Callable
 from functools import partial

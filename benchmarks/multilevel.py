@@ -1,4 +1,4 @@
-"""Coverage of `rtol` (target: 90 of 100 seeds), and speed-up over one level (target: 5)."""
+"""Coverage of `rtol`, and speed-up over one level."""
 
 import math
 import statistics

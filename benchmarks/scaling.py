@@ -1,4 +1,4 @@
-"""Ten times the paths or the steps (targets: at most 12 times the time, under 1.2 the memory)."""
+"""Ten times the paths or the steps."""
 
 import multiprocessing
 import resource

@@ -42,6 +42,10 @@ class Axis:
         )
         self._inverse = PchipInterpolator(table.y[apart], table.x[apart])
 
+    def coordinate(self, x: float) -> float:
+        """Where a state lies, on the scale on which the nodes are even."""
+        return float(self._inverse.solve(x, extrapolate=False)[:1].sum())
+
     def nodes(self, spacing: float, widening: int) -> Array:
         """The states, out to `widening` margins beyond the trial paths."""
         reach = self._visited + widening * _MARGIN * np.ptp(self._visited) * np.array([-1, 1])

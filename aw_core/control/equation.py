@@ -38,6 +38,8 @@ class Mesh(NamedTuple):
     """A larger widening whose time step to take, so that the two differ in their tails alone."""
     offsets: tuple[float, float] = (0.0, 0.0)
     """The cost is taken this share of a cell away from each node, in x and in y."""
+    pinned: int = 0
+    """On a shared axis, nodes this near to the line x = y keep their own cost."""
 
 
 class Equation:
@@ -59,6 +61,11 @@ class Equation:
         even = max(first, second) < 6 * min(first, second)
         widths = (math.sqrt(first * second),) * 2 if even else (first, second)
         self.spacings = [width / _CELLS for width in widths]
+        if self.shared:
+            # The best coupling may keep the gap as it starts, and a kink of the cost may lie there.
+            gap = abs(self.axes[0].coordinate(nu.model.x0))
+            if cells := round(gap / self.spacings[0] - 0.15):
+                self.spacings = [gap / cells] * 2
         self.in_step = self.shared or (even and mu.diffusion.timeless and nu.diffusion.timeless)
         """Whether the chains jump equally often, as the monotone scheme needs."""
 
@@ -119,7 +126,8 @@ class Equation:
         )
         values[1:-1, 1:-1] = evaluate(formula, t=t, x=off_x[:, None], y=off_y)
         if self.shared and any(mesh.offsets):
-            np.fill_diagonal(values[1:-1, 1:-1], evaluate(formula, t=t, x=x, y=x))
+            i, j = np.nonzero(np.abs(np.arange(len(x))[:, None] - range(len(y))) <= mesh.pinned)
+            values[i + 1, j + 1] = evaluate(formula, t=t, x=x[i], y=y[j])
         if not np.isfinite(values).all():
             i, j = np.argwhere(~np.isfinite(values))[0] - 1
             raise Unsolvable(
@@ -158,11 +166,11 @@ class Equation:
             raise Unsolvable("a model is undefined at states that the grid must cover") from error
 
     def _at_start(self, values: Array, x: Array, y: Array) -> float:
-        """The first start is a node. The second is interpolated, never across the line x = y."""
+        """The first start is a node. The second may be interpolated, never across x = y."""
         x0, y0 = (known.model.x0 for known in self.models)
         i, j = np.searchsorted(x, x0), int(np.searchsorted(y, y0))
-        if y[min(j, len(y) - 1)] == y0:
-            return float(values[i, j])
+        if (misses := np.abs(y - y0)).min() <= 1e-9 * np.partition(misses, 1)[1]:
+            return float(values[i, misses.argmin()])
         first = max(j - 2, int(i)) if y0 > x0 else min(j - 2, int(i) - 3)
         near = np.arange(4) + np.clip(first, 0, len(y) - 4)
         offsets = (y[near] - y0) / np.ptp(y[near])

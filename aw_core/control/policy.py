@@ -10,7 +10,7 @@ from aw_core.models.expression import Array
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """ρ(t, x, y) on a grid. Between nodes it is that of the nearest, and outside that of the rim."""
+    """ρ(t, x, y) on a grid. Anywhere else it is that of the nearest node."""
 
     times: Array
     """The time from which each slice holds."""

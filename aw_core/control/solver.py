@@ -1,6 +1,7 @@
 """Refine and widen the grid until the control equation's value is known, or say that it is not."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from itertools import pairwise, product
 from typing import NamedTuple
@@ -89,20 +90,15 @@ def solve(
     # and where two paths part by less than a cell around a kink.
     erratic = any("x" in names(m.diffusion.expr) and not m.smooth_diffusion for m in (mu, nu))
     unresolved = kinked and not equation.shared and abs(value(first)) < stakes / 100
-    # Three grids may agree on a cost that jumps because all put the jump in the same wrong place.
-    jumps = any(
-        isinstance(node, Call) and node.op in SWITCHES and {"x", "y"} & set(names(node))
-        for node in (*walk(running), *walk(terminal))
-    )
-    usual = first._replace(level=1)
-    moved = [usual._replace(offsets=(a, b)) for a, b in product((-0.99, 0.99), repeat=2) if jumps]
-    placing = max((abs(value(mesh) - value(usual)) for mesh in moved), default=0.0)
+    placing = _misplacement(equation, value, first._replace(level=1), kinked)
 
     def limit(finest: Mesh) -> _Limit:
         rough, coarse, fine = (value(finest._replace(level=finest.level - k)) for k in (2, 1, 0))
         best, error = _extrapolated(rough, coarse, fine, first_order=finest.monotone)
         if erratic or unresolved:
-            error = max(error, 4 * abs(fine - coarse), abs(coarse - rough))
+            last, before = abs(fine - coarse), abs(coarse - rough)
+            steady = not unresolved and 1.6 * last <= before <= 2.5 * last
+            error = max(error, 1.5 * last) if steady else max(error, 4 * last, before)
         if unresolved:
             error = max(error, abs(best) / 50 / 2 ** (finest.level - 1))
         error = max(error, placing * 1.5 / 2**finest.level)
@@ -141,6 +137,27 @@ def solve(
     return Solution(best.value, error, coupling, solution(best.finest)[1])
 
 
+def _misplacement(
+    equation: Equation, value: Callable[[Mesh], float], mesh: Mesh, kinked: bool
+) -> float:
+    """How much the value on one grid depends on where in a cell the cost jumps or bends.
+
+    Three grids may agree because all of them put that in the same wrong place.
+    """
+    if any(
+        isinstance(node, Call) and node.op in SWITCHES and {"x", "y"} & set(names(node))
+        for node in (*walk(equation.running), *walk(equation.terminal))
+    ):
+        corners = product((-0.99, 0.99), repeat=2)
+        return max(abs(value(mesh._replace(offsets=move)) - value(mesh)) for move in corners)
+    if not (kinked and equation.shared):
+        return 0.0
+    # The paths can hold their gap at a kink. A smooth cost would follow a move in a straight line.
+    moved = {a: value(mesh._replace(offsets=(a, 0.0), pinned=1)) for a in (-1, -1 / 3, 1 / 3, 1)}
+    slope = (moved[1] - moved[-1]) / 2
+    return 3 * max(abs(moved[a] - a * slope - value(mesh)) for a in (-1 / 3, 1 / 3))
+
+
 def _has_kink(cost: Expr) -> bool:
     """Whether a cost may have a kink or a jump in the states. A square smooths a kink away."""
     if not isinstance(cost, Call) or not {"x", "y"} & set(names(cost)):
@@ -163,6 +180,10 @@ def _extrapolated(
     if first_order and 1.6 <= ratio < 3:
         bend = (2 * last - before) / 3
         return fine + last + bend, 1.5 * abs(bend) + abs(last) / 8
+    if 1.6 <= ratio < 3:
+        # Between orders 1 and 2, as at a jump of a coefficient. The ratio may yet drift.
+        rest = last / (ratio - 1)
+        return fine + rest, 0.6 * abs(rest)
     if 0 < ratio < 1.6:
         return fine, 2 * abs(last) / max(ratio - 1, 0.25)
     return fine, max(2 * abs(last), abs(before) / 3)

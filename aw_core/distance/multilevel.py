@@ -14,7 +14,7 @@ import numpy as np
 from aw_core import checks
 from aw_core.distance.estimate import Z95
 from aw_core.distance.levels import Sampler, Total, bias_left, blurred, paths_wanted, total_of
-from aw_core.errors import AWError, StepSizeError
+from aw_core.errors import StepSizeError
 from aw_core.models.cost import Cost, PowerCost
 from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.sde import SDE
@@ -50,10 +50,7 @@ class Goal(Protocol):
 
 def checked(rtol: float, budget: float, seed: int) -> tuple[float, float, int]:
     """The settings of a multilevel run, if they make sense."""
-    rtol = checks.positive("rtol", rtol)
-    if rtol >= 1:
-        raise AWError(f"rtol is a share, so it must be under 1, not {rtol:g}. For 1%, write 0.01.")
-    return rtol, checks.positive("budget", budget), checks.seed(seed)
+    return checks.accuracy(rtol), checks.positive("budget", budget), checks.seed(seed)
 
 
 def refine(

@@ -85,6 +85,8 @@ def test_units_do_not_matter(unit, clock):
         (SDE("0", "1", 1.3), {"terminal": "abs(x - y) > 0"}, 2 * norm.cdf(0.65) - 1),
         (BROWNIAN, {"terminal": "(x > 1.3)*(y > 0.2)", "sense": "max"}, norm.sf(1.3)),
         (BROWNIAN, {"terminal": "(x > 2)*(y > 0.2)", "sense": "max"}, norm.sf(2)),
+        (SDE("0", "1", 1), {"cost": CAPPED, "sense": "max"}, 1),
+        (BROWNIAN, {"terminal": "abs(abs(x - y) - 0.46)"}, 0),
         (BROWNIAN, {"terminal": "exp(3x)"}, math.exp(4.5)),
     ],
 )

@@ -117,7 +117,7 @@ def value_range(
         elif known and (found.coupling != known or 0 < simulated.error < found.error):
             ends.append(simulated)
         else:
-            ends.append(_held(found, sense, marks))
+            ends.append(found)
     least, largest = ends
     marks |= {end.coupling: Mark(end.value, end.error) for end in ends if end.coupling in marks}
     notes = tuple(dict.fromkeys(note for run in runs for note in run.notes))
@@ -133,16 +133,6 @@ def _known_best(models: tuple[Dynamics, Dynamics], shape: CostVerdict, sense: st
         return ""
     together = shape.submodular if sense == "min" else shape.supermodular
     return "synchronous" if together else "mirror"
-
-
-def _held(end: Extreme, sense: str, marks: dict[str, Mark]) -> Extreme:
-    """The end, with an interval that reaches any other coupling which clearly beats it."""
-    sign, error = 1 if sense == "max" else -1, end.error
-    for name, mark in marks.items():
-        lead = sign * (mark.value - end.value)
-        if name != end.coupling and lead > end.error + 2 * mark.error:
-            error = max(error, lead + mark.error)
-    return replace(end, error=error)
 
 
 def _constant(rho: float) -> Correlation:
