@@ -29,7 +29,10 @@ def test_links(path):
         target = (path.parent / file).resolve()
         assert target.exists()
         headings = re.findall(r"^#+ (.*)", TEXTS.get(target, ""), re.MULTILINE)
-        assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
+        assert anchor in [
+            "",
+            *(re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings),
+        ]
 
 
 def test_every_step_and_scheme_is_described():

@@ -84,7 +84,7 @@ class Equation:
         x, y = self._nodes(mesh)
         spans = (len(self.times) - 1) * 2**mesh.level
         steps = float(self._pace(mesh.widening).sum()) * 4**mesh.level
-        return len(x) * len(y) * (steps + 4 * spans) + 2e5 * spans
+        return float(len(x) * len(y) * (steps + 4 * spans) + 2e5 * spans)
 
     def solve(self, mesh: Mesh, progress: Progress = None) -> tuple[float, Policy]:
         """The value at the two starts, and the policy."""
@@ -183,7 +183,7 @@ def _calmed(rates: Array, nodes: Array, axis: Axis) -> Array:
     first, last = np.searchsorted(nodes, axis.visited)
     most = 1.25 * total[max(first - 1, 0) : last + 1].max()
     swamped = (rates.min(axis=0) <= 1e-9 * total) & (total > most)
-    return rates * np.divide(most, total, out=np.ones_like(total), where=swamped)
+    return np.asarray(rates * np.divide(most, total, out=np.ones_like(total), where=swamped))
 
 
 def _fastest(ours: Array, theirs: Array) -> float:

@@ -148,7 +148,7 @@ def _misplacement(
         isinstance(node, Call) and node.op in SWITCHES and {"x", "y"} & set(names(node))
         for node in (*walk(equation.running), *walk(equation.terminal))
     ):
-        corners = product((-0.99, 0.99), repeat=2)
+        corners = product((-0.99, 0.99), (-0.99, 0.99))
         return max(abs(value(mesh._replace(offsets=move)) - value(mesh)) for move in corners)
     if not (kinked and equation.shared):
         return 0.0
@@ -182,8 +182,8 @@ def _extrapolated(
         return fine + last + bend, 1.5 * abs(bend) + abs(last) / 8
     if 1.6 <= ratio < 3:
         # Between orders 1 and 2, as at a jump of a coefficient. The ratio may yet drift.
-        rest = last / (ratio - 1)
-        return fine + rest, 0.6 * abs(rest)
+        least, most = last / 4, 1.4 * last / (ratio - 1)
+        return fine + (least + most) / 2, abs(most - least) / 2
     if 0 < ratio < 1.6:
         return fine, 2 * abs(last) / max(ratio - 1, 0.25)
     return fine, max(2 * abs(last), abs(before) / 3)

@@ -51,11 +51,9 @@ def to_csv(figures: Mapping[str, Figure]) -> str:
     writer.writerow(_COLUMNS)
     for chart, figure in figures.items():
         axes = [_plain(figure.layout[axis].title.text) for axis in ("xaxis", "yaxis")]
-        frames = {f" ({frame.name})": frame.data for frame in figure.frames}
-        for suffix, traces in (frames or {"": figure.data}).items():
-            for trace in (trace for trace in traces if trace.meta != DECORATION):
-                names = _plain(chart), _plain(trace.meta or trace.name) + suffix
-                writer.writerows([*names, *row, *axes] for row in _rows(trace))
+        for trace in (trace for trace in figure.data if trace.meta != DECORATION):
+            names = _plain(chart), _plain(trace.meta or trace.name)
+            writer.writerows([*names, *row, *axes] for row in _rows(trace))
     return text.getvalue()
 
 

@@ -116,7 +116,7 @@ def test_an_edited_table_is_solved_and_goes_into_the_link(browser, server):
     page.mouse.dblclick(grid["x"] + grid["width"] - 40, grid["y"] + 52)
     page.locator("#portal input").fill("-7")
     page.locator("#portal input").press("Enter")
-    page.wait_for_function("location.search.includes('table_x=0.25%2C-0.5%2C-7~')")
+    page.wait_for_function("decodeURIComponent(location.search).includes('table_x=0.25,-0.5,-7~')")
     settle(page)
     after = page.get_by_role("table").last.inner_text()
     assert after != before

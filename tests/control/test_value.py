@@ -111,8 +111,8 @@ def test_where_the_equation_fails_the_value_is_called_a_bound():
     ("problem", "words"),
     [
         ({"cost": "x - z"}, "unknown"),
-        ({"cost": "1/abs(x - y - 0.3)"}, "infinite|undefined|pole"),
-        ({"terminal": "log(x)"}, "infinite|undefined|pole"),
+        ({"cost": "1/abs(x - y - 0.3)"}, "not finite"),
+        ({"terminal": "log(x)"}, "not finite"),
         ({"sense": "least"}, "sense"),
         ({"rtol": 5}, "rtol"),
     ],

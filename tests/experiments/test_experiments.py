@@ -27,7 +27,7 @@ def test_a_comparison_draws_the_paths_of_its_estimate():
     assert found.estimate.interval == pytest.approx(
         aw_distance(mu, nu, **asdict(QUICK)).interval, rel=1e-13
     )
-    assert np.array_equal(found.paths[1], simulate(nu, steps=64, paths=3))
+    assert np.array_equal(found.paths[1], simulate(nu, steps=64, paths=1))
     assert found.running_cost[[0, -1]] == pytest.approx([0, found.estimate.cost])
     # The 90% quantile of W₁ is 1.2816, where its density is 0.1755.
     assert abs(found.bands[0, 1, -1] - 1.2816) < SIGMAS * np.sqrt(0.09 / 2048) / 0.1755

@@ -1,7 +1,6 @@
 import csv
 
 import numpy as np
-from aw_core.plots.motion import draggable
 
 from aw_core.plots import style
 from aw_core.plots.export import to_csv, to_html
@@ -27,12 +26,6 @@ def test_a_map_gives_each_cell_and_leaves_an_invalid_one_empty():
         ("1", "3", "0.5"),
         ("2", "3", ""),
     ]
-
-
-def test_a_moving_figure_gives_every_frame():
-    frames = {name: [style.line([0], [y], "A", style.RESULT)] for name, y in (("p", 1), ("q", 2))}
-    figure = draggable(frames, "q", "", "x", "y")
-    assert rows(figure, "series", "y") == [("A (p)", "1.0"), ("A (q)", "2.0")]
 
 
 def test_names_stay_text():
