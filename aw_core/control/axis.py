@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +12,24 @@ from aw_core.models.analysis.intervals import Interval
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import Array
 from aw_core.models.lamperti import lamperti
+from aw_core.simulation.lattice import is_noiseless, pilot
 
 _MARGIN = 0.18
 """Beyond the trial paths, as a share of their range. For a normal law that makes 5 deviations."""
+
+
+class Visited(NamedTuple):
+    """How far a model's trial paths went, and whether they differed."""
+
+    low: float
+    high: float
+    random: bool
+
+
+@lru_cache(maxsize=128)
+def visited_by(known: Dynamics, name: str) -> Visited:
+    paths = pilot(known, name)
+    return Visited(float(paths.min()), float(paths.max()), not is_noiseless(paths))
 
 
 class Axis:
@@ -21,12 +38,12 @@ class Axis:
     With even steps in ∫dx/σ, both chains jump equally often, so that they can jump together.
     """
 
-    def __init__(self, known: Dynamics, paths: Sequence[Array], name: str) -> None:
+    def __init__(self, known: Dynamics, visited: Sequence[Visited], name: str) -> None:
         from scipy.interpolate import PchipInterpolator
 
         self.states, self.start = known.states, known.model.x0
         table = lamperti(known, steepest=4 / math.sqrt(known.horizon))
-        low, high = min(map(np.min, paths)), max(map(np.max, paths))
+        low, high = min(one.low for one in visited), max(one.high for one in visited)
         self._limits = table.y[0], table.y[-1]
         ends = zip(table.x[[0, -1]], self.states, strict=True)
         # The table stops just short of an edge, and also wherever else the noise dies.

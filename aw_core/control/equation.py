@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_core.control.axis import Axis
+from aw_core.control.axis import Axis, visited_by
 from aw_core.control.policy import Policy
 from aw_core.errors import AWError, Unsolvable
 from aw_core.models.dynamics import Dynamics
@@ -17,10 +17,10 @@ from aw_core.models.expression import Array, Expr, call, evaluate, names, substi
 from aw_core.models.timeline import Timeline, timeline
 from aw_core.progress import Progress, report
 from aw_core.simulation import pool
-from aw_core.simulation.lattice import Lattice, is_noiseless, pilot
+from aw_core.simulation.lattice import Lattice
 from aw_core.simulation.planning import PERTURBED, REFERENCE
 
-_CELLS, _SPANS, _MOST_SLICES = 40, 16, 64
+_CELLS, _SPANS, _MOST_SLICES = 20, 8, 64
 _SAFETY = 1.1  # Finer grids reach a little further, where the rates may be higher.
 _WORTH_SHARING = 500_000  # Updates of a node, in one span of time.
 
@@ -38,8 +38,8 @@ class Mesh(NamedTuple):
     """A larger widening whose time step to take, so that the two differ in their tails alone."""
     offsets: tuple[float, float] = (0.0, 0.0)
     """The cost is taken this share of a cell away from each node, in x and in y."""
-    pinned: int = 0
-    """On a shared axis, nodes this near to the line x = y keep their own cost."""
+    hopeful: bool = False
+    """Whether the cost at each node is lowered by as much as it sags between it and the next."""
 
 
 class Equation:
@@ -47,15 +47,15 @@ class Equation:
 
     def __init__(self, mu: Dynamics, nu: Dynamics, running: Expr, terminal: Expr) -> None:
         self.models, self.running, self.terminal = (mu, nu), running, terminal
-        paths = pilot(mu, REFERENCE), pilot(nu, PERTURBED)
-        if any(map(is_noiseless, paths)):
+        visited = visited_by(mu, REFERENCE), visited_by(nu, PERTURBED)
+        if not all(one.random for one in visited):
             raise Unsolvable("one model has no noise, so there is nothing to couple")
         # On one axis the line x = y, where costs have their kinks, runs through the nodes.
         self.shared = mu.diffusion.expr == nu.diffusion.expr and mu.states == nu.states
         if self.shared:
-            self.axes = (Axis(mu, paths, REFERENCE),) * 2
+            self.axes = (Axis(mu, visited, REFERENCE),) * 2
         else:
-            self.axes = Axis(mu, paths[:1], REFERENCE), Axis(nu, paths[1:], PERTURBED)
+            self.axes = Axis(mu, visited[:1], REFERENCE), Axis(nu, visited[1:], PERTURBED)
 
         first, second = (axis.width for axis in self.axes)
         even = max(first, second) < 6 * min(first, second)
@@ -72,6 +72,7 @@ class Equation:
         of_cost = timeline([substitute(running, {"y": nu.model.x0})], mu.horizon, mu.model.x0)
         self.times = Timeline.merged([mu.timeline, nu.timeline, of_cost]).nodes(_SPANS)
         self._paces: dict[int, Array] = {}
+        self._grids: dict[tuple[int, int], list[Array]] = {}
 
     def magnitude(self, mesh: Mesh) -> float:
         """The mean size of the cost, whose positive and negative parts may cancel in the value."""
@@ -81,14 +82,14 @@ class Equation:
 
     def work(self, mesh: Mesh) -> float:
         """About how many updates of a node a solution takes, with Python's share counted in."""
-        x, y = self._nodes(mesh)
+        x, y = self.nodes(mesh)
         spans = (len(self.times) - 1) * 2**mesh.level
         steps = float(self._pace(mesh.widening).sum()) * 4**mesh.level
         return float(len(x) * len(y) * (steps + 4 * spans) + 2e5 * spans)
 
     def solve(self, mesh: Mesh, progress: Progress = None) -> tuple[float, Policy]:
         """The value at the two starts, and the policy."""
-        x, y = self._nodes(mesh)
+        x, y = self.nodes(mesh)
         count = (len(self.times) - 1) * 2**mesh.level
         times = np.interp(np.arange(count + 1) / 2**mesh.level, range(len(self.times)), self.times)
         planned = (
@@ -126,8 +127,9 @@ class Equation:
         )
         values[1:-1, 1:-1] = evaluate(formula, t=t, x=off_x[:, None], y=off_y)
         if self.shared and any(mesh.offsets):
-            i, j = np.nonzero(np.abs(np.arange(len(x))[:, None] - range(len(y))) <= mesh.pinned)
-            values[i + 1, j + 1] = evaluate(formula, t=t, x=x[i], y=y[j])
+            np.fill_diagonal(values[1:-1, 1:-1], evaluate(formula, t=t, x=x, y=x))
+        if mesh.hopeful:
+            values[1:-1, 1:-1] -= _sag(formula, t, x, y)
         if not np.isfinite(values).all():
             i, j = np.argwhere(~np.isfinite(values))[0] - 1
             raise Unsolvable(
@@ -136,14 +138,17 @@ class Equation:
             )
         return values
 
-    def _nodes(self, mesh: Mesh) -> list[Array]:
-        sides = zip(self.axes, self.spacings, strict=True)
-        return [axis.nodes(spacing / 2**mesh.level, mesh.widening) for axis, spacing in sides]
+    def nodes(self, mesh: Mesh) -> list[Array]:
+        """The states of each model."""
+        if (size := mesh[:2]) not in self._grids:
+            sides = zip(self.axes, self.spacings, strict=True)
+            self._grids[size] = [axis.nodes(h / 2**mesh.level, mesh.widening) for axis, h in sides]
+        return self._grids[size]
 
     def _pace(self, widening: int) -> Array:
         """The steps in each span on level 0. Finer levels take exact multiples, to extrapolate."""
         if widening not in self._paces:
-            x, y = self._nodes(Mesh(0, widening))
+            x, y = self.nodes(Mesh(0, widening))
             rates = [_fastest(*pair) for pair in self._rates(x, y, self.times)][::-1]
             self._paces[widening] = np.ceil(_SAFETY * np.diff(self.times) * rates + 1e-6)
         return self._paces[widening]
@@ -175,6 +180,14 @@ class Equation:
         near = np.arange(4) + np.clip(first, 0, len(y) - 4)
         offsets = (y[near] - y0) / np.ptp(y[near])
         return float(np.polyfit(offsets, values[i, near], 3)[-1])
+
+
+def _sag(cost: Expr, t: float, x: Array, y: Array) -> Array:
+    """How far a cost falls under its chord, in the cell on either side of each node."""
+    shares = np.linspace(0, 1, 5)[:, None, None]
+    inside = evaluate(cost, t=t, x=x[:-1, None] + shares * np.diff(x)[:, None], y=y)
+    depth = np.pad((inside[0] + shares * (inside[-1] - inside[0]) - inside).max(axis=0), [1, 1])
+    return np.asarray(np.maximum(depth[:-1], depth[1:])[:, 1:-1])
 
 
 def _calmed(rates: Array, nodes: Array, axis: Axis) -> Array:

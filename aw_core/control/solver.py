@@ -1,17 +1,16 @@
 """Refine and widen the grid until the control equation's value is known, or say that it is not."""
 
 import math
-from collections.abc import Callable
 from functools import cache
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 from aw_core.control.equation import Equation, Mesh
+from aw_core.control.kinks import bends_within_cells, kinks, misplacement
 from aw_core.control.policy import Policy
 from aw_core.errors import Unsolvable
 from aw_core.models.dynamics import Dynamics
-from aw_core.models.expression import SWITCHES, Call, Expr, names, walk
-from aw_core.models.timeline import BRANCHING
+from aw_core.models.expression import Expr, names
 from aw_core.progress import Progress, part
 
 WORK = 1e9
@@ -52,27 +51,31 @@ def solve(
     Raises `Unsolvable` where the value would be of no use.
     """
     equation = Equation(mu, nu, running, terminal)
+    # Errors of several orders mix, and may cancel by chance, where a diffusion is not Lipschitz.
+    erratic = any("x" in names(m.diffusion.expr) and not m.smooth_diffusion for m in (mu, nu))
+    bent = bends_within_cells(equation)
+    start = int(erratic or bent or bool(mu.jumps or nu.jumps))  # Rough problems skip level 0.
 
     @cache
     def solution(mesh: Mesh) -> tuple[float, Policy]:
         # Three levels are the least that can be extrapolated, so the refusal need not wait.
-        if equation.work(mesh if mesh.level else Mesh(2)) > work or equation.work(mesh) > work:
+        if max(equation.work(mesh), equation.work(Mesh(start + 2))) > work:
             raise Unsolvable(
                 "its grid would be too large, as happens over a long horizon, with heavy tails or "
                 "with a drift that swamps the noise"
             )
-        return equation.solve(mesh, part(progress, mesh.level, 5))
+        return equation.solve(mesh, part(progress, mesh.level, 6))
 
     def value(mesh: Mesh) -> float:
         return solution(mesh)[0]
 
     # The monotone scheme is exact on the line x = y, and so goes first where that is on the grid.
     # Paths that keep close to a kink there would mislead the other one.
-    kinked = _has_kink(running) or _has_kink(terminal)
+    kinked = bool(kinks(running) + kinks(terminal))
     kinds = [False, True] if equation.in_step else [False]
     if equation.shared:
         kinds = [True] if kinked else [True, False]
-    first = Mesh(0, monotone=kinds[0])
+    first = Mesh(start, monotone=kinds[0])
     # A value near zero is judged against what the choice of coupling can change.
     stakes = abs(value(first._replace(rho=1)) - value(first._replace(rho=-1)))
     stakes += equation.magnitude(first) / 100
@@ -80,17 +83,15 @@ def solve(
 
     for narrow, wide in pairwise(_WIDENINGS):
         near, far = first._replace(widening=narrow, paced_for=wide), first._replace(widening=wide)
-        tails = abs(value(far) - value(near))
+        # On the coarsest grid the chains have thinner tails than the models.
+        tails = abs(value(far) - value(near)) * (1 if start else 4)
         if tails <= rtol / 8 * abs(value(first)) + 1e-7 * stakes + rounding:
             break
     else:
         raise Unsolvable("the value keeps growing as the grid is widened, and may be infinite")
 
-    # Errors of several orders mix, and may cancel by chance, where a diffusion is not Lipschitz,
-    # and where two paths part by less than a cell around a kink.
-    erratic = any("x" in names(m.diffusion.expr) and not m.smooth_diffusion for m in (mu, nu))
+    # Errors mix too where two paths part by less than a cell around a kink.
     unresolved = kinked and not equation.shared and abs(value(first)) < stakes / 100
-    placing = _misplacement(equation, value, first._replace(level=1), kinked)
 
     def limit(finest: Mesh) -> _Limit:
         rough, coarse, fine = (value(finest._replace(level=finest.level - k)) for k in (2, 1, 0))
@@ -100,17 +101,18 @@ def solve(
             steady = not unresolved and 1.6 * last <= before <= 2.5 * last
             error = max(error, 1.5 * last) if steady else max(error, 4 * last, before)
         if unresolved:
-            error = max(error, abs(best) / 50 / 2 ** (finest.level - 1))
-        error = max(error, placing * 1.5 / 2**finest.level)
+            error = max(error, abs(best) / 100 / 2 ** (finest.level - start - 2))
+        if bent:
+            error = max(error, 0.75 * abs(fine - coarse), misplacement(equation, value, finest))
         return _Limit(best, error + 2 * tails + rounding, finest)
 
     def enough(found: _Limit) -> bool:
         size = abs(found.value) if abs(found.value) > found.error else stakes / 100
         return found.error <= rtol * size + 2 * rounding
 
-    limits = [limit(Mesh(2, narrow, kinds[0]))]
+    limits = [limit(Mesh(start + 2, narrow, kinds[0]))]
     if not enough(limits[0]):
-        limits += [limit(Mesh(2, narrow, kind)) for kind in kinds[1:]]
+        limits += [limit(Mesh(start + 2, narrow, kind)) for kind in kinds[1:]]
     best = min(limits, key=lambda found: found.error)
     while not enough(best):
         finer = best.finest._replace(level=best.finest.level + 1)
@@ -135,38 +137,6 @@ def solve(
             coupling = name
             break
     return Solution(best.value, error, coupling, solution(best.finest)[1])
-
-
-def _misplacement(
-    equation: Equation, value: Callable[[Mesh], float], mesh: Mesh, kinked: bool
-) -> float:
-    """How much the value on one grid depends on where in a cell the cost jumps or bends.
-
-    Three grids may agree because all of them put that in the same wrong place.
-    """
-    if any(
-        isinstance(node, Call) and node.op in SWITCHES and {"x", "y"} & set(names(node))
-        for node in (*walk(equation.running), *walk(equation.terminal))
-    ):
-        corners = product((-0.99, 0.99), (-0.99, 0.99))
-        return max(abs(value(mesh._replace(offsets=move)) - value(mesh)) for move in corners)
-    if not (kinked and equation.shared):
-        return 0.0
-    # The paths can hold their gap at a kink. A smooth cost would follow a move in a straight line.
-    moved = {a: value(mesh._replace(offsets=(a, 0.0), pinned=1)) for a in (-1, -1 / 3, 1 / 3, 1)}
-    slope = (moved[1] - moved[-1]) / 2
-    return 3 * max(abs(moved[a] - a * slope - value(mesh)) for a in (-1 / 3, 1 / 3))
-
-
-def _has_kink(cost: Expr) -> bool:
-    """Whether a cost may have a kink or a jump in the states. A square smooths a kink away."""
-    if not isinstance(cost, Call) or not {"x", "y"} & set(names(cost)):
-        return False
-    exponent = cost.args[-1] if cost.op == "^" else None
-    if isinstance(exponent, float) and exponent >= 2:
-        return any(isinstance(node, Call) and node.op in SWITCHES for node in walk(cost))
-    rooted = cost.op == "sqrt" or (isinstance(exponent, float) and not exponent.is_integer())
-    return cost.op in BRANCHING or rooted or any(map(_has_kink, cost.args))
 
 
 def _extrapolated(

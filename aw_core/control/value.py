@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aw_core import checks
+from aw_core.control.axis import visited_by
 from aw_core.control.policy import Policy
 from aw_core.control.solver import WORK, solve
 from aw_core.distance.multilevel import BUDGET
@@ -22,7 +23,6 @@ from aw_core.models.expression import Array, call
 from aw_core.models.sde import SDE, require_model
 from aw_core.models.verdict import verdict
 from aw_core.progress import Progress, part, report
-from aw_core.simulation.lattice import pilot
 from aw_core.simulation.planning import PERTURBED, REFERENCE
 
 _METHODS = ("auto", "simulation", "pde")
@@ -115,8 +115,7 @@ def _by_theorem(problem: _Problem) -> tuple[int, str]:
     """The constant correlation that is shown to be best, or 0; and why. Refuses a bad cost."""
     mu, nu, cost, sign, *_ = problem
     T, names = mu.horizon, {REFERENCE: mu, PERTURBED: nu}
-    paths = [pilot(known, name) for name, known in names.items()]
-    visited = [Interval(float(sample.min()), float(sample.max())) for sample in paths]
+    visited = [Interval(*visited_by(known, name)[:2]) for name, known in names.items()]
     check_finite(cost.running, cost.terminal, mu.states, nu.states, visited[0], visited[1], T)
     if 0.0 in (mu.diffusion.expr, nu.diffusion.expr):
         return 1, "One model has no noise, so all couplings are the same."
