@@ -13,10 +13,11 @@ from aw_core.control.axis import Axis, visited_by
 from aw_core.control.policy import Policy
 from aw_core.errors import AWError, Unsolvable
 from aw_core.models.dynamics import Dynamics
-from aw_core.models.expression import Array, Expr, call, evaluate, names, substitute
-from aw_core.models.timeline import Timeline, timeline
+from aw_core.models.expression import Array, Expr, call, evaluate, names
+from aw_core.models.timeline import Timeline
 from aw_core.progress import Progress, report
 from aw_core.simulation import pool
+from aw_core.simulation.costing import timeline_of
 from aw_core.simulation.lattice import Lattice
 from aw_core.simulation.planning import PERTURBED, REFERENCE
 
@@ -69,7 +70,7 @@ class Equation:
         self.in_step = self.shared or (even and mu.diffusion.timeless and nu.diffusion.timeless)
         """Whether the chains jump equally often, as the monotone scheme needs."""
 
-        of_cost = timeline([substitute(running, {"y": nu.model.x0})], mu.horizon, mu.model.x0)
+        of_cost = timeline_of(running, mu, nu)
         self.times = Timeline.merged([mu.timeline, nu.timeline, of_cost]).nodes(_SPANS)
         self._paces: dict[int, Array] = {}
         self._grids: dict[tuple[int, int], list[Array]] = {}
@@ -126,7 +127,7 @@ class Equation:
             for nodes, offset in zip((x, y), mesh.offsets, strict=True)
         )
         values[1:-1, 1:-1] = evaluate(formula, t=t, x=off_x[:, None], y=off_y)
-        if self.shared and any(mesh.offsets):
+        if self.shared and mesh.offsets[0] != mesh.offsets[1]:
             np.fill_diagonal(values[1:-1, 1:-1], evaluate(formula, t=t, x=x, y=x))
         if mesh.hopeful:
             values[1:-1, 1:-1] -= _sag(formula, t, x, y)

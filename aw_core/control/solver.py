@@ -104,6 +104,8 @@ def solve(
             error = max(error, abs(best) / 100 / 2 ** (finest.level - start - 2))
         if bent:
             error = max(error, 0.75 * abs(fine - coarse), misplacement(equation, value, finest))
+        # Sources of error too small to show in three grids, such as the treatment of an edge.
+        error = max(error, min(2e-5 * abs(best), 10 * abs(coarse - rough)))
         return _Limit(best, error + 2 * tails + rounding, finest)
 
     def enough(found: _Limit) -> bool:
@@ -128,14 +130,11 @@ def solve(
             "within one cell or a drift swamps the noise"
         )
 
-    coupling, middle = "switching", best.finest._replace(level=best.finest.level - 1)
-    for name, rho in (("synchronous", 1), ("mirror", -1)):
-        if (
-            value(middle._replace(rho=rho)) - value(middle)
-            <= min(error, stakes / 200) + 1e-5 * stakes + rounding
-        ):
-            coupling = name
-            break
+    # The choice is judged on the next coarser grid, whose own error is about four times as large.
+    middle = best.finest._replace(level=best.finest.level - 1)
+    good = value(middle) + min(4 * error, stakes / 200) + 1e-5 * stakes + rounding
+    constant = {"synchronous": middle._replace(rho=1), "mirror": middle._replace(rho=-1)}
+    coupling = next((name for name, mesh in constant.items() if value(mesh) <= good), "switching")
     return Solution(best.value, error, coupling, solution(best.finest)[1])
 
 

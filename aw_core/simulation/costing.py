@@ -18,16 +18,18 @@ def timelines_of(cost: Cost, tracks: Sequence[Track]) -> list[Timeline]:
     """What a cost does in t, between the first track and each of the others."""
     if isinstance(cost, PowerCost) or "t" not in names(cost.running):
         return []
-    return [_timeline(cost.running, tracks[0].known, track.known) for track in tracks[1:]]
+    return [timeline_of(cost.running, tracks[0].known, track.known) for track in tracks[1:]]
 
 
 @lru_cache(maxsize=64)
-def _timeline(running: Expr, first: Dynamics, second: Dynamics) -> Timeline:
-    # Many costs vanish at the start, and would show nothing there.
+def timeline_of(running: Expr, first: Dynamics, second: Dynamics) -> Timeline:
+    """What a running cost does in t."""
+    # Many costs vanish at the start, or even far around it, and would show nothing there.
+    weights = _parts_in_time(running)
     start = first.model.x0, second.model.x0
     nearby = [(start[0] + a * first.scale, start[1] - a * second.scale) for a in (0.37, -0.29)]
     found = Timeline.merged(
-        timeline([substitute(running, {"y": Call("+", ("x", y - x))})], first.horizon, x)
+        timeline([substitute(running, {"y": Call("+", ("x", y - x))}), *weights], first.horizon, x)
         for x, y in (start, *nearby)
     )
     if found.sizes.min() <= 1e-9 * first.horizon:
@@ -35,6 +37,15 @@ def _timeline(running: Expr, first: Dynamics, second: Dynamics) -> Timeline:
         for x, y in [start] if pole < 1e-8 * first.horizon else nearby:
             _check_pole(substitute(running, {"x": x, "y": y}), found.nodes(1), pole)
     return found
+
+
+def _parts_in_time(formula: Expr) -> list[Expr]:
+    """The largest parts of a formula that depend on t alone."""
+    if not isinstance(formula, Call):
+        return []
+    if names(formula) == ("t",):
+        return [formula]
+    return [part for arg in formula.args for part in _parts_in_time(arg)]
 
 
 def _check_pole(running: Expr, nodes: Array, pole: float) -> None:

@@ -87,6 +87,7 @@ def test_units_do_not_matter(unit, clock):
         (BROWNIAN, {"terminal": "(x > 2)*(y > 0.2)", "sense": "max"}, norm.sf(2)),
         (SDE("0", "1", 1), {"cost": CAPPED, "sense": "max"}, 1),
         (BROWNIAN, {"terminal": "abs(abs(x - y) - 0.46)"}, 0),
+        (BROWNIAN, {"terminal": "(x > 0.9)*(y > 0.9)", "sense": "max"}, norm.sf(0.9)),
         (BROWNIAN, {"terminal": "exp(3x)"}, math.exp(4.5)),
     ],
 )
@@ -95,6 +96,29 @@ def test_an_awkward_problem_is_inside_its_interval_or_refused(nu, problem, truth
         assert holds(bicausal_value(BROWNIAN, nu, **problem, method="pde", budget=1e8), truth)
     except Unsolvable:
         assert "abs(x - y) > 0" not in problem.values()
+
+
+@pytest.mark.parametrize(
+    ("cost", "truth"),
+    [
+        ("sign(t - 0.81)*x*y", -0.2283),
+        ("(t > 0.9)*(t < 0.92)*x*y", -0.0182),
+        ("1 + 100*(t > 0.31)*(t < 0.32)*x*y", 0.685),
+        ("exp(-((t - 0.5)/0.002)^2)*x*y", -0.001 * math.pi**0.5),
+        ("exp(-100t)*x*y", -1e-4),
+    ],
+)
+def test_the_grid_follows_a_weight_in_t_where_the_cost_starts_at_zero(cost, truth):
+    assert holds(bicausal_value(BROWNIAN, BROWNIAN, cost, method="pde"), truth)
+
+
+def test_a_brief_burst_of_noise_does_not_change_the_coupling():
+    mu, nu = SDE("0", "0.2x", 100), SDE("0", "(0.3 + (t > 0.31)*(t < 0.32))*x", 100)
+    found = bicausal_value(mu, nu, terminal="max(x - y, 0)", method="pde")
+    assert holds(found, 100 * (2 * norm.cdf((0.99 * 0.1**2 + 0.01 * 1.1**2) ** 0.5 / 2) - 1))
+    assert found.coupling == "synchronous"
+    with pytest.raises(AWError, match="broadcast"):
+        found.correlation(0.5, [1, 2], [1, 2, 3])
 
 
 def test_where_the_equation_fails_the_value_is_called_a_bound():
