@@ -8,6 +8,7 @@ from aw_core.control.value import BicausalValue, bicausal_value
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
+from aw_core.fitting.api import Fit, fit
 from aw_core.models.sde import SDE
 from aw_core.simulation.paths import simulate
 from aw_core.simulation.transformation import Transformation
@@ -18,11 +19,13 @@ __all__ = [
     "AWError",
     "BicausalValue",
     "Estimate",
+    "Fit",
     "Stopping",
     "Transformation",
     "aw_distance",
     "aw_sweep",
     "bicausal_value",
+    "fit",
     "optimal_stopping",
     "simulate",
 ]

@@ -84,6 +84,7 @@ def main() -> None:
             for key in [key for key in FAMILIES if key != "sign"][::3]:
                 option = offered(page, picker, TITLES[key])
                 families.append(_seconds(page, "pointerup", option.click))
+            choose(page, picker, TITLES["sign"])
             choose(page, picker, TITLES[TYPED])
             for formula in _FORMULAS:
                 box = page.get_by_role("textbox", name="Drift b(t, x)")

@@ -22,19 +22,11 @@ START = "x(0)"
 """Stands for the starting point wherever a parameter is named. No parameter can be called so."""
 
 
-class _Parameters(Mapping[str, float]):
-    """Parameter values that cannot change, and so can be hashed."""
+class FrozenValues(Mapping[str, float]):
+    """Numbers by name that cannot change, and so can be hashed."""
 
     def __init__(self, values: Mapping[str, float]) -> None:
-        if not isinstance(values, Mapping):
-            raise AWError("params must map names to numbers, as in {'kappa': 1.0}.")
-        for name in values:
-            if not isinstance(name, str) or not NAME.fullmatch(name) or name in RESERVED:
-                raise AWError(
-                    f"{reprlib.repr(name)} cannot name a parameter. Use letters, digits and _, "
-                    "beginning with a letter, and avoid x, t, pi and the functions' names."
-                )
-        self._values = {k: checks.real(f"The parameter {k}", v) for k, v in values.items()}
+        self._values = dict(values)
 
     def __getitem__(self, name: str) -> float:
         return self._values[name]
@@ -50,6 +42,21 @@ class _Parameters(Mapping[str, float]):
 
     def __repr__(self) -> str:
         return repr(self._values)
+
+
+class _Parameters(FrozenValues):
+    """A model's parameters, checked."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        if not isinstance(values, Mapping):
+            raise AWError("params must map names to numbers, as in {'kappa': 1.0}.")
+        for name in values:
+            if not isinstance(name, str) or not NAME.fullmatch(name) or name in RESERVED:
+                raise AWError(
+                    f"{reprlib.repr(name)} cannot name a parameter. Use letters, digits and _, "
+                    "beginning with a letter, and avoid x, t, pi and the functions' names."
+                )
+        super().__init__({k: checks.real(f"The parameter {k}", v) for k, v in values.items()})
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,130 @@
+"""Fit a model's parameters to a time series, by maximum likelihood."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from aw_core.errors import AWError
+from aw_core.fitting.estimation import estimate
+from aw_core.fitting.findings import findings
+from aw_core.fitting.observations import Observations, observations
+from aw_core.fitting.region import Region
+from aw_core.fitting.residuals import residual_notes
+from aw_core.models.expression import Array, names
+from aw_core.models.sde import SDE, FrozenValues, require_model, written
+from aw_core.models.tokens import span, tokenise
+from aw_core.progress import Progress
+
+MAX_PARAMETERS = 12
+_LEAST_VALUES, _VALUES_EACH = 10, 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    """A fitted model, and how far it can be trusted."""
+
+    model: SDE
+    """It starts at the last observation, and its time t counts from there."""
+    stderr: Mapping[str, float]
+    """Robust to heavy tails. 0 for a fixed parameter, and infinite if the data cannot tell."""
+    log_likelihood: float
+    """Of all observations after the first, given that one."""
+    aic: float
+    converged: bool
+    notes: tuple[str, ...]
+    residuals: Array = field(repr=False, compare=False)
+    """One for each step. They are independent and standard normal if the model is right."""
+    _region: Region = field(repr=False)
+
+    def radius(self, T: float = 1.0, p: float = 2, *, progress: Progress = None) -> float:
+        """The distance AW_p over [0, T] within which the true model lies, with 95% confidence.
+
+        It is the largest distance from `model` over the parameters' confidence region, and so it
+        assumes that the family is right.
+        """
+        return self._region.radius(T, p, progress)
+
+
+def region_of(found: Fit) -> Region:
+    """The confidence region, which the app draws and puts in links."""
+    return found._region
+
+
+def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str] = ()) -> Fit:
+    """Fit the parameters of `model`, whose own values need not be near the right ones.
+
+    `series` is a pandas Series or an array. Dates in its index give the times, in years; without
+    an index of times, `dt` is the time between observations. Those in `fixed` are not fitted.
+    """
+    free = _free(require_model("The model", model), fixed)
+    data = observations(series, dt)
+    _check(data, len(free))
+    found = estimate(model, free, data)
+
+    steps, last = data.steps, float(data.times[-1])
+    formulas = [_later(text, model, last) for text in (model.drift, model.diffusion)]
+    fitted = SDE(formulas[0], formulas[1], data.values[-1], found.values)
+    region = Region.around(fitted, found.names, found.logarithmic, found.axes, len(steps.x))
+    notes = [*data.notes, *findings(found, region, steps), *residual_notes(found.residuals, steps)]
+    if formulas != [model.drift, model.diffusion]:
+        notes.append(f"The fitted model's time starts at the last observation, t = {last:.6g}.")
+    found.residuals.flags.writeable = False
+    errors = dict.fromkeys(model.params, 0.0) | dict.fromkeys(found.held, math.inf)
+    return Fit(
+        model=fitted,
+        stderr=FrozenValues(errors | region.stderr),
+        log_likelihood=found.log_likelihood,
+        aic=2 * len(found.names) - 2 * found.log_likelihood,
+        converged=found.converged,
+        notes=tuple(notes),
+        residuals=found.residuals,
+        _region=region,
+    )
+
+
+def _free(model: SDE, fixed: Iterable[str]) -> list[str]:
+    """The parameters to fit, in the order of the formulas."""
+    if not isinstance(fixed, Iterable):
+        raise AWError("fixed must list names of parameters, as in fixed=['gamma'].")
+    held = [fixed] if isinstance(fixed, str) else list(fixed)
+    for name in held:
+        if not isinstance(name, str) or name not in model.params:
+            known = ", ".join(model.params) or "none"
+            raise AWError(f"The model has no parameter {name!r} to fix. Its parameters: {known}.")
+    order = dict.fromkeys(
+        [*(name for tree in written(model) for name in names(tree)), *model.params]
+    )
+    free = [name for name in order if name in model.params and name not in held]
+    if not free:
+        raise AWError(
+            "The model has no parameter to fit. Name some, as in SDE('-k*x', 's', params={'k': 1, "
+            "'s': 1})."
+        )
+    if len(free) > MAX_PARAMETERS:
+        raise AWError(f"At most {MAX_PARAMETERS} parameters can be fitted. Name some in fixed.")
+    return free
+
+
+def _check(data: Observations, parameters: int) -> None:
+    least = max(_LEAST_VALUES, _VALUES_EACH * parameters + 1)
+    if len(data.values) < least:
+        raise AWError(
+            f"The series has too few points: {len(data.values)}, where this model needs at least "
+            f"{least}. Give more data, or fit fewer parameters."
+        )
+    if np.ptp(data.values) <= 1e-14 * np.abs(data.values).max():
+        raise AWError(
+            f"The series is constant at {data.values[0]:.6g}, so there is nothing to fit. Check "
+            "that it is the right column."
+        )
+
+
+def _later(text: str, model: SDE, time: float) -> str:
+    """A formula whose t counts from `time`."""
+    places = [span(token) for token in tokenise(text, model.params) if token == "t"]
+    for start, end in reversed(places if time else []):
+        text = f"{text[:start]}(t {'+-'[time < 0]} {abs(time):.12g}){text[end:]}"
+    return text

@@ -1,0 +1,158 @@
+"""From a rough search to the maximum of the accurate likelihood."""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_core.errors import AWError
+from aw_core.fitting.information import first_axes, redundant, sensitivities, threshold_error
+from aw_core.fitting.likelihood import Likelihood
+from aw_core.fitting.newton import Peak, climb
+from aw_core.fitting.observations import Observations
+from aw_core.fitting.roles import Roles
+from aw_core.fitting.search import Point, Search
+from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.expression import Array, evaluate
+from aw_core.models.sde import SDE, written
+
+
+class Estimation(NamedTuple):
+    values: Point
+    names: list[str]
+    """Of the parameters that were estimated."""
+    logarithmic: list[bool]
+    axes: Array
+    """A square root of their covariance."""
+    held: dict[str, list[str]]
+    """Parameters that the data cannot tell, each with those that it cannot tell them from."""
+    roles: Roles
+    log_likelihood: float
+    converged: bool
+    residuals: Array
+    roughness: float
+
+
+def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
+    """Estimate the `free` parameters, or as many of them as the data can tell apart."""
+    search, start, held = _rough(model, free, data)
+    names = search.free
+    logarithmic = [name in search.roles.factors for name in names]
+
+    def known(values: Point) -> Dynamics:
+        return dynamics(replace(model, x0=data.values[0], params=values), float(np.ptp(data.times)))
+
+    likelihood = Likelihood(written(model), data.steps, _zeros(known(start), data))
+    centre = np.array([start[name] for name in names])
+
+    def values_at(moves: Array) -> Point:
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = np.where(logarithmic, centre * np.exp(moves), centre + moves)
+        return start | dict(zip(names, values.tolist(), strict=True))
+
+    def terms(moves: Array) -> Array:
+        return likelihood.terms(values_at(moves))
+
+    def climb_from(moves: Array) -> Peak:
+        values = values_at(moves)
+        sizes = np.where(logarithmic, [values[name] for name in names], 1.0)
+        return climb(terms, moves, first_axes(sensitivities(search, values, names) * sizes))
+
+    likelihood.adapt(known(start))
+    if len(broken := np.flatnonzero(~np.isfinite(likelihood.terms(start)))):
+        raise _outside(data, int(broken[0]) + 1, "a step there has no likelihood")
+    peak = climb_from(np.zeros(len(names)))
+    if not peak.converged:
+        # The peak may lie beyond an infinite value, as η's does when κ changes sign.
+        turns = -2 * np.diag(np.where(logarithmic, 0.0, centre + peak.point))
+        mirrors = peak.point + np.array([*turns, *map(sum, combinations(turns, 2))])
+        mirrors = mirrors[(mirrors != peak.point).any(axis=1)]
+        heights = np.nan_to_num([terms(moves).sum() for moves in mirrors], nan=-np.inf)
+        if len(mirrors) and heights.max() > peak.height - 5:
+            peak = max(peak, climb_from(mirrors[heights.argmax()]), key=lambda one: one.height)
+    for _ in range(2):
+        if peak.converged and likelihood.adapt(known(values_at(peak.point))):
+            peak = climb(terms, peak.point, peak.axes)
+
+    values, axes = values_at(peak.point), peak.robust.copy()
+    for index, name in enumerate(names):
+        if name in search.roles.thresholds:
+            widening = threshold_error(search, values, name) / np.linalg.norm(axes[index])
+            axes[index] *= max(widening, 1.0)
+    return Estimation(
+        values, names, logarithmic, axes, held, search.roles, peak.height, peak.converged,
+        likelihood.residuals(values), likelihood.roughness,
+    )  # fmt: skip
+
+
+def _rough(
+    model: SDE, free: list[str], data: Observations
+) -> tuple[Search, Point, dict[str, list[str]]]:
+    """Roughly the best values, with the parameters that add nothing held as they were given."""
+    given, held = dict(model.params), dict[str, list[str]]()
+    while True:
+        search = Search(written(model), [name for name in free if name not in held], data.steps)
+        if (point := search.best(given)) is None:
+            raise _undefined(model, data, bool(search.roles.thresholds))
+        point = _positive(search, point)
+        idle = redundant(sensitivities(search, point, search.free), search.free)
+        if not idle:
+            return search, point, held
+        if len(idle) == len(search.free):
+            raise AWError("No parameter changes the model on this data. Check the formulas.")
+        held |= idle
+        # A factor of zero would silence the parameters that it multiplies.
+        given |= {name: given[name] or 1.0 for name, others in idle.items() if others}
+
+
+def _positive(search: Search, point: Point) -> Point:
+    """The same model, with plus signs where the sign makes no difference."""
+    negative = [name for name, value in point.items() if value < 0 and name in search.free]
+    with np.errstate(all="ignore"):
+        for names in (negative, *([name] for name in negative)):
+            flipped = point | {name: abs(point[name]) for name in names}
+            if all(np.array_equal(f(flipped), f(point)) for f in (search.drift, search.noise)):
+                point = flipped
+    return point
+
+
+def _zeros(known: Dynamics, data: Observations) -> list[float]:
+    """Where the noise vanishes beside the data. It must not do so among them."""
+    x = data.values
+    roots = [root for root in known.diffusion.roots if known.diffusion.vanishes_at(root)]
+    for root in roots:
+        if x.min() <= root <= x.max():
+            beyond = (x - root) * np.sign(np.median(x) - root) <= 0
+            raise _outside(data, int(beyond.argmax()), f"its noise vanishes at {root:.6g}")
+    # One that moves with the parameters is no landmark to keep.
+    nudged = {name: value * 1.001 for name, value in known.model.params.items()}
+    sigma = written(known.model).diffusion
+    return [r for r in roots if evaluate(sigma, x=r, t=data.times[0], **nudged) == 0]
+
+
+def _undefined(model: SDE, data: Observations, thresholds: bool) -> AWError:
+    """Explain why no parameters give the data a likelihood."""
+    values = dict.fromkeys(model.params, 1.0) | {n: v for n, v in model.params.items() if v}
+    values |= {"x": data.values, "t": data.times}  # type: ignore[dict-item]
+    drift, noise = (evaluate(tree, **values) for tree in written(model))
+    for fault, where in (
+        (f"the drift {model.drift} is not finite there", ~np.isfinite(drift)),
+        (f"the diffusion {model.diffusion} is not finite there", ~np.isfinite(noise)),
+        ("its noise vanishes there", noise == 0),
+    ):
+        if where.any():
+            return _outside(data, int(where.argmax()), fault)
+    if thresholds:
+        return AWError("No threshold leaves enough data on each side. Hold it with fixed.")
+    return AWError(
+        "The series follows the drift exactly, or its numbers overflow the formulas. Check that it "
+        "is the right column, or measure it in other units."
+    )
+
+
+def _outside(data: Observations, index: int, reason: str) -> AWError:
+    return AWError(
+        f"The value {data.place(index)} is outside the model's domain: {reason}. Choose another "
+        "model, or leave out or shift such values."
+    )

@@ -1,0 +1,90 @@
+"""A model's formulas as one step between observations sees them."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from aw_core.models.calculus import derivative
+from aw_core.models.expression import (
+    OPERATIONS,
+    SWITCHES,
+    Array,
+    Call,
+    Expr,
+    call,
+    names,
+    substitute,
+)
+from aw_core.simulation.kernel.program import flatten
+
+Values = Mapping[str, Any]
+
+STEP, REACH = "(step)", "(reach)"
+"""The step's length, and how far its noise carries. No parameter can have these names."""
+
+
+def gauss_rule(count: int) -> tuple[Array, Array]:
+    """The nodes and weights of Gauss and Legendre's rule on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def evaluator(*outputs: Expr) -> Callable[[Values], list[Any]]:
+    """A function that evaluates some formulas, and computes each part that they share once."""
+    lines, results = flatten(outputs)
+    variables = {name for output in outputs for name in names(output)}
+
+    def run(values: Values) -> list[Any]:
+        found: list[Any] = []
+        for op, operands in lines:
+            if operands:
+                found.append(OPERATIONS[op](*(found[i] for i in operands)))
+            else:
+                found.append(values[op] if op in variables else float(op))
+        return [found[i] for i in results]
+
+    return run
+
+
+def at_share(formula: Expr, share: float) -> Expr:
+    """A formula at some share of the way through a step."""
+    return substitute(formula, {"t": call("+", "t", call("*", float(share), STEP))})
+
+
+def over_step(formula: Expr, power: float = 1.0) -> Expr:
+    """A formula's mean, or root mean square, over the times of a step."""
+    if "t" not in names(formula):
+        return formula
+    terms = (
+        call("*", float(weight), call("^", at_share(formula, share), power))
+        for share, weight in zip(*gauss_rule(3), strict=True)
+    )
+    return call("^", reduce(lambda a, b: call("+", a, b), terms), 1 / power)
+
+
+def blurred(formula: Expr) -> Expr:
+    """A formula with each jump spread over the ground that a step covers.
+
+    A path that starts near a threshold spends part of its step on each side. The exact likelihood
+    is therefore smooth in the threshold, and so is this one.
+    """
+    if not isinstance(formula, Call):
+        return formula
+    args = [blurred(arg) for arg in formula.args]
+    if formula.op not in SWITCHES or not {"x", "t"} & set(names(formula)):
+        return call(formula.op, *args)
+    gap = args[0] if formula.op == "sign" else call("-", *args)
+    swapped = {"x": "t", "t": "x"}
+    in_time = substitute(derivative(substitute(gap, swapped)), swapped)
+    width = call(
+        "+",
+        call("*", call("abs", derivative(gap)), call("*", 0.55, REACH)),
+        call("*", call("abs", in_time), call("*", 0.15, STEP)),
+    )
+    widths = call("/", gap, call("+", width, 1e-60))
+    side = call("tanh", call("max", call("min", widths, 20.0), -20.0))
+    if formula.op == "sign":
+        return side
+    return call("+", 0.5, call("*", 0.5 if formula.op in (">", ">=") else -0.5, side))

@@ -1,0 +1,185 @@
+"""The likelihood of a model's steps, accurate when observations are far apart.
+
+In the Lamperti coordinate y = ∫dx/σ the noise has size 1, and only the drift a(y) is left. Around
+each observation that drift is replaced by one whose transition law is known: a line (Shoji and
+Ozaki, 1998), or c/y + Ly near an edge at which the noise dies steeply. The first is exact for
+Ornstein–Uhlenbeck and geometric Brownian motion, and the second for Cox–Ingersoll–Ross. If neither
+is close enough, the backward equation gives each step's mean and variance.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aw_core.fitting.formulas import (
+    REACH,
+    STEP,
+    Values,
+    at_share,
+    blurred,
+    evaluator,
+    gauss_rule,
+    over_step,
+)
+from aw_core.fitting.laws import Law, gaussian, radial
+from aw_core.fitting.moments import Moments
+from aw_core.fitting.observations import Steps
+from aw_core.models.calculus import derivative
+from aw_core.models.dynamics import Dynamics
+from aw_core.models.expression import Array, call, names
+from aw_core.models.sde import Formulas
+
+_CHUNK = 8192  # Steps at a time, so that the work stays in the processor's cache.
+_TOO_ROUGH = 0.15
+
+
+class _Piece(NamedTuple):
+    """Some steps, with what does not depend on the parameters."""
+
+    rows: Any
+    steps: Steps
+    nodes: Array
+    weights: Array
+    """(nodes, steps): a quadrature rule from each step's start to its end."""
+    edge: Array | None
+    """The edge that each step is near, if the steps are."""
+
+
+class Likelihood:
+    """For one pair of formulas and one series. `zeros` are the states at which σ vanishes."""
+
+    def __init__(self, formulas: Formulas, steps: Steps, zeros: Sequence[float]) -> None:
+        self.steps, self.count = steps, len(steps.x)
+        drift, noise = (blurred(tree) for tree in formulas)
+        b, sigma = over_step(drift), over_step(noise, power=2.0)
+        a = call("-", call("/", b, sigma), call("*", 0.5, derivative(sigma)))
+        slope = call("*", sigma, derivative(a))
+        early, late = (at_share(drift, share) for share in (0.25, 0.75))
+        rise = call("/", call("-", late, early), sigma) if "t" in names(drift) else 0.0
+        self._local = evaluator(a, slope, call("*", sigma, derivative(slope)), rise)
+        self._sigma, self._with_slope = evaluator(sigma), evaluator(sigma, derivative(sigma))
+        self._raw_sigma = evaluator(at_share(formulas.diffusion, 0.5))
+        self._blurs = REACH in names(a)
+        self._even_noise = "x" not in names(sigma)
+
+        marks = np.array(zeros, dtype=float)
+        self._zeros = None
+        if len(marks):
+            self._zeros = marks[np.abs((steps.x + steps.to) / 2 - marks[:, None]).argmin(axis=0)]
+        self._near = np.zeros(self.count, dtype=bool)
+        self._pieces = self._cut()
+        self._coefficients = evaluator(drift, noise)
+        self._grid: Moments | None = None
+        self.roughness = 0.0
+        """About the bias, in standard errors, from the bend that the steps' laws leave out."""
+
+    def adapt(self, known: Dynamics) -> bool:
+        """Choose each step's law to suit a model of this form, and say whether much changed.
+
+        The choice then stays, which keeps the likelihood smooth.
+        """
+        _, h, x, _ = self.steps
+        near = close = np.zeros(self.count, dtype=bool)
+        with np.errstate(all="ignore"):
+            values = self._values(known.model.params, self.steps)
+            a, slope, bend, _ = self._local(values)
+            if self._zeros is not None:
+                depth, power = self._depth(values, x, self._zeros)
+                close = (power < 0.95) & (depth**2 < 16 * h)
+                near = close | ((power < 0.95) & (np.abs(bend) * h**1.5 > 1e-3))
+                outwards = np.sign((x - self._zeros) * self._sigma(values)[0])
+                bend = np.where(near, bend - (a - outwards * depth * slope) / depth**2, bend)
+            skew = np.where(close, 0.0, np.minimum(np.abs(bend) * h**1.5, 1.0))
+        self.roughness = float(np.mean(skew ** (4 / 3)) * np.sqrt(self.count) / 6)
+        changed = False
+        if known.timeless and (self._grid or not self.roughness < _TOO_ROUGH):
+            changed, near, self.roughness = self._grid is None, close, 0.0
+            self._grid = self._grid or Moments(known, self.steps)
+        changed |= np.count_nonzero(near != self._near) > 0.2 * self._near.sum()
+        self._near = near
+        self._pieces = self._cut()
+        return bool(changed)
+
+    def terms(self, params: Values) -> Array:
+        """The log density of each step. It is NaN where the model is undefined."""
+        return self._gather(params, lambda law, log_sigma: law.log_density() - log_sigma)
+
+    def residuals(self, params: Values) -> Array:
+        """The steps as normal scores, which are independent and standard if the model is right."""
+        return self._gather(params, lambda law, _: law.score())
+
+    def _gather(self, params: Values, pick: Callable[[Law, Array], Array]) -> Array:
+        found = np.empty(self.count)
+        with np.errstate(all="ignore"):
+            solved = None
+            if grid := self._grid:
+                place = {**params, "x": grid.middles, REACH: 1.5 * grid.cells}
+                solved = grid.laws(*np.broadcast_arrays(*self._coefficients(place), grid.cells)[:2])
+            for piece in self._pieces:
+                law = (
+                    solved(piece.steps)
+                    if solved and piece.edge is None
+                    else self._law(params, piece)
+                )
+                found[piece.rows] = pick(*law)
+        return found
+
+    def _law(self, params: Values, piece: _Piece) -> tuple[Law, Array]:
+        """The law of the steps in y, and the logarithm of dx/dy at their ends."""
+        _, h, x, to = piece.steps
+        values = self._values(params, piece.steps)
+        (last,) = self._sigma(values | {"x": to})
+        if self._even_noise:
+            move = (to - x) / last
+        else:
+            move = (piece.weights / self._sigma(values | {"x": piece.nodes})[0]).sum(axis=0)
+        if piece.edge is None:
+            return gaussian(move, h, *self._local(values)), np.log(np.abs(last))
+        # The coordinate grows away from the edge. Its origin is found from the nearer end.
+        outwards = np.sign(x - piece.edge) * np.sign(last)
+        inner = np.where(np.abs(to - piece.edge) < np.abs(x - piece.edge), to, x)
+        depth, power = self._depth(values, inner, piece.edge)
+        start = depth + (inner != x) * np.abs(move)
+        # Right at the edge c/y hides Ly in its rounding, so the drift is read a little further in.
+        further = np.maximum(1.0, np.sqrt(h) / 4 / start) ** (1 / np.maximum(1 - power, 0.05))
+        probe = piece.edge + (x - piece.edge) * further
+        a, slope, *_ = self._local(values | {"x": probe})
+        y = self._depth(values, probe, piece.edge)[0]
+        push, rate = y * (outwards * a - y * slope) / 2, (outwards * a / y + slope) / 2
+        return radial(start, outwards * move, h, push, rate), np.log(np.abs(last))
+
+    def _values(self, params: Values, steps: Steps) -> dict[str, Any]:
+        values = {**params, "t": steps.t, "x": steps.x, STEP: steps.h}
+        if self._blurs:
+            values[REACH] = np.abs(self._raw_sigma(values)[0]) * np.sqrt(steps.h)
+        return values
+
+    def _depth(self, values: dict[str, Any], x: Array, edge: Array) -> tuple[Array, Array]:
+        """∫dx/σ from the edge, if σ is a power of the distance as it is at x; and that power."""
+        sigma, slope = self._with_slope(values | {"x": x})
+        power = (x - edge) * slope / sigma
+        return np.abs((x - edge) / sigma) / np.maximum(1 - power, 0.01), power
+
+    def _cut(self) -> list[_Piece]:
+        return [
+            self._piece(rows[first : first + _CHUNK], near)
+            for near in (False, True)
+            for rows in [np.flatnonzero(self._near == near)]
+            for first in range(0, len(rows), _CHUNK)
+        ]
+
+    def _piece(self, rows: NDArray[np.intp], near: bool) -> _Piece:
+        steps = self.steps.at(rows)
+        shares, weights = np.array(gauss_rule(3))[..., None]
+        if self._zeros is None:
+            move = steps.to - steps.x
+            return _Piece(rows, steps, steps.x + shares * move, weights * move, None)
+        # 1/σ is steep near a zero, but smooth in the logarithm of the distance from it.
+        edge = self._zeros[rows]
+        growth = np.log((steps.to - edge) / (steps.x - edge))
+        if (most := np.abs(growth).max()) > 2:
+            shares, weights = np.array(gauss_rule(10 if most < 20 else 30))[..., None]
+        away = (steps.x - edge) * np.exp(shares * growth)
+        return _Piece(rows, steps, edge + away, weights * growth * away, edge if near else None)

@@ -1,0 +1,169 @@
+"""A series as the steps between its observations, and the times that its index stands for."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aw_core import checks
+from aw_core.errors import AWError
+from aw_core.models.expression import Array
+
+_TRADING_DAYS, _WEEKDAYS, _DAYS = 252, 260.9, 365.25
+
+
+class Steps(NamedTuple):
+    """The transitions of a series: from the state `x` at time `t` to `to`, a time `h` later."""
+
+    t: Array
+    h: Array
+    x: Array
+    to: Array
+
+    def at(self, rows: Any) -> "Steps":
+        return Steps(*(column[rows] for column in self))
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Values at increasing times."""
+
+    times: Array
+    values: Array
+    labels: Any
+    """What the user calls each observation: its date, time or position."""
+    notes: tuple[str, ...]
+
+    @property
+    def steps(self) -> Steps:
+        return Steps(self.times[:-1], np.diff(self.times), self.values[:-1], self.values[1:])
+
+    def place(self, index: int) -> str:
+        """An observation, in words."""
+        return f"{self.values[index]:.6g} at {_label(self.labels[index])}"
+
+
+def observations(series: Any, dt: float | None) -> Observations:
+    """Read a pandas Series, a frame of one column, or an array."""
+    dt = None if dt is None else checks.positive("dt", dt)
+    data, notes = _as_series(series), []
+    if missing := int(data.isna().sum()):
+        notes.append(
+            f"{missing:,} missing {'value was' if missing == 1 else 'values were'} skipped."
+        )
+    positional = data.index.dtype.kind in "iu" and _counts_rows(data.index)
+    data = data.dropna()
+    if len(data) < 2:
+        raise AWError(f"The series has {len(data)} of the values that a fit needs. Give more data.")
+    if len(wrong := data.index[np.isinf(data.to_numpy())]):
+        raise AWError(f"The value at {_label(wrong[0])} is infinite. Correct it, or leave it out.")
+
+    if data.index.dtype.kind in "Miuf" and not data.index.is_monotonic_increasing:
+        if data.index.hasnans:
+            raise AWError("Some times in the index are missing. Fill them in, or drop those rows.")
+        data = data.sort_index(kind="stable")
+        notes.append("The observations were put in order of time.")
+    times, assumed = _times(data.index, dt, positional)
+    if len(repeated := np.flatnonzero(np.diff(times) <= 0)):
+        raise AWError(
+            f"The time {_label(data.index[repeated[0]])} appears twice. Keep one value for each "
+            "time."
+        )
+    return Observations(times, data.to_numpy(), data.index, (*notes, *assumed))
+
+
+def _as_series(series: Any) -> Any:
+    """A Series of floats, with its periods or date objects as timestamps."""
+    import pandas as pd
+
+    try:
+        if not isinstance(series, pd.Series | pd.DataFrame):
+            series = np.ma.filled(np.ma.array(series, dtype=float), np.nan)
+        table = pd.DataFrame(series)
+        if table.shape[1] == 1 and table.dtypes.iloc[0].kind in "Mmc":
+            raise TypeError
+        table = table.astype(float)
+    except (TypeError, ValueError):
+        raise AWError(
+            "The series must be a pandas Series or an array of numbers. For a file, call "
+            "read_series first."
+        ) from None
+    if table.shape[1] != 1:
+        raise AWError(f"The data has {table.shape[1]:,} columns. Pass just one of them.")
+    data, index = table.iloc[:, 0], table.index
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif index.inferred_type in ("date", "datetime"):
+        index = pd.DatetimeIndex(index)
+    elif index.dtype.kind == "m":
+        index = index / pd.Timedelta(days=_DAYS)
+    return data.set_axis(index)
+
+
+def _counts_rows(index: Any) -> bool:
+    """Whether an index only numbers the rows, as pandas' default does, and tells no time."""
+    import pandas as pd
+
+    return isinstance(index, pd.RangeIndex) and index.step == 1 and index.start in (0, 1)
+
+
+def _times(index: Any, dt: float | None, positional: bool) -> tuple[Array, list[str]]:
+    """The times, and what was assumed to find them."""
+    kind = index.dtype.kind
+    if dt is not None:
+        # Whole numbers that count up leave a gap where a row is missing.
+        counting = kind in "iu" and (positional or np.diff(index).min() == 1)
+        rows = index.to_numpy() - index[0] if counting else np.arange(len(index))
+        ignored = [f"The observations are taken as dt = {dt:g} apart, whatever their index says."]
+        return dt * rows.astype(float), [] if counting else ignored
+    if kind == "M":
+        times, note = _years(index)
+        return times, [f"{note} Time is in years, from the first observation."]
+    if kind in "iuf" and not positional:
+        times = index.to_numpy(dtype=float)
+        if np.isfinite(times).all():
+            return times, ["The index gives the times, so rates are per unit of it."]
+    raise AWError(
+        "The series has no dates or times. Give dt, the time between two observations, as in "
+        "dt=1/12 for monthly data with time in years."
+    )
+
+
+def _years(index: Any) -> tuple[Array, str]:
+    """Dates as years. A calendar's uneven months and weekends are not the process's own."""
+    elapsed = ((index - index[0]).total_seconds() / 86_400).to_numpy()
+    local = index.tz_localize(None)
+    days = local.to_numpy().astype("datetime64[D]")
+    gaps = np.diff(days).astype(int)
+    if gaps.min() >= 25:
+        months = np.round(gaps / (_DAYS / 12))
+        if (np.abs(gaps - months * _DAYS / 12) <= 5.5).all():
+            return np.r_[0, months.cumsum()] / 12, "Months count as equally long."
+    weekdays = (local.dayofweek < 5).all() and elapsed[-1] > 7
+    if gaps.min() >= 1 and weekdays and np.mean(gaps == 1) > 0.3:
+        return _trading_years(days)
+    note = "The dates count as calendar time."
+    if gaps.min() == 0 and np.diff(elapsed).max() > 8 * np.median(np.diff(elapsed)):
+        note = (
+            "The dates count as calendar time, with nights and other pauses at their full length."
+        )
+    return elapsed / _DAYS, note
+
+
+def _trading_years(days: NDArray[np.datetime64]) -> tuple[Array, str]:
+    weekdays = np.busday_count(days[:-1], days[1:])
+    short = (weekdays > 1) & (weekdays <= 5)
+    # A few short breaks are holidays. Many of them, or a long one, are missing data.
+    holidays = short & (short.sum() <= 0.07 * len(weekdays) + 2)
+    steps = np.where(holidays | (weekdays == 1), 1.0, weekdays * _TRADING_DAYS / _WEEKDAYS)
+    note = (
+        f"The dates have no weekends, so they count as even trading days, {_TRADING_DAYS} a year."
+    )
+    if breaks := int((steps > 1).sum()):
+        note += f" Breaks other than holidays ({breaks:,}) keep their length."
+    return np.r_[0, steps.cumsum()] / _TRADING_DAYS, note
+
+
+def _label(label: Any) -> str:
+    return str(label).removesuffix(" 00:00:00") if hasattr(label, "year") else f"index {label}"

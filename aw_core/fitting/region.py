@@ -1,0 +1,132 @@
+"""The models that the data cannot rule out, and the distance to the furthest of them."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from aw_core import checks
+from aw_core.distance.api import aw_distance, aw_sweep
+from aw_core.errors import AWError
+from aw_core.models.dynamics import dynamics
+from aw_core.models.expression import Array
+from aw_core.models.sde import SDE
+from aw_core.progress import Progress, report
+
+LEVEL = 0.95
+_ROUNDS = (1.0, 0.4, 0.15)  # How widely each round looks around the furthest model so far.
+
+
+@dataclass(frozen=True)
+class Region:
+    """The 95% confidence ellipsoid around a fitted model. It holds no data."""
+
+    model: SDE
+    names: tuple[str, ...]
+    logarithmic: tuple[bool, ...]
+    """A factor of the noise is measured by its logarithm, so that it keeps its sign."""
+    factor: tuple[tuple[float, ...], ...]
+    """The rows of the covariance's Cholesky factor, each up to its diagonal."""
+    steps: int
+    """The number of transitions behind the fit."""
+
+    @classmethod
+    def around(
+        cls, model: SDE, names: Sequence[str], logarithmic: Sequence[bool], axes: Array, steps: int
+    ) -> "Region":
+        """From any square root of the covariance."""
+        lower = np.linalg.qr(axes.T).R.T
+        rows = tuple(tuple(row[: i + 1]) for i, row in enumerate(lower.tolist()))
+        return cls(model, tuple(names), tuple(logarithmic), rows, steps)
+
+    @property
+    def _axes(self) -> Array:
+        return np.array([row + (0.0,) * (len(self.names) - len(row)) for row in self.factor])
+
+    @property
+    def reach(self) -> float:
+        """How many standard errors the region extends, with Hotelling's allowance for few data."""
+        from scipy.special import fdtri
+
+        count = len(self.names)
+        return float(np.sqrt(count * fdtri(count, max(self.steps - count, 1), LEVEL)))
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        sizes = np.where(self.logarithmic, np.abs(self._centre), 1.0)
+        errors = sizes * np.hypot.reduce(self._axes, axis=1, initial=0.0)
+        return dict(zip(self.names, errors.tolist(), strict=True))
+
+    @property
+    def _centre(self) -> Array:
+        return np.array([self.model.params[name] for name in self.names])
+
+    def _values(self, directions: Array) -> Array:
+        """The parameters (points, names) at some vectors in the unit ball."""
+        moves = self.reach * directions @ self._axes.T
+        scaled = self._centre * np.exp(np.clip(moves, -50, 50))
+        return np.where(self.logarithmic, scaled, self._centre + moves)
+
+    def outline(self, across: str, up: str) -> Array:
+        """The rim (2, points) of the region's shadow on two of its parameters."""
+        pair = [self.names.index(across), self.names.index(up)]
+        plane = np.linalg.qr(self._axes[pair].T)[0]
+        angles = np.linspace(0, 2 * np.pi, 97)
+        return self._values(np.c_[np.cos(angles), np.sin(angles)] @ plane.T)[:, pair].T
+
+    def extremes(self) -> list[dict[str, float]]:
+        """The points of the region at which each parameter is least and largest."""
+        directions = _unit(np.vstack([self._axes, -self._axes]))
+        return [
+            dict(zip(self.names, row, strict=True)) for row in self._values(directions).tolist()
+        ]
+
+    def radius(self, T: float = 1.0, p: float = 2, progress: Progress = None) -> float:
+        """The largest AW_p from the fitted model to one in the region, as far as a search finds."""
+        T, p = checks.positive("T", T), checks.order(p)
+        rng, count = np.random.default_rng(0), len(self.names)
+        best, directions = np.zeros(count), np.vstack([self._axes, -self._axes])
+        try:
+            for done, width in enumerate(_ROUNDS):
+                report(progress, done / (len(_ROUNDS) + 1))
+                nearby = best + width * _unit(rng.normal(size=(2 + 4 * count, count)))
+                directions = _unit(np.vstack([_unit(directions), nearby]))
+                models = [self._model_towards(direction, T) for direction in directions]
+                found = aw_sweep(self.model, models, p=p, T=T, steps=64, paths=512)
+                furthest = int(np.argmax([estimate.cost for estimate in found]))
+                best = directions[furthest]
+                directions = best[None]
+            last = aw_distance(self.model, models[furthest], p=p, T=T, steps=256, paths=8192)
+        except AWError as error:
+            raise AWError(
+                f"There is no radius up to T = {T:g}: the data allows models that cannot be "
+                f"simulated so far. Shorten T, or fit more data or fewer parameters. ({error})"
+            ) from None
+        return last.interval[1]
+
+    def _model_towards(self, direction: Array, T: float) -> SDE:
+        """The model on the rim, or the last before it whose paths keep to the formulas' domain."""
+        found, low, share = self.model, 0.0, 1.0
+        for halving in range(1, 8):
+            values = dict(zip(self.names, self._values(share * direction).tolist(), strict=True))
+            with suppress(AWError):
+                if keeps_to_domain(model := self.model.with_params(**values), T):
+                    found, low = model, share
+            if low == 1.0:
+                break
+            share = low + 0.5**halving
+        return found if keeps_to_domain(self.model, T) else model
+
+
+def keeps_to_domain(model: SDE, T: float) -> bool:
+    """Whether the formulas are defined wherever paths can go, as CIR's are not if κη < 0."""
+    known = dynamics(model, T)
+    x = known.points[(known.points > known.states.low) & (known.points < known.states.high)][::8]
+    x = x[np.abs(x - model.x0) < 10 * known.extent]
+    return not any(np.isnan(known.sample(f.expr, x)).any() for f in (known.drift, known.diffusion))
+
+
+def _unit(vectors: Array) -> Array:
+    scaled = vectors / np.abs(vectors).max(axis=1, keepdims=True)
+    return np.asarray(scaled / np.linalg.norm(scaled, axis=1, keepdims=True))

@@ -1,0 +1,90 @@
+"""What each parameter does in a model's formulas. The search for its value depends on that."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from aw_core.models.expression import SWITCHES, Call, Expr, names, walk
+from aw_core.models.sde import Formulas
+
+
+class Roles(NamedTuple):
+    """Some free parameters, by what they do. The rest have no structure to make use of."""
+
+    linear: tuple[str, ...]
+    """The drift is linear in all of these together, so least squares gives them."""
+    factors: dict[str, float]
+    """The diffusion is proportional to each of these, to this power."""
+    thresholds: tuple[str, ...]
+    """These place a jump."""
+    frequencies: tuple[str, ...]
+    """These set the length of a cycle."""
+
+
+def roles(formulas: Formulas, free: Sequence[str]) -> Roles:
+    drift, diffusion = formulas
+    candidates = [name for name in free if name in names(drift) and name not in names(diffusion)]
+    powers = {name: _power(diffusion, name) for name in free}
+    calls = [node for tree in formulas for node in walk(tree) if isinstance(node, Call)]
+    cycles = [node.args[0] for node in calls if node.op in ("sin", "cos")]
+    return Roles(
+        _most_linear(drift, candidates),
+        {name: power for name, power in powers.items() if power},
+        tuple(name for name in free if any(name in names(jump) for jump in jumps(formulas))),
+        tuple(name for name in free if any(_multiplies(angle, name) for angle in cycles)),
+    )
+
+
+def jumps(formulas: Formulas) -> list[Call]:
+    """The parts of the formulas that jump in x or in t."""
+    return [
+        node
+        for tree in formulas
+        for node in walk(tree)
+        if isinstance(node, Call) and node.op in SWITCHES and {"x", "t"} & set(names(node))
+    ]
+
+
+def _most_linear(drift: Expr, candidates: list[str]) -> tuple[str, ...]:
+    """The largest set that is found by starting from each candidate in turn."""
+    best: list[str] = []
+    for first in reversed(range(len(candidates))):
+        chosen: list[str] = []
+        for name in candidates[first:] + candidates[:first]:
+            chosen += [name] * (_degree(drift, {*chosen, name}) <= 1)
+        best = max(best, chosen, key=len)
+    return tuple(best)
+
+
+def _degree(expr: Expr, among: Collection[str]) -> int:
+    """The degree of a formula in some names, with 2 for all that is not linear."""
+    if not isinstance(expr, Call):
+        return int(expr in among)
+    degrees = [_degree(arg, among) for arg in expr.args]
+    if expr.op in ("+", "-", "neg") or (expr.op == "/" and not degrees[1]):
+        return max(degrees)
+    return min(2, sum(degrees) if expr.op == "*" else 2 * max(degrees))
+
+
+def _power(expr: Expr, name: str) -> float | None:
+    """The power of a name to which a formula's size is proportional, if there is one."""
+    if name not in names(expr):
+        return 0.0
+    if not isinstance(expr, Call):
+        return 1.0
+    powers = [power for arg in expr.args if (power := _power(arg, name)) is not None]
+    if len(powers) < len(expr.args):
+        return None
+    if expr.op in ("*", "/"):
+        return powers[0] + (powers[1] if expr.op == "*" else -powers[1])
+    if expr.op in ("neg", "abs", "sqrt"):
+        return powers[0] * (0.5 if expr.op == "sqrt" else 1.0)
+    if expr.op == "^" and isinstance(expr.args[1], float):
+        return powers[0] * expr.args[1]
+    return powers[0] if expr.op in ("+", "-") and powers[0] == powers[1] else None
+
+
+def _multiplies(angle: Expr, name: str) -> bool:
+    """Whether a name scales x or t in an angle, and is not just its phase."""
+    if isinstance(angle, Call) and angle.op in ("+", "-"):
+        return any(_multiplies(term, name) for term in angle.args)
+    return name in names(angle) and bool({"x", "t"} & set(names(angle)))

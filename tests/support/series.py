@@ -1,0 +1,49 @@
+"""Series drawn from exact transition laws, and their exact likelihoods."""
+
+import numpy as np
+from scipy import optimize, stats
+
+from aw_core import SDE
+
+MODELS = {
+    "ou": SDE("kappa*(eta - x)", "sigma", params={"kappa": 1, "eta": 1, "sigma": 1}),
+    "gbm": SDE("mu*x", "sigma*x", params={"mu": 1, "sigma": 1}),
+    "cir": SDE("kappa*(eta - x)", "sigma*sqrt(x)", params={"kappa": 1, "eta": 1, "sigma": 1}),
+}
+
+
+def _law(family, params, x, h):
+    """A SciPy distribution for the next value, and its arguments."""
+    if family == "gbm":
+        mu, sigma = params
+        return stats.lognorm, (sigma * h**0.5, 0, x * np.exp((mu - sigma**2 / 2) * h))
+    kappa, eta, sigma = params
+    decay = np.exp(-kappa * h)
+    if family == "ou":
+        return stats.norm, (eta + (x - eta) * decay, sigma * ((1 - decay**2) / (2 * kappa)) ** 0.5)
+    unit = sigma**2 * (1 - decay) / (4 * kappa)
+    return stats.ncx2, (4 * kappa * eta / sigma**2, x * decay / unit, 0, unit)
+
+
+def draw(family, params, x0, steps, rng):
+    """The values before and after steps of the given lengths."""
+    values = [x0]
+    for h in steps:
+        law, arguments = _law(family, params, values[-1], h)
+        values.append(float(law.rvs(*arguments, random_state=rng)))
+    return np.array(values)
+
+
+def log_likelihood(family, params, values, steps):
+    law, arguments = _law(family, params, values[:-1], steps)
+    return float(law.logpdf(values[1:], *arguments).sum())
+
+
+def exact_fit(family, start, values, steps):
+    """The parameters of greatest likelihood, near `start`."""
+
+    def loss(ratios):
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(-log_likelihood(family, start * ratios, values, steps), nan=1e300)
+
+    return start * optimize.minimize(loss, np.ones(len(start)), method="Nelder-Mead").x
