@@ -17,6 +17,8 @@ NAMES = [
     "control",
     "costs",
     "couplings",
+    "fitting",
+    "radius",
     "drag",
     "slider",
     "startup",

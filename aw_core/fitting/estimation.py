@@ -95,6 +95,8 @@ def _rough(
         search = Search(written(model), [name for name in free if name not in held], data.steps)
         if (point := search.best(given)) is None:
             raise _undefined(model, data, bool(search.roles.thresholds))
+        if search.noise(point).max() < 1e-5 * np.abs(search.speed).max() * np.sqrt(search.shortest):
+            raise _undefined(model, data, thresholds=False)
         point = _positive(search, point)
         idle = redundant(sensitivities(search, point, search.free), search.free)
         if not idle:

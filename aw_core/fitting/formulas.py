@@ -1,7 +1,7 @@
 """A model's formulas as one step between observations sees them."""
 
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ STEP, REACH = "(step)", "(reach)"
 """The step's length, and how far its noise carries. No parameter can have these names."""
 
 
+@cache
 def gauss_rule(count: int) -> tuple[Array, Array]:
     """The nodes and weights of Gauss and Legendre's rule on [0, 1]."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
@@ -35,12 +36,17 @@ def evaluator(*outputs: Expr) -> Callable[[Values], list[Any]]:
     """A function that evaluates some formulas, and computes each part that they share once."""
     lines, results = flatten(outputs)
     variables = {name for output in outputs for name in names(output)}
+    last_use = {i: line for line, (_, operands) in enumerate(lines) for i in operands}
+    last_use |= dict.fromkeys(results, len(lines))
 
     def run(values: Values) -> list[Any]:
         found: list[Any] = []
-        for op, operands in lines:
+        for line, (op, operands) in enumerate(lines):
             if operands:
-                found.append(OPERATIONS[op](*(found[i] for i in operands)))
+                found.append(OPERATIONS[op](*[found[i] for i in operands]))
+                # Memory that is freed at once is used again while it is still in the cache.
+                for i in operands:
+                    found[i] = None if last_use[i] == line else found[i]
             else:
                 found.append(values[op] if op in variables else float(op))
         return [found[i] for i in results]

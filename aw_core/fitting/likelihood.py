@@ -54,12 +54,19 @@ class Likelihood:
         self.steps, self.count = steps, len(steps.x)
         drift, noise = (blurred(tree) for tree in formulas)
         b, sigma = over_step(drift), over_step(noise, power=2.0)
-        a = call("-", call("/", b, sigma), call("*", 0.5, derivative(sigma)))
-        slope = call("*", sigma, derivative(a))
+        # A derivative in y is σ times that in x. These forms keep the trees small.
+        b1, s1 = derivative(b), derivative(sigma)
+        ratio, s2 = call("/", b, sigma), derivative(s1)
+        a = call("-", ratio, call("*", 0.5, s1))
+        pull = call("-", b1, call("*", ratio, s1))
+        slope = call("-", pull, call("*", call("*", 0.5, sigma), s2))
+        of_noise = call("*", call("*", 0.5, sigma), derivative(call("*", sigma, s2)))
+        of_drift = call("-", call("*", sigma, derivative(b1)), call("*", s1, pull))
+        bend = call("-", call("-", of_drift, call("*", b, s2)), of_noise)
         early, late = (at_share(drift, share) for share in (0.25, 0.75))
         rise = call("/", call("-", late, early), sigma) if "t" in names(drift) else 0.0
-        self._local = evaluator(a, slope, call("*", sigma, derivative(slope)), rise)
-        self._sigma, self._with_slope = evaluator(sigma), evaluator(sigma, derivative(sigma))
+        self._local = evaluator(a, slope, bend, rise)
+        self._sigma, self._with_slope = evaluator(sigma), evaluator(sigma, s1)
         self._raw_sigma = evaluator(at_share(formulas.diffusion, 0.5))
         self._blurs = REACH in names(a)
         self._even_noise = "x" not in names(sigma)
@@ -85,21 +92,23 @@ class Likelihood:
         with np.errstate(all="ignore"):
             values = self._values(known.model.params, self.steps)
             a, slope, bend, _ = self._local(values)
+            span = h * np.sqrt(h)
             if self._zeros is not None:
                 depth, power = self._depth(values, x, self._zeros)
                 close = (power < 0.95) & (depth**2 < 16 * h)
-                near = close | ((power < 0.95) & (np.abs(bend) * h**1.5 > 1e-3))
+                near = close | ((power < 0.95) & (np.abs(bend) * span > 1e-3))
                 outwards = np.sign((x - self._zeros) * self._sigma(values)[0])
                 bend = np.where(near, bend - (a - outwards * depth * slope) / depth**2, bend)
-            skew = np.where(close, 0.0, np.minimum(np.abs(bend) * h**1.5, 1.0))
+            skew = np.where(close, 0.0, np.minimum(np.abs(bend) * span, 1.0))
         self.roughness = float(np.mean(skew ** (4 / 3)) * np.sqrt(self.count) / 6)
         changed = False
         if known.timeless and (self._grid or not self.roughness < _TOO_ROUGH):
             changed, near, self.roughness = self._grid is None, close, 0.0
             self._grid = self._grid or Moments(known, self.steps)
         changed |= np.count_nonzero(near != self._near) > 0.2 * self._near.sum()
-        self._near = near
-        self._pieces = self._cut()
+        if changed:
+            self._near = near
+            self._pieces = self._cut()
         return bool(changed)
 
     def terms(self, params: Values) -> Array:
@@ -172,14 +181,14 @@ class Likelihood:
 
     def _piece(self, rows: NDArray[np.intp], near: bool) -> _Piece:
         steps = self.steps.at(rows)
-        shares, weights = np.array(gauss_rule(3))[..., None]
         if self._zeros is None:
+            shares, weights = np.array(gauss_rule(4))[..., None]
             move = steps.to - steps.x
             return _Piece(rows, steps, steps.x + shares * move, weights * move, None)
         # 1/σ is steep near a zero, but smooth in the logarithm of the distance from it.
         edge = self._zeros[rows]
         growth = np.log((steps.to - edge) / (steps.x - edge))
-        if (most := np.abs(growth).max()) > 2:
-            shares, weights = np.array(gauss_rule(10 if most < 20 else 30))[..., None]
+        count = (2, 4, 10, 30)[np.searchsorted([0.5, 2, 20], np.abs(growth).max())]
+        shares, weights = np.array(gauss_rule(count))[..., None]
         away = (steps.x - edge) * np.exp(shares * growth)
         return _Piece(rows, steps, edge + away, weights * growth * away, edge if near else None)

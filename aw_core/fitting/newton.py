@@ -44,7 +44,7 @@ def climb(terms: Terms, point: Array, axes: Array) -> Peak:
         robust = axes @ turned * np.sqrt(np.maximum(spreads, 1.0))
 
         step = scores.sum(axis=1)
-        settled = np.linalg.norm(step) < 0.02 and np.abs(np.log(np.abs(sharpness) + 1e-9)).max() < 3
+        settled = np.linalg.norm(step) < 0.05 and np.abs(np.log(np.abs(sharpness) + 1e-9)).max() < 3
         for share in 0.4 ** np.arange(1 if settled else 14):
             trial = point + share * axes @ step
             if rose := height < (reached := float(terms(trial).sum())) < np.inf:
@@ -66,6 +66,9 @@ def _derivatives(terms: Terms, point: Array, height: float, moves: Array) -> tup
 
     scores, bends = zip(*map(sides, moves.T), strict=True)
     curvature = np.diag(bends)
+    # If the guess is right along its own axes it will be between them, as it is for short steps.
+    if np.abs(np.subtract(bends, 1)).max() < 0.05:
+        return np.array(scores), curvature
     for i, j in combinations(range(len(point)), 2):
         both = sides(moves[:, i] + moves[:, j])[1]
         with np.errstate(invalid="ignore"):

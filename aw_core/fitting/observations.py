@@ -55,7 +55,7 @@ def observations(series: Any, dt: float | None) -> Observations:
     positional = data.index.dtype.kind in "iu" and _counts_rows(data.index)
     data = data.dropna()
     if len(data) < 2:
-        raise AWError(f"The series has {len(data)} of the values that a fit needs. Give more data.")
+        raise AWError(f"The series has too few points: {len(data)}. Give more data.")
     if len(wrong := data.index[np.isinf(data.to_numpy())]):
         raise AWError(f"The value at {_label(wrong[0])} is infinite. Correct it, or leave it out.")
 
@@ -140,7 +140,7 @@ def _years(index: Any) -> tuple[Array, str]:
         months = np.round(gaps / (_DAYS / 12))
         if (np.abs(gaps - months * _DAYS / 12) <= 5.5).all():
             return np.r_[0, months.cumsum()] / 12, "Months count as equally long."
-    weekdays = (local.dayofweek < 5).all() and elapsed[-1] > 7
+    weekdays = (local.day_of_week < 5).all() and elapsed[-1] > 7
     if gaps.min() >= 1 and weekdays and np.mean(gaps == 1) > 0.3:
         return _trading_years(days)
     note = "The dates count as calendar time."

@@ -18,7 +18,7 @@ from aw_core.models.sde import Formulas
 
 Point = dict[str, float]
 
-_POOLS, _MOST_STEPS = 512, 16_384
+_POOLS, _MOST_STEPS = 128, 16_384
 _AT_ONCE = 2**17
 _THIN_SIDE = 0.03  # A threshold must leave this share of the steps on each side.
 
@@ -42,7 +42,9 @@ class Search:
         """Steps from nearly the same state are summed, unless the model depends on t."""
         t, h, x, to = steps
         rows = np.argsort(x) if by_state else np.arange(0, len(x), -(-len(x) // _MOST_STEPS))
-        pools = min(len(rows), _POOLS if by_state else _MOST_STEPS)
+        pools = min(
+            len(rows), _POOLS * (4 if self.roles.thresholds else 1) if by_state else _MOST_STEPS
+        )
         firsts = np.arange(pools) * len(rows) // pools
         self.count = np.diff(firsts, append=len(rows))
 
@@ -55,13 +57,16 @@ class Search:
         self.speed = total(to - x) / self.h
         self.scatter = np.maximum(total((to - x) ** 2 / h) - self.h * self.speed**2, 0.0)
         self.scatter[self.count == 1] = 0.0
+        self._landmarks = np.sort([self.x, self.t])
         self.span, self.shortest = float(h.sum()), float(np.median(h))
 
     def best(self, start: Point) -> Point | None:
         """None if the model is undefined on the data wherever it was tried."""
         sizes = (1.0, float(np.abs(self.x).mean()), float(self.x.std()), 1 / self.span)
-        starts = [start, *(start | dict.fromkeys(self.scanned, size) for size in sizes)]
-        found = [self._descend(one) for one in starts[: None if self._tangled else 1]]
+        others = [start | dict.fromkeys(self.scanned, size) for size in sizes]
+        # A cycle is found from anywhere or not at all, and is dear to scan for.
+        found = [self._descend(start)]
+        found += map(self._descend, others * (self._tangled and not self.roles.frequencies))
         least = min(loss for loss, _ in found)
         return next((point for loss, point in found if loss < least + 0.01), None)
 
@@ -107,7 +112,7 @@ class Search:
             decades,
             -decades,
             np.arange(-8, 13) / 4,
-            *np.quantile([self.x, self.t], shares, 1).T,
+            *self._landmarks[:, (shares * len(self.x)).astype(int)],
         ]
         if name in self.roles.frequencies:
             cycles = np.arange(2, min(2 * self.span / self.shortest, 800)) / (4 * self.span)
@@ -168,9 +173,9 @@ class Search:
         design = np.nan_to_num(np.stack(terms, axis=-1) * weights[..., None], posinf=0, neginf=0)
         sizes = np.abs(design).max(axis=1, keepdims=True) + 1e-300
         design /= sizes
-        normal = design.mT @ design + 1e-13 * np.eye(len(terms))
+        normal = design.mT @ design + 1e-14 * len(self.x) * np.eye(len(terms))
         target = np.nan_to_num((self.speed - rest) * weights, posinf=0, neginf=0)
-        solved = np.linalg.pinv(normal, 1e-15, hermitian=True) @ (design.mT @ target[..., None])
+        solved = np.linalg.solve(normal, design.mT @ target[..., None])
         for name, values in zip(self.roles.linear, (solved[..., 0] / sizes[:, 0]).T, strict=True):
             columns[name][:, 0] = values
 
