@@ -57,9 +57,12 @@ def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str
     """Fit the parameters of `model`, whose own values need not be near the right ones.
 
     `series` is a pandas Series or an array. Dates in its index give the times, in years; without
-    an index of times, `dt` is the time between observations. Those in `fixed` are not fitted.
+    an index of times, `dt` is the time between observations. Those in `fixed` are not fitted:
+    it lists their names, or maps those to values.
     """
     free = _free(require_model("The model", model), fixed)
+    if isinstance(fixed, Mapping):
+        model = model.with_params(**fixed)
     data = observations(series, dt)
     _check(data, len(free))
     found = estimate(model, free, data)
@@ -78,7 +81,7 @@ def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str
         stderr=FrozenValues(errors | region.stderr),
         log_likelihood=found.log_likelihood,
         aic=2 * len(found.names) - 2 * found.log_likelihood,
-        converged=found.converged,
+        converged=found.converged and found.brink is None,
         notes=tuple(notes),
         residuals=found.residuals,
         _region=region,

@@ -32,6 +32,8 @@ class Estimation(NamedTuple):
     converged: bool
     residuals: Array
     roughness: float
+    brink: float | None
+    """A zero of σ that moves with the parameters, and that the fit has put close to the data."""
 
 
 def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
@@ -43,7 +45,8 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
     def known(values: Point) -> Dynamics:
         return dynamics(replace(model, x0=data.values[0], params=values), float(np.ptp(data.times)))
 
-    likelihood = Likelihood(written(model), data.steps, _zeros(known(start), data))
+    zeros = _zeros(known(start), data, names)
+    likelihood = Likelihood(written(model), data.steps, zeros)
     centre = np.array([start[name] for name in names])
 
     def values_at(moves: Array) -> Point:
@@ -83,6 +86,7 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
     return Estimation(
         values, names, logarithmic, axes, held, search.roles, peak.height, peak.converged,
         likelihood.residuals(values), likelihood.roughness,
+        _brink(known(values), data, zeros),
     )  # fmt: skip
 
 
@@ -97,7 +101,7 @@ def _rough(
             raise _undefined(model, data, bool(search.roles.thresholds))
         if search.noise(point).max() < 1e-5 * np.abs(search.speed).max() * np.sqrt(search.shortest):
             raise _undefined(model, data, thresholds=False)
-        point = _positive(search, point)
+        point = _tidied(search, point)
         idle = redundant(sensitivities(search, point, search.free), search.free)
         if not idle:
             return search, point, held
@@ -108,18 +112,20 @@ def _rough(
         given |= {name: given[name] or 1.0 for name, others in idle.items() if others}
 
 
-def _positive(search: Search, point: Point) -> Point:
-    """The same model, with plus signs where the sign makes no difference."""
-    negative = [name for name, value in point.items() if value < 0 and name in search.free]
+def _tidied(search: Search, point: Point) -> Point:
+    """The same model, with plus signs and small phases where those make no difference."""
+    negative = {name: -point[name] for name in search.free if point[name] < 0}
+    turned = {name: point[name] % (2 * np.pi) for name in search.scanned}
+    singles = [{name: value} for name, value in (*negative.items(), *turned.items())]
     with np.errstate(all="ignore"):
-        for names in (negative, *([name] for name in negative)):
-            flipped = point | {name: abs(point[name]) for name in names}
-            if all(np.array_equal(f(flipped), f(point)) for f in (search.drift, search.noise)):
-                point = flipped
+        for change in (negative, *singles):
+            pairs = [(f(point | change), f(point)) for f in (search.drift, search.noise)]
+            if all(np.abs(new - old).max() <= 1e-10 * np.abs(old).max() for new, old in pairs):
+                point = point | change
     return point
 
 
-def _zeros(known: Dynamics, data: Observations) -> list[float]:
+def _zeros(known: Dynamics, data: Observations, free: list[str]) -> list[float]:
     """Where the noise vanishes beside the data. It must not do so among them."""
     x = data.values
     roots = [root for root in known.diffusion.roots if known.diffusion.vanishes_at(root)]
@@ -128,9 +134,21 @@ def _zeros(known: Dynamics, data: Observations) -> list[float]:
             beyond = (x - root) * np.sign(np.median(x) - root) <= 0
             raise _outside(data, int(beyond.argmax()), f"its noise vanishes at {root:.6g}")
     # One that moves with the parameters is no landmark to keep.
-    nudged = {name: value * 1.001 for name, value in known.model.params.items()}
+    params = known.model.params
+    nudged = {**params, **{n: params[n] * (1 + 0.01 * np.sqrt(i + 2)) for i, n in enumerate(free)}}
     sigma = written(known.model).diffusion
     return [r for r in roots if evaluate(sigma, x=r, t=data.times[0], **nudged) == 0]
+
+
+def _brink(known: Dynamics, data: Observations, fixed: list[float]) -> float | None:
+    """A zero of σ, other than the `fixed` ones, that lies within a step or two of the data."""
+    for root in set(known.diffusion.roots) - set(fixed):
+        nearest = np.abs(data.values - root).argmin()
+        x, t = data.values[nearest], data.times[nearest]
+        reach = np.abs(evaluate(known.diffusion.expr, x=x, t=t)) * np.median(data.steps.h) ** 0.5
+        if known.diffusion.vanishes_at(root) and not abs(x - root) > reach:
+            return root
+    return None
 
 
 def _undefined(model: SDE, data: Observations, thresholds: bool) -> AWError:

@@ -17,6 +17,12 @@ def findings(found: Estimation, region: Region, steps: Steps) -> list[str]:
             "The search did not converge: the likelihood has no clear peak, so neither the values "
             "nor their errors can be trusted. Try a simpler model, or observations closer together."
         )
+    if found.brink is not None:
+        notes.append(
+            f"The fitted noise vanishes at {found.brink:.6g}, right beside the data. The "
+            "likelihood may have no peak there, so the fit cannot be trusted. Hold the parameter "
+            "that sets that place fixed."
+        )
     for name, others in found.held.items():
         fault = f"cannot be told apart from {' and '.join(others)}" if others else "has no effect"
         notes.append(

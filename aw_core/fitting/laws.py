@@ -68,9 +68,9 @@ class _Radial(NamedTuple):
         return np.asarray(np.where(np.abs(exact) < 6, exact, rough))
 
 
-def radial(start: Array, move: Array, h: Array, push: Array, rate: Array) -> Law:
-    """The law of a move from `start` under the drift push/y + rate·y."""
-    return _Radial(start + move, start * np.exp(rate * h), h * _growth(2 * rate * h), push - 0.5)
+def radial(start: Array, end: Array, h: Array, push: Array, rate: Array) -> Law:
+    """The law of a step from `start` under the drift push/y + rate·y."""
+    return _Radial(end, start * np.exp(rate * h), h * _growth(2 * rate * h), push - 0.5)
 
 
 def _growth(z: Array) -> Array:

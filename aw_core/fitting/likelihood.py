@@ -26,6 +26,7 @@ from aw_core.fitting.formulas import (
 from aw_core.fitting.laws import Law, gaussian, radial
 from aw_core.fitting.moments import Moments
 from aw_core.fitting.observations import Steps
+from aw_core.fitting.roles import power_of
 from aw_core.models.calculus import derivative
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import Array, call, names
@@ -69,12 +70,13 @@ class Likelihood:
         self._sigma, self._with_slope = evaluator(sigma), evaluator(sigma, s1)
         self._raw_sigma = evaluator(at_share(formulas.diffusion, 0.5))
         self._blurs = REACH in names(a)
+        self._power_law = len(zeros) == 1 and bool(power_of(sigma, {"x"}, any_exponent=True))
         self._even_noise = "x" not in names(sigma)
 
         marks = np.array(zeros, dtype=float)
         self._zeros = None
         if len(marks):
-            self._zeros = marks[np.abs((steps.x + steps.to) / 2 - marks[:, None]).argmin(axis=0)]
+            self._zeros = marks[np.abs(steps.x - marks[:, None]).argmin(axis=0)]
         self._near = np.zeros(self.count, dtype=bool)
         self._pieces = self._cut()
         self._coefficients = evaluator(drift, noise)
@@ -133,6 +135,11 @@ class Likelihood:
                     else self._law(params, piece)
                 )
                 found[piece.rows] = pick(*law)
+            # A grid or a quadrature rule may step over a place where the noise is undefined.
+            if not (self._even_noise or self._power_law):
+                (sigma,) = self._sigma(self._values(params, self.steps))
+                (last,) = self._sigma(self._values(params, self.steps) | {"x": self.steps.to})
+                found[~(sigma * last > 0)] = np.nan
         return found
 
     def _law(self, params: Values, piece: _Piece) -> tuple[Law, Array]:
@@ -140,24 +147,20 @@ class Likelihood:
         _, h, x, to = piece.steps
         values = self._values(params, piece.steps)
         (last,) = self._sigma(values | {"x": to})
-        if self._even_noise:
-            move = (to - x) / last
-        else:
-            move = (piece.weights / self._sigma(values | {"x": piece.nodes})[0]).sum(axis=0)
+        log_sigma = np.log(np.abs(last))
         if piece.edge is None:
-            return gaussian(move, h, *self._local(values)), np.log(np.abs(last))
-        # The coordinate grows away from the edge. Its origin is found from the nearer end.
-        outwards = np.sign(x - piece.edge) * np.sign(last)
-        inner = np.where(np.abs(to - piece.edge) < np.abs(x - piece.edge), to, x)
-        depth, power = self._depth(values, inner, piece.edge)
-        start = depth + (inner != x) * np.abs(move)
+            inverse = 1 / (
+                last if self._even_noise else self._sigma(values | {"x": piece.nodes})[0]
+            )
+            move = (to - x) * inverse if self._even_noise else (piece.weights * inverse).sum(axis=0)
+            return gaussian(move, h, *self._local(values)), log_sigma
+        (start, power), (end, _) = (self._depth(values, at, piece.edge) for at in (x, to))
         # Right at the edge c/y hides Ly in its rounding, so the drift is read a little further in.
         further = np.maximum(1.0, np.sqrt(h) / 4 / start) ** (1 / np.maximum(1 - power, 0.05))
         probe = piece.edge + (x - piece.edge) * further
         a, slope, *_ = self._local(values | {"x": probe})
-        y = self._depth(values, probe, piece.edge)[0]
-        push, rate = y * (outwards * a - y * slope) / 2, (outwards * a / y + slope) / 2
-        return radial(start, outwards * move, h, push, rate), np.log(np.abs(last))
+        a, y = a * np.sign((x - piece.edge) * last), self._depth(values, probe, piece.edge)[0]
+        return radial(start, end, h, y * (a - y * slope) / 2, (a / y + slope) / 2), log_sigma
 
     def _values(self, params: Values, steps: Steps) -> dict[str, Any]:
         values = {**params, "t": steps.t, "x": steps.x, STEP: steps.h}
@@ -166,10 +169,15 @@ class Likelihood:
         return values
 
     def _depth(self, values: dict[str, Any], x: Array, edge: Array) -> tuple[Array, Array]:
-        """∫dx/σ from the edge, if σ is a power of the distance as it is at x; and that power."""
-        sigma, slope = self._with_slope(values | {"x": x})
-        power = (x - edge) * slope / sigma
-        return np.abs((x - edge) / sigma) / np.maximum(1 - power, 0.01), power
+        """∫dx/σ from the edge, and the power of the distance with which σ vanishes there."""
+        inner = edge + (x - edge) / 1e4
+        sigma, slope = self._with_slope(values | {"x": inner})
+        power = np.minimum((inner - edge) * slope / sigma, 0.99)
+        # With the distance to the power 1 − `power` as the variable, the integrand is nearly flat.
+        shares, weights = np.array(gauss_rule(1 if self._power_law else 8))[..., None]
+        away = (x - edge) * shares ** (1 / (1 - power))
+        (sigma,) = self._sigma(values | {"x": edge + away})
+        return np.abs((weights * away / shares / sigma).sum(axis=0)) / (1 - power), power
 
     def _cut(self) -> list[_Piece]:
         return [
@@ -189,6 +197,7 @@ class Likelihood:
         edge = self._zeros[rows]
         growth = np.log((steps.to - edge) / (steps.x - edge))
         count = (2, 4, 10, 30)[np.searchsorted([0.5, 2, 20], np.abs(growth).max())]
+        count = count if self._power_law else max(count, 8)
         shares, weights = np.array(gauss_rule(count))[..., None]
         away = (steps.x - edge) * np.exp(shares * growth)
         return _Piece(rows, steps, edge + away, weights * growth * away, edge if near else None)

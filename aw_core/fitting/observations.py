@@ -78,6 +78,8 @@ def _as_series(series: Any) -> Any:
     import pandas as pd
 
     try:
+        if np.iscomplexobj(series):
+            raise TypeError
         if not isinstance(series, pd.Series | pd.DataFrame):
             series = np.ma.filled(np.ma.array(series, dtype=float), np.nan)
         table = pd.DataFrame(series)
@@ -97,7 +99,7 @@ def _as_series(series: Any) -> Any:
     elif index.inferred_type in ("date", "datetime"):
         index = pd.DatetimeIndex(index)
     elif index.dtype.kind == "m":
-        index = index / pd.Timedelta(days=_DAYS)
+        index = index + pd.Timestamp(0)
     return data.set_axis(index)
 
 
@@ -138,11 +140,11 @@ def _years(index: Any) -> tuple[Array, str]:
     gaps = np.diff(days).astype(int)
     if gaps.min() >= 25:
         months = np.round(gaps / (_DAYS / 12))
-        if (np.abs(gaps - months * _DAYS / 12) <= 5.5).all():
+        if np.abs(np.cumsum(gaps - months * _DAYS / 12)).max() <= 7:
             return np.r_[0, months.cumsum()] / 12, "Months count as equally long."
-    weekdays = (local.day_of_week < 5).all() and elapsed[-1] > 7
-    if gaps.min() >= 1 and weekdays and np.mean(gaps == 1) > 0.3:
-        return _trading_years(days)
+    week = np.bincount(local.day_of_week, minlength=7) > 0
+    if gaps.min() >= 1 and week.sum() == 5 and elapsed[-1] > 7 and np.mean(gaps == 1) > 0.3:
+        return _trading_years(days, week.tolist())
     note = "The dates count as calendar time."
     if gaps.min() == 0 and np.diff(elapsed).max() > 8 * np.median(np.diff(elapsed)):
         note = (
@@ -151,8 +153,8 @@ def _years(index: Any) -> tuple[Array, str]:
     return elapsed / _DAYS, note
 
 
-def _trading_years(days: NDArray[np.datetime64]) -> tuple[Array, str]:
-    weekdays = np.busday_count(days[:-1], days[1:])
+def _trading_years(days: NDArray[np.datetime64], week: list[bool]) -> tuple[Array, str]:
+    weekdays = np.busday_count(days[:-1], days[1:], week)
     short = (weekdays > 1) & (weekdays <= 5)
     # A few short breaks are holidays. Many of them, or a long one, are missing data.
     holidays = short & (short.sum() <= 0.07 * len(weekdays) + 2)

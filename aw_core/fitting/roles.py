@@ -1,6 +1,8 @@
 """What each parameter does in a model's formulas. The search for its value depends on that."""
 
+import math
 from collections.abc import Collection, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from aw_core.models.expression import SWITCHES, Call, Expr, names, walk
@@ -12,8 +14,10 @@ class Roles(NamedTuple):
 
     linear: tuple[str, ...]
     """The drift is linear in all of these together, so least squares gives them."""
-    factors: dict[str, float]
-    """The diffusion is proportional to each of these, to this power."""
+    factors: tuple[str, ...]
+    """The diffusion is proportional to a power of each of these."""
+    scaling: tuple[tuple[str, ...], float]
+    """It is proportional to this power of a factor that multiplies all of these."""
     thresholds: tuple[str, ...]
     """These place a jump."""
     frequencies: tuple[str, ...]
@@ -23,12 +27,12 @@ class Roles(NamedTuple):
 def roles(formulas: Formulas, free: Sequence[str]) -> Roles:
     drift, diffusion = formulas
     candidates = [name for name in free if name in names(drift) and name not in names(diffusion)]
-    powers = {name: _power(diffusion, name) for name in free}
     calls = [node for tree in formulas for node in walk(tree) if isinstance(node, Call)]
     cycles = [node.args[0] for node in calls if node.op in ("sin", "cos")]
     return Roles(
         _most_linear(drift, candidates),
-        {name: power for name, power in powers.items() if power},
+        tuple(name for name in free if power_of(diffusion, {name})),
+        _scaling(diffusion, free),
         tuple(name for name in free if any(name in names(jump) for jump in jumps(formulas))),
         tuple(name for name in free if any(_multiplies(angle, name) for angle in cycles)),
     )
@@ -65,14 +69,24 @@ def _degree(expr: Expr, among: Collection[str]) -> int:
     return min(2, sum(degrees) if expr.op == "*" else 2 * max(degrees))
 
 
-def _power(expr: Expr, name: str) -> float | None:
-    """The power of a name to which a formula's size is proportional, if there is one."""
-    if name not in names(expr):
+def _scaling(diffusion: Expr, free: Sequence[str]) -> tuple[tuple[str, ...], float]:
+    """The fewest parameters that scale the diffusion together, as a and b do in a + b·x."""
+    own = [name for name in free if name in names(diffusion)]
+    groups = (group for size in range(1, 5) for group in combinations(own, size))
+    return next(((g, power) for g in groups if (power := power_of(diffusion, g))), ((), 0.0))
+
+
+def power_of(expr: Expr, among: Collection[str], *, any_exponent: bool = False) -> float | None:
+    """The power to which a formula's size follows a common factor of some names, if there is one.
+
+    With `any_exponent`, an exponent that is a parameter counts as some number.
+    """
+    if not set(among) & set(names(expr)):
         return 0.0
     if not isinstance(expr, Call):
         return 1.0
-    powers = [power for arg in expr.args if (power := _power(arg, name)) is not None]
-    if len(powers) < len(expr.args):
+    found = (power_of(arg, among, any_exponent=any_exponent) for arg in expr.args)
+    if len(powers := [power for power in found if power is not None]) < len(expr.args):
         return None
     if expr.op in ("*", "/"):
         return powers[0] + (powers[1] if expr.op == "*" else -powers[1])
@@ -80,6 +94,8 @@ def _power(expr: Expr, name: str) -> float | None:
         return powers[0] * (0.5 if expr.op == "sqrt" else 1.0)
     if expr.op == "^" and isinstance(expr.args[1], float):
         return powers[0] * expr.args[1]
+    if expr.op == "^" and any_exponent and not powers[1]:
+        return powers[0] * math.pi
     return powers[0] if expr.op in ("+", "-") and powers[0] == powers[1] else None
 
 

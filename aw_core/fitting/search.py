@@ -31,9 +31,9 @@ class Search:
         self._drift, self._noise = map(evaluator, formulas)
         placed = [jump for jump in jumps(formulas) if set(free) & set(names(jump))]
         self._sides = evaluator(*(call(">", jump, 0.0) for jump in placed))
-        self._factor = next(iter(self.roles.factors), None)
-        self._passes = 2 if self._factor in names(formulas.drift) else 1
-        self.scanned = [n for n in free if n not in self.roles.linear and n != self._factor]
+        self._scaled, self._power = self.roles.scaling
+        self._passes = 2 if {*self._scaled} & {*names(formulas.drift)} else 1
+        self.scanned = [n for n in free if n not in self.roles.linear and (n,) != self._scaled]
         # With one parameter to scan in each coefficient, the start makes little difference.
         self._tangled = any(len({*names(tree)} & {*self.scanned}) > 1 for tree in formulas)
         self._pool(steps, by_state=not any("t" in names(tree) for tree in formulas))
@@ -71,16 +71,18 @@ class Search:
         return next((point for loss, point in found if loss < least + 0.01), None)
 
     def _descend(self, point: Point) -> tuple[float, Point]:
+        """Scan each parameter in turn and polish them together, until scanning gains nothing."""
         loss, point = self._least(point)
-        for _ in range(3 if len(self.scanned) > 1 else 1):
+        for turn in range(6 if self.scanned else 0):
             before = loss
             for name in self.scanned:
                 tried, moved = self._least(point | {name: self.candidates(name)})
                 if tried < loss - 0.01:
                     loss, point = tried, moved
-            if not loss < before - 0.5:
+            if not np.isfinite(loss) or (turn and loss > before - 0.5):
                 break
-        return self._polished(point) if self.scanned and np.isfinite(loss) else (loss, point)
+            loss, point = self._polished(point)
+        return loss, point
 
     def _polished(self, point: Point) -> tuple[float, Point]:
         from scipy.optimize import minimize
@@ -141,12 +143,14 @@ class Search:
     def noise(self, values: dict[str, Any]) -> Array:
         """|σ|, in the same shape."""
         found = self._noise(values | {"x": self.ahead, "t": self.t})[0]
+        if self.roles.thresholds:  # A jump from −σ to σ′ would be a confusing twin of the true one.
+            found = np.where(found * np.atleast_1d(found)[..., :1] > 0, found, np.nan)
         return _spread(np.abs(found), self.x, values)
 
     def _solve(self, columns: dict[str, Array]) -> Array:
         """The loss at each candidate. The solved parameters are written into `columns`."""
-        if self._factor:
-            factor = columns[self._factor]
+        if len(self._scaled) == 1:
+            factor = columns[self._scaled[0]]
             factor[~np.isfinite(factor) | (factor == 0)] = 1.0
         if self.roles.linear:
             self._regress(columns)
@@ -155,9 +159,9 @@ class Search:
         misses = (self.scatter + self.h * (self.speed - drift) ** 2) / noise**2
         excess = np.log(misses.sum(axis=1) / steps)
         loss = np.log(noise) @ self.count + steps * excess / 2
-        if self._factor:
-            factor *= np.exp(excess / 2 / self.roles.factors[self._factor])[:, None]
-        else:
+        for name in self._scaled:
+            columns[name] *= np.exp(excess / 2 / self._power)[:, None]
+        if not self._scaled:
             # This has the least value that the likelihood has, but is gentle far from it.
             loss += steps * excess**2 / 4
         for side in self._sides(columns | {"x": self.x, "t": self.t}):

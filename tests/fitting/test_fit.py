@@ -76,6 +76,7 @@ def test_far_apart_the_fit_is_exact_maximum_likelihood(family, truth, x0, h, une
         (SDE("r*x*(1 - x/K)", "s*x", 1e7, {"r": 0.02, "K": 3e9, "s": 0.01}), 3000),
         (SDE("-k*x", "sqrt(a + b*x^2)", 0, {"k": 3, "a": 1e-10, "b": 1}), 100),
         (SDE("k*(m - x)", "a + b*(x > c)", 50, {"k": 1, "m": 50, "a": 2, "b": 3, "c": 51}), 40),
+        (SDE("k*(m - x)", "s*sqrt(x*(1 - x))", 0.3, {"k": 2, "m": 0.3, "s": 0.6}), 200),
         (SDE("m - s^2/2 - x", "s", 0, {"m": 5, "s": 3}), 100),
         (SDE("-k*x + a*(t > c)", "s", 0, {"k": 2, "a": 5e3, "c": 17, "s": 1e3}), 60),
         (SDE("k*(a*sin(w*t) - x)", "s", 0, {"k": 3, "a": 2, "w": 2.6, "s": 1}), 60),
@@ -84,6 +85,23 @@ def test_far_apart_the_fit_is_exact_maximum_likelihood(family, truth, x0, h, une
 )
 def test_any_model_is_found_from_parameters_of_one(truth, T):
     assert_near(fit(ones(truth), path(truth, T, 2000), T / 2000), truth)
+
+
+@pytest.mark.parametrize("noise", ["a + b*x", "sqrt(a + b*x)", "sqrt(a + b*x^2)"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wider_family_gains_only_what_chance_allows(noise, seed):
+    values = draw("ou", (2, 5, 0.4), 5, [0.1] * 500, np.random.default_rng(seed))
+    wider = fit(SDE("k*(m - x)", noise, params=dict.fromkeys("kmab", 1)), values, 0.1)
+    assert -0.05 < wider.log_likelihood - fit(OU, values, 0.1).log_likelihood < SIGMAS**2 / 2
+
+
+def test_a_zero_of_the_noise_that_chases_the_data_gets_a_note():
+    values = 3 + draw("cir", (0.5, 0.02, 0.2), 0.02, [1 / 12] * 400, np.random.default_rng(0))
+    shifted = SDE("k*(m - x)", "s*sqrt(x - c)", params=dict.fromkeys("kmsc", 1))
+    assert noted(fit(shifted, values, 1 / 12), "right beside the data")
+    assert fit(shifted, values, 1 / 12, fixed={"c": 3}).log_likelihood == pytest.approx(
+        fit(MODELS["cir"], values - 3, 1 / 12).log_likelihood, abs=0.1
+    )
 
 
 def test_a_bending_drift_has_nearly_the_likelihood_of_a_fine_chain():
@@ -172,6 +190,7 @@ def test_on_a_short_series_the_radius_is_wide_and_a_note_says_why(family):
         (pd.bdate_range("2020-01-01", periods=401, tz="Asia/Tokyo"), 1 / 252, "trading"),
         (pd.date_range("2020-01-01", periods=401), 1 / 365.25, "calendar"),
         (pd.date_range("2020-01-03", periods=401, freq="W-FRI"), 7 / 365.25, "calendar"),
+        (pd.date_range("2020-01-03", periods=401, freq="28D"), 28 / 365.25, "calendar"),
         (pd.date_range("2020-01-01", periods=401, freq="h"), 1 / 24 / 365.25, "calendar"),
         (pd.date_range("1980-01-01", periods=401, freq="BME"), 1 / 12, "Months"),
         (pd.period_range("1900Q1", periods=401, freq="Q"), 1 / 4, "Months"),
