@@ -10,6 +10,7 @@ from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
 from aw_core.fitting.api import Fit, fit
 from aw_core.models.sde import SDE
+from aw_core.reading.api import read_series
 from aw_core.simulation.paths import simulate
 from aw_core.simulation.transformation import Transformation
 from aw_core.stopping.solver import Stopping, optimal_stopping
@@ -27,5 +28,6 @@ __all__ = [
     "bicausal_value",
     "fit",
     "optimal_stopping",
+    "read_series",
     "simulate",
 ]

@@ -1,5 +1,7 @@
 """The errors that the library raises. Each names a cause and a remedy."""
 
+from collections.abc import Mapping
+
 
 class AWError(ValueError):
     """A request that cannot be answered."""
@@ -53,3 +55,24 @@ class Unsolvable(AWError):
             f"The control equation cannot be solved well: {self.reason}. Shorten the horizon T, or "
             "simulate instead."
         )
+
+
+class Ambiguous(AWError):
+    """A file that can be read in several ways, until the keyword `setting` picks one.
+
+    `question` labels a control, and `options` maps its choices to values of the keyword.
+    """
+
+    def __init__(
+        self, reason: str, setting: str, question: str, options: Mapping[str, object]
+    ) -> None:
+        super().__init__(reason, setting, question, options)
+        self.reason = reason
+        self.setting = setting
+        self.question = question
+        self.options = options
+
+    def __str__(self) -> str:
+        choices = [f"{self.setting}={value!r}" for value in self.options.values()]
+        more = f", or one of {len(choices) - 12} more" if len(choices) > 12 else ""
+        return f"{self.reason} Pass {' or '.join(choices[:12])}{more}."

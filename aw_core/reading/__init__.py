@@ -1,0 +1,1 @@
+"""Files as people save them: bytes become a table of cells, and cells a series."""

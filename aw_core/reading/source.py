@@ -1,0 +1,121 @@
+"""From a source to bytes within the limits, and from bytes to text."""
+
+import codecs
+import os
+import re
+from typing import IO
+
+from aw_core.errors import AWError
+
+MAX_BYTES = 50 * 2**20
+MAX_UNPACKED_BYTES = 250 * 2**20
+MAX_ROWS = 1_100_000  # A million values with their headers, or a full sheet of Excel.
+MAX_COLUMNS = 16_384
+MAX_CELLS = 20_000_000
+
+Source = str | os.PathLike[str] | bytes | bytearray | IO[bytes] | IO[str]
+
+SAVE_AS = "Save the data as CSV or xlsx."
+_SIGNATURES = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"GIF8": "an image",
+    b"\x1f\x8b": "a compressed archive",
+    b"PAR1\x15": "a Parquet file",
+    b"{\\rtf": "formatted text",
+}
+# The mark of UTF-32 begins with that of UTF-16, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def within(count: int, limit: int, what: str) -> None:
+    """Refuse a table with too many rows, columns or cells."""
+    if count > limit:
+        raise AWError(f"The file has more than {limit:,} {what}. Keep only the part that you need.")
+
+
+def load(source: Source) -> bytes | str:
+    """The content, of which no more than the limit is ever read."""
+    content: bytes | str
+    if isinstance(source, str) and re.match(r"\w{2,}://", source):
+        raise AWError("Addresses on the web are not opened. Download the file, and give its path.")
+    try:
+        if isinstance(source, bytes | bytearray):
+            content = bytes(source)
+        elif isinstance(source, str | os.PathLike):
+            with open(os.path.expanduser(source), "rb") as file:
+                content = file.read(MAX_BYTES + 1)
+        else:
+            # A second reading, after a question was answered, must see the same content.
+            start = source.tell() if hasattr(source, "seekable") and source.seekable() else None
+            content = source.read(MAX_BYTES + 1)
+            if start is not None:
+                source.seek(start)
+    except (OSError, ValueError, AttributeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise AWError(
+            f"The file cannot be read: {cause}. Give a path, a file opened as binary, or bytes."
+        ) from error
+    if len(content) > MAX_BYTES:
+        raise AWError(
+            f"The file is larger than {MAX_BYTES // 2**20} MB. Keep only the part that you need."
+        )
+    return content
+
+
+def decode(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
+    """The text, with one kind of line end."""
+    if isinstance(content, bytes):
+        for signature, kind in _SIGNATURES.items():
+            if content.startswith(signature):
+                raise AWError(f"The file is {kind}, which cannot be read. {SAVE_AS}")
+        encoding = encoding or _encoding(content, notes)
+        try:
+            content = content.decode(encoding)
+        except (UnicodeError, LookupError) as error:
+            raise AWError(
+                f"The file is not text in the encoding {encoding}. Save it as CSV in UTF-8."
+            ) from error
+    text = content.lstrip("\ufeff").rstrip("\x1a\x00")
+    if re.search("[\x00-\x08\ud800-\udfff]", text):
+        raise AWError(f"The file is neither text nor a workbook. {SAVE_AS}")
+    if re.match(r'\s*(<[!?a-zA-Z][^>]*>\s*<|\{\s*"|\[\s*[\[{])', text[:1000]):
+        raise AWError(f"The file is a web page, XML or JSON, and not a table. {SAVE_AS}")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(content: bytes, notes: list[str]) -> str:
+    for mark, name in _MARKS.items():
+        if content.startswith(mark):
+            return name
+    head = content[:4096]
+    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > len(head) / 4:
+            return name
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        name = _code_page(content[:100_000])
+        notes.append(f"The text is not UTF-8 and was read as {name}, so names may be misspelt.")
+        return name
+    return "utf-8"
+
+
+def _code_page(head: bytes) -> str:
+    # Detection goes astray on a few accents among digits, so it is asked only about whole words.
+    if re.search(rb"[\x80-\xff]{4}", head):
+        from charset_normalizer import from_bytes
+
+        lines = [line for line in head.splitlines() if not line.isascii()][:50]
+        usual = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256"]
+        if best := from_bytes(b"\n".join(lines), cp_isolation=usual).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", head) else "cp1252"

@@ -1,0 +1,91 @@
+"""A sheet of an xlsx workbook, as a table of text."""
+
+import io
+import re
+import zipfile
+import zlib
+from itertools import islice
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from aw_core.errors import Ambiguous, AWError
+from aw_core.reading.cells import Table
+from aw_core.reading.source import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, SAVE_AS, within
+from aw_core.reading.spellings import is_datum
+from aw_core.reading.wording import folded, listed, quoted
+
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OverflowError)
+
+
+def read_sheet(content: bytes, sheet: str | None, notes: list[str]) -> Table:
+    try:
+        _check_size(content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        name = _choose(book, sheet)
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    except _DAMAGE as error:
+        raise AWError(f"The workbook is damaged. {SAVE_AS}") from error
+    if len(book.sheet_names) > 1:
+        notes.append(f"Of {len(book.sheet_names)} sheets, {quoted(name)} was read.")
+    return Table.of([_text(cell) for cell in row] for row in rows)
+
+
+def _check_size(content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise AWError(f"The file is a zip archive, but not an xlsx workbook. {SAVE_AS}")
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise AWError(
+                f"Unpacked, the workbook is larger than {MAX_UNPACKED_BYTES // 2**20} MB. "
+                "Keep only the part that you need, or save it as CSV."
+            )
+        for part in archive.infolist():
+            with archive.open(part) as file:
+                _check_area(file.read(part.file_size))
+
+
+def _check_area(xml: bytes) -> None:
+    """A sheet is loaded as a full rectangle, so one far cell could take all the memory."""
+    height, letters = 0, set()
+    for cell in re.finditer(rb"""r=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>/]*>""", xml):
+        letters.add(cell[1])
+        height = max(height, int(cell[2]))
+    width = max(
+        (sum((c - 64) * 26**i for i, c in enumerate(name.upper()[::-1])) for name in letters),
+        default=0,
+    )
+    within(height, MAX_ROWS, "rows")
+    within(height * width, MAX_CELLS, "cells")
+
+
+def _choose(book: CalamineWorkbook, sheet: str | None) -> str:
+    names = book.sheet_names
+    if sheet is not None:
+        for name in sorted(names, key=lambda name: name != sheet):
+            if folded(name) == folded(str(sheet)):
+                return name
+        raise AWError(f"There is no sheet {quoted(str(sheet))}. Choose from {listed(names)}.")
+    if len(names) > 1:
+        names = [name for name in names if _holds_data(book, name)] or names[:1]
+    if not names:
+        raise AWError(f"The workbook has no sheets. {SAVE_AS}")
+    if len(names) > 1:
+        reason = f"Several sheets hold numbers: {listed(names)}."
+        raise Ambiguous(reason, "sheet", "Sheet", {name: name for name in names})
+    return names[0]
+
+
+def _holds_data(book: CalamineWorkbook, name: str) -> bool:
+    """Whether the sheet has more than the odd number of a cover page."""
+    sheet = book.get_sheet_by_name(name)
+    rows = islice(sheet.iter_rows(), 2000) if sheet.height else ()
+    numeric = (row for row in rows if any(is_datum(_text(cell)) for cell in row))
+    return len(list(islice(numeric, 3))) == 3
+
+
+def _text(cell: object) -> str:
+    if not isinstance(cell, float):
+        return str(cell)
+    text = repr(cell).removesuffix(".0")
+    # A fourth decimal keeps 1.234 from looking like a thousand.
+    return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
