@@ -10,7 +10,7 @@ from aw_core.experiments.model_uncertainty.decisions import (
 )
 from aw_core.plots import model_uncertainty as plots
 from aw_ui.parts.explore import sweeps
-from aw_ui.parts.model_uncertainty import parameter_map, ranking, stopping
+from aw_ui.parts.model_uncertainty import data_band, parameter_map, ranking, stopping
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart
 
@@ -33,6 +33,7 @@ def how_wrong() -> None:
     pair = cached.run(decisions, scenario.mu, scenario.nu, problem)
 
     stopping.tightness(scenario, pair)
+    band = data_band.show(scenario, problem)
     perturbed = scenario.compare == "perturb"
     columns = st.columns(2 if perturbed else 1, gap="medium")
     if perturbed:
@@ -46,7 +47,7 @@ def how_wrong() -> None:
             caption += ", but stays in the band that the distance allows"
         with columns[0]:
             chart(
-                plots.value_in_band(curve, pair, scenario.shift, scenario.T),
+                plots.value_in_band(curve, pair, scenario.shift, scenario.T, band),
                 "Stopping value against the perturbation",
                 caption + ". Try the Asian-style option.",
             )

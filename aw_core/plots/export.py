@@ -77,6 +77,7 @@ def to_html(title: str, caption: str, figures: Mapping[str, Figure]) -> str:
 def _plain(label: str | None) -> str:
     """A label without tags, which a spreadsheet will not take for a formula."""
     text = re.sub(r"</?\w+>", "", (label or "").replace("<sub>", "_").replace("<sup>", "^"))
+    text = html.unescape(text)
     return f"'{text}" if text[:1] in tuple("=+-@") else text
 
 

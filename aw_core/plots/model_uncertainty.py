@@ -4,8 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aw_core.experiments.model_uncertainty.decisions import Decisions, ValueCurve, bound_constant
+from aw_core.experiments.model_uncertainty.decisions import (
+    Band,
+    Decisions,
+    ValueCurve,
+    bound_constant,
+)
 from aw_core.experiments.model_uncertainty.parameters import DistanceMap, Effect
+from aw_core.models.expression import Array
 from aw_core.models.sde import label
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace
@@ -45,8 +51,11 @@ def _region(
     }
 
 
-def distance_map(result: DistanceMap, radius: float, cell: int) -> Figure:
-    """The map with its contours, the ball of this radius, and a marker to click in each cell."""
+def distance_map(result: DistanceMap, radius: float, cell: int, rim: Array | None = None) -> Figure:
+    """The map with its contours, the ball of this radius, and a marker to click in each cell.
+
+    `rim` is the outline of a confidence region.
+    """
     x, y = (grid.ravel() for grid in np.meshgrid(result.x, result.y))
     z, invalid = result.distances, np.isnan(result.distances).ravel()
     grid = {"x": result.x, "y": result.y, "z": z, "hoverinfo": "skip"}
@@ -62,10 +71,12 @@ def distance_map(result: DistanceMap, radius: float, cell: int) -> Figure:
     filled = np.nan_to_num(z, nan=2 * np.nanmax(z))
     ball = _region(result.x, result.y, filled, radius, f"Within {radius:.3g}", style.CONTRAST)
     centre = [result.reference]
+    region = [] if rim is None else [style.line(rim[0], rim[1], "95% region", style.REFERENCE)]
     traces = [
         {"type": "heatmap", "name": "Distance", "colorscale": shades, "colorbar": scale} | grid,
         {"type": "contour", "meta": style.DECORATION, "showlegend": False} | contours | grid,
         ball | {"meta": style.DECORATION},
+        *(outline | {"hoverinfo": "skip", "hovertemplate": None} for outline in region),
         style.dots(x[invalid], y[invalid], "Invalid", style.NEUTRAL, "x", 7),
         style.dots(x[centre], y[centre], "Reference", style.REFERENCE, size=14),
         style.dots(x[[cell]], y[[cell]], "Picked", style.PERTURBED, "diamond", 14),
@@ -86,7 +97,9 @@ def distance_map(result: DistanceMap, radius: float, cell: int) -> Figure:
     return style.figure(traces, across, up, height=420)
 
 
-def value_in_band(curve: ValueCurve, pair: Decisions, shift: float, T: float) -> Figure:
+def value_in_band(
+    curve: ValueCurve, pair: Decisions, shift: float, T: float, band: Band | None = None
+) -> Figure:
     """The perturbed model's stopping value, inside the band v(μ) ± C_L·AW_p."""
     traces, x, centre = [], curve.shifts, pair.values[0]
     for p, gaps in reversed(curve.distances.items()):
@@ -96,6 +109,10 @@ def value_in_band(curve: ValueCurve, pair: Decisions, shift: float, T: float) ->
                 x, centre - reach, centre + reach, f"Bound from {style.aw(p)}", style.NEUTRAL,
                 0.3 if p == 1 else 0.14, showlegend=True,
             )  # fmt: skip
+    if band is not None:
+        ends = [[band.low] * 2, [band.high] * 2]
+        edges = style.bundle([x.min(), x.max()], ends, "From the data", style.CONTRAST, "dash", 3)
+        traces.append(edges)
     bars = style.error_bars(curve.errors, style.RESULT)
     traces += [
         style.line(x, curve.values, "Value", style.RESULT, error_y=bars),

@@ -59,6 +59,10 @@ SETTINGS = {
     "terminal": "",
     "goal": "min",
     "moment": "10",
+    "series": "nile",
+    "candidate": "best",
+    "ahead": "",
+    "fit": "",
 }
 """Each as a link spells it."""
 

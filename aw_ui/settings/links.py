@@ -88,6 +88,9 @@ def read(query: Mapping[str, str]) -> Reading:
     values |= {name: link.setting(name) for name in KINDS}
     if link.old:
         values["span"] = "fixed"
+    if values["fit"] and not values["fit"].suits(values["reference"]):
+        values["fit"] = None
+        link.problems.append("'fit': must be a fit of the reference model.")
 
     if link.missing:
         link.problems.append(f"It lacks {_listed(link.missing)}, so it may have been cut off.")

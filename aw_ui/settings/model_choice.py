@@ -47,6 +47,13 @@ class ModelChoice:
         """Switch family. Typing starts from the current formulas and values."""
         return replace(self, family=TYPED).tidied() if family == TYPED else self.of(family)
 
+    def same_formulas(self, other: ModelChoice) -> bool:
+        """Whether the two differ in nothing but their numbers."""
+        ours, theirs = (
+            (c.family, c.drift, c.diffusion, dict(c.values).keys()) for c in (self, other)
+        )
+        return ours == theirs
+
     def with_value(self, name: str, value: float) -> ModelChoice:
         """With a value that is not checked. A stored range is dropped if it does not hold it."""
         return replace(self, values=tuple((dict(self.values) | {name: value}).items()))._ranged({})

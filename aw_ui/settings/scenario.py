@@ -10,11 +10,15 @@ from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
 from aw_core.experiments.couplings.extremes import Formulas
 from aw_core.experiments.model_uncertainty.parameters import SIDE
+from aw_core.experiments.your_data.candidates import SHORT_TITLES
+from aw_core.experiments.your_data.examples import EXAMPLES
+from aw_core.fitting.region import Region
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.models.tokens import MAX_LENGTH
 from aw_core.simulation.schemes import AUTO, SCHEMES
 from aw_ui.settings.costs import COST_TITLES, MOMENTS, PRESETS
+from aw_ui.settings.fitted import FitKind, Fitted
 from aw_ui.settings.kinds import LARGEST, Choice, Kind, Number, Rows, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scales import Range, plus, rounded_up
@@ -28,6 +32,9 @@ KNOBS = {
     "landing": "Landing of X from above",
 }
 """The settings that deform the counterexample."""
+
+OWN = "own"
+"""The series that a user gave. It is in their session, and no link holds it."""
 
 _PROBLEM = ("reference", "other", "compare", "vary", "shift", *(f.name for f in fields(Settings)))
 _SIGN, _OU = ModelChoice.of("sign"), ModelChoice.of("ou")
@@ -126,6 +133,12 @@ class Scenario:
     level: float | None = _setting(None, Number(optional=True))
     cut: int = _setting(5, Whole(0, 8))
 
+    # Your data
+    series: str = _choice(**{key: entry.title for key, entry in EXAMPLES.items()}, **{OWN: "Yours"})
+    candidate: str = _choice(best="The best", **SHORT_TITLES, **{TYPED: "Yours"})
+    ahead: float | None = _setting(None, Number(0.01, 100.0, 1.0, optional=True))
+    fit: Fitted | None = _setting(None, FitKind())
+
     # Every page
     tab: int = _setting(0, Whole(0, 9))
     image: str = _choice(svg="SVG", png="PNG")
@@ -153,6 +166,8 @@ class Scenario:
             new = replace(new, shift=new._shift_after(self))
         if "span" not in changes and new.reference != self.reference:
             new = replace(new, span="own")
+        if "fit" not in changes and not new.reference.same_formulas(self.reference):
+            new = replace(new, fit=None)
         # A refined value takes seconds, so it is not redone for every move of a slider.
         if "rtol" not in changes and any(getattr(new, n) != getattr(self, n) for n in _PROBLEM):
             new = replace(new, rtol="off")
@@ -187,6 +202,18 @@ class Scenario:
             if role == "reference":
                 changes |= {"vary": back.vary, "shift": back.shift}
         return self.changed(shelf=tuple(shelf.values()), **changes)
+
+    def with_fit(self, family: str, region: Region, T: float) -> Scenario:
+        """With a fit as the reference, perturbed by one standard error."""
+        fit = Fitted.of(region)
+        choice = fit.choice(family, region.model)
+        usual = FAMILIES[family].perturb[0] if family in FAMILIES else ""
+        vary = usual if usual in region.names else region.names[0]
+        shift = min(float(f"{region.stderr[vary]:.2g}"), choice.reach(vary)[1])
+        perturbation = {"compare": "perturb", "vary": vary, "shift": shift}
+        shelf = self._shelving("reference")
+        # The level of the stopping problem was chosen at another model's scale.
+        return self.changed(reference=choice, fit=fit, T=T, level=None, shelf=shelf, **perturbation)
 
     def with_copy(self) -> Scenario:
         """Compare with another model, which starts as a copy of the reference."""
@@ -246,6 +273,12 @@ class Scenario:
         if self.compare == "other":
             return self.other.model()
         return shifted(self.mu, self.vary, self.shift)
+
+    @property
+    def region(self) -> Region | None:
+        """The confidence region of a fitted reference. It stays where it is as sliders move."""
+        choice = self.reference
+        return self.fit.region(choice.drift, choice.diffusion) if self.fit else None
 
     @property
     def cost_formulas(self) -> Formulas:

@@ -119,6 +119,14 @@ STEPS = (
         moment=0,
         tab=2,
     ),
+    Step(
+        "From data to a radius",
+        "Your data",
+        "If the family is right, the true model lies within a *radius* of the fit. After a century "
+        "of the Nile, that is less than the model's own noise. After fifty years of interest "
+        "rates, it is more.",
+        "Choose the Treasury bills.",
+    ),
 )
 
 

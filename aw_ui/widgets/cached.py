@@ -20,6 +20,7 @@ _Result = TypeVar("_Result")
 ENTRIES = 128
 """Results kept for each computation. None is larger than a few hundred kilobytes."""
 
+_PRIVATE_ENTRIES = 8
 _QUIET_SECONDS = 0.4
 _REPORT_SECONDS = 0.1
 
@@ -28,11 +29,26 @@ _stores: dict[Callable[..., Any], Store] = {}
 
 def run(function: Callable[..., _Result], *arguments: Any) -> _Result:
     """`function(*arguments, progress=…)`, computed once. Callers must not change the result."""
-    store = _store(function)
+    return cast(_Result, _shown(_store(function), arguments))
+
+
+def privately(function: Callable[..., _Result], *arguments: Any) -> _Result:
+    """As `run`, for what comes from a user's own data: only their session holds the result."""
+    stores = st.session_state.setdefault("private_results", {})
+    store = stores.get(function) or stores.setdefault(function, Store(function, _PRIVATE_ENTRIES))
+    return cast(_Result, _shown(store, arguments))
+
+
+def forget_private() -> None:
+    """Drop all that `privately` has kept."""
+    st.session_state.pop("private_results", None)
+
+
+def _shown(store: Store, arguments: tuple[Any, ...]) -> Any:
     with suppress(KeyError):
-        return cast(_Result, store.recall(arguments))
+        return store.recall(arguments)
     with _showing_progress() as progress:
-        return cast(_Result, store.get(arguments, progress))
+        return store.get(arguments, progress)
 
 
 def quietly(function: Callable[..., _Result], *arguments: Any) -> _Result:

@@ -9,6 +9,7 @@ PAGES = {
     "Transformations": "pages/transformations.py",
     "Schemes": "pages/schemes.py",
     "Model uncertainty": "pages/model_uncertainty.py",
+    "Your data": "pages/your_data.py",
     "Paper figures": "pages/paper_figures.py",
 }
 

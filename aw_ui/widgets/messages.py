@@ -15,6 +15,8 @@ from aw_ui.widgets.wording import in_app_words
 
 def literal(text: str) -> str:
     """Markdown that shows `text` as it is."""
+    # Addresses and :icons: are looked for after escapes are undone. An unseen joiner parts them.
+    text = re.sub(r"(?i)(:(?=//|[\w/+-]+:)|www(?=\.)|@)", "\\1\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 

@@ -11,7 +11,7 @@ from aw_core.plots.export import described
 from aw_ui.settings import links
 from aw_ui.settings.scenario import KINDS, Scenario
 
-_OWN_MODELS = ("Why adapted?", "Paper figures")
+_OWN_MODELS = ("Why adapted?", "Your data", "Paper figures")
 """The pages that ignore the sidebar's models and its simulation."""
 
 _SIMULATION = [field.name for field in fields(Settings)]

@@ -111,7 +111,13 @@ def _model(role: str) -> bool:
     )
     if choice.family == TYPED:
         formula_boxes.draw(role)
-    else:
+    if role == "reference" and scenario.fit:
+        moved = dict(choice.values) != scenario.fit.values
+        st.caption(
+            f"{'Moved from a fit' if moved else 'Fitted'} to {scenario.fit.steps + 1:,} values. "
+            "A link carries the fit, but not the data."
+        )
+    elif choice.family != TYPED:
         st.caption(FAMILIES[choice.family].use)
 
     try:

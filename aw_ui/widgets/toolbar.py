@@ -5,7 +5,7 @@ import secrets
 import streamlit as st
 
 from aw_ui.settings import links, state
-from aw_ui.settings.scenario import Scenario
+from aw_ui.settings.scenario import OWN, Scenario
 from aw_ui.widgets import address, controls, tour
 
 
@@ -19,6 +19,15 @@ def show() -> None:
     if share.open:
         with share:
             st.markdown("This link restores every setting, on every page.")
+            if (scenario := state.current()).fit:
+                st.markdown(
+                    "It carries the fitted model and its errors. **The data is not in it.**"
+                )
+            elif scenario.series == OWN:
+                st.markdown(
+                    "**Your data is not in it.** To send its fitted model, press *Use as the "
+                    "reference* first."
+                )
             st.code(f"{st.context.url or ''}?{query}", language=None, width=420)
             controls.segments("image", "The camera on a chart saves it as")
     address.show(query)

@@ -12,6 +12,7 @@ RESULTS = {
     "Low with low can lose": ".st-key-score_monotone, .st-key-score_crossed",
     "A jump in the drift": ".st-key-distance, .st-key-refine",
     "The price of a wrong model": "p:has-text('bounds their gap')",
+    "From data to a radius": ".st-key-radius",
 }
 
 

@@ -69,8 +69,14 @@ def assert_sound(app, *, refusals=()):
         go.Figure(chart["data"], {k: v for k, v in chart["layout"].items() if k != "template"})
         values = np.concatenate([numbers(t[axis]) for t in chart["data"] for axis in "xy"])
         assert not np.isinf(values).any(), chart["layout"]["yaxis"]
-        lengths = [numbers(t["x" if t.get("orientation") == "h" else "y"]) for t in chart["data"]]
+        lengths = [numbers(t[_measured_axis(t)]) for t in chart["data"]]
         assert np.isfinite(np.concatenate(lengths)).any(), chart["layout"]["yaxis"]
+
+
+def _measured_axis(trace):
+    if "texttemplate" in trace and "z" in trace:
+        return "z"
+    return "x" if trace.get("orientation") == "h" else "y"
 
 
 def dials_of(app):

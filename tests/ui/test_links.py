@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from aw_core import SDE
 from aw_core.models.families import FAMILIES
 from aw_ui.settings import frozen, links
+from aw_ui.settings.fitted import FitKind
 from aw_ui.settings.kinds import Choice, Number, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import KINDS, Scenario
@@ -35,6 +36,8 @@ def values_of(kind):
             return st.sampled_from(list(kind.titles))
         case Several():
             return st.lists(st.sampled_from(list(kind.titles)), unique=True).map(tuple)
+        case FitKind():
+            return st.none()  # A fit must suit the reference. test_fitted.py has its links.
         case Table():
             row = st.tuples(*[values_of(Number(optional=True))] * 3)
             return st.lists(row, min_size=1, max_size=4).map(tuple)

@@ -183,3 +183,9 @@ def test_with_a_capped_gap_the_paths_mirror_until_they_meet():
 )
 def test_the_sidebar_has_controls_only_where_they_act(page, changes, live):
     assert bool(open_page(page, Scenario(**changes)).sidebar.selectbox) == live
+
+
+def test_the_nile_fixes_its_model_and_interest_rates_do_not():
+    title = "From data to a radius"
+    assert float(visit(title).metric[1].value.removesuffix("%")) < 90
+    assert "hardly fixes the model" in text_of(visit(title, series="tbill"))

@@ -11,6 +11,7 @@ import numpy as np
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
 from aw_core.experiments.explore.curves import curve
+from aw_core.fitting.region import Region
 from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE, shifted
@@ -111,6 +112,30 @@ def value_curve(
                 rows.append([shift, value, error, *(c[shift].distance for c in curves)])
     kept, values, errors, *gaps = np.reshape(rows, (-1, 3 + len(orders))).T
     return ValueCurve(name, kept, values, errors, dict(zip(orders, gaps, strict=True)))
+
+
+class Band(NamedTuple):
+    """Where the true model's stopping value lies, if that model is within `radius` in AW_1."""
+
+    low: float
+    high: float
+    radius: float
+
+
+def band_from_data(region: Region, problem: Problem, progress: Progress = None) -> Band:
+    """Theorem 8.1 with a fit's radius, widened by the grid's error. p = 1 is the tightest."""
+    found = problem.solve(region.model)
+    if found.lipschitz is None:
+        raise AWError("It needs a reward that is Lipschitz.")
+    radius = _first_order_radius(region, problem.T)
+    reach = bound_constant(found.lipschitz, 1.0, problem.T) * radius + found.error
+    return Band(found.value - reach, found.value + reach, radius)
+
+
+@lru_cache(maxsize=128)
+def _first_order_radius(region: Region, T: float) -> float:
+    """Remembered, since it is the same for every reward."""
+    return region.radius(T, 1.0)
 
 
 @lru_cache(maxsize=512)

@@ -10,6 +10,7 @@ from aw_core.distance.api import aw_distance
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.settings import Settings
 from aw_core.experiments.explore.curves import Shifts, distances
+from aw_core.fitting.region import Region
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE, START, value_of
 from aw_core.progress import Progress
@@ -120,6 +121,22 @@ def fitted_map(
         for room, times in zip(rooms, halvings, strict=True)
     )
     return _map(mu, names, across, up, settings, progress)
+
+
+def map_around(
+    mu: SDE,
+    names: tuple[str, str],
+    region: Region,
+    settings: Settings,
+    progress: Progress = None,
+) -> DistanceMap:
+    """A map that holds both the model and the confidence region of its fit."""
+    shifts = []
+    for name, rim in zip(names, region.outline(*names), strict=True):
+        places = np.append(rim - value_of(mu, name), 0.0)
+        margin = np.ptp(places) / 8
+        shifts.append(Room(math.inf, places.min() - margin, places.max() + margin).shifts())
+    return _map(mu, names, shifts[0], shifts[1], settings, progress)
 
 
 def _map(

@@ -11,7 +11,9 @@ from aw_core.experiments.model_uncertainty.parameters import (
     Room,
     distance_map,
     fitted_map,
+    map_around,
 )
+from aw_core.fitting.region import Region
 from aw_core.models.expression import Array
 from aw_core.models.sde import label
 from aw_core.plots import model_uncertainty as plots
@@ -21,7 +23,7 @@ from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart, chart_key
 from aw_ui.widgets.menu import PAGES
-from aw_ui.widgets.messages import literal, minus_signs
+from aw_ui.widgets.messages import literal, minus_signs, plain
 from aw_ui.widgets.sidebar import parameter_titles
 from aw_ui.widgets.slider import frames
 
@@ -52,6 +54,10 @@ def show(scenario: Scenario) -> None:
         f"{min(scenario.paths, MAP_PATHS)} paths each. {inside} lie :violet[within the radius]. "
         "Click a model to :orange[pick] it."
     )
+    if _region(scenario):
+        caption += " The :blue[outline] is the fit's 95% confidence region, if the family is right."
+    elif scenario.fit:
+        caption += " Choose two fitted parameters to see their confidence region."
     if np.isnan(result.distances).any():
         caption += " A cross marks a model that cannot be simulated with these settings."
     if result.upper_bounds:
@@ -65,6 +71,8 @@ def show(scenario: Scenario) -> None:
 def computed(scenario: Scenario) -> DistanceMap:
     """The map. Each axis reaches half its parameter's size to each side, within its slider."""
     choice, names = scenario.reference, _axes(scenario)
+    if region := _region(scenario):
+        return cached.run(map_around, scenario.mu, names, region, scenario.settings)
     if scenario.span == "fixed":
         reaches = tuple(version_1.map_reach(choice, name) for name in names)
         return cached.run(distance_map, scenario.mu, names, reaches, scenario.settings)
@@ -83,6 +91,12 @@ def _axes(scenario: Scenario) -> tuple[str, str]:
     return across, scenario.up if scenario.up in others else others[0]
 
 
+def _region(scenario: Scenario) -> Region | None:
+    """The confidence region, if both axes are parameters that were fitted."""
+    region = scenario.region
+    return region if region and {*_axes(scenario)} <= {*region.names} else None
+
+
 def _radii(result: DistanceMap) -> Array:
     return np.linspace(0, np.nanmax(result.distances), KINDS["radius"].high + 1)
 
@@ -90,7 +104,8 @@ def _radii(result: DistanceMap) -> Array:
 def _scene(scenario: Scenario) -> frames.Scene:
     result = computed(scenario)
     radius = float(_radii(result)[scenario.radius])
-    return frames.Scene({_NAME: plots.distance_map(result, radius, scenario.cell)})
+    rim = region.outline(*result.names) if (region := _region(scenario)) else None
+    return frames.Scene({_NAME: plots.distance_map(result, radius, scenario.cell, rim)})
 
 
 def _pick() -> None:
@@ -109,7 +124,8 @@ def _picked(scenario: Scenario, result: DistanceMap) -> None:
     if np.isnan(distance):
         st.markdown(f":orange[**Picked**] {values}, which is invalid. Pick another.")
         return
-    st.markdown(f":orange[**Picked**] {values}, at a distance of about {distance:.2g}.")
+    about = plain(f"{distance:.2g}")
+    st.markdown(f":orange[**Picked**] {values}, at a distance of about {about}.")
     if st.button("Open in Explore", type="primary", icon=":material/arrow_forward:"):
         state.update(compare="other", other=choice)
         st.switch_page(PAGES["Explore"])

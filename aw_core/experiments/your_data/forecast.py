@@ -1,0 +1,39 @@
+"""Where a fitted model goes from the last observation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aw_core.distance.settings import Settings
+from aw_core.distance.synchronous import noise_for
+from aw_core.experiments.explore.comparison import compare
+from aw_core.models.expression import Array
+from aw_core.models.sde import SDE
+from aw_core.progress import Progress
+from aw_core.simulation.engine import record, spread
+from aw_core.simulation.planning import plan
+
+SHARES = (0.95, 0.8, 0.5)
+"""How many of the paths each band of the fan holds."""
+_DRAWN_STEPS, _DRAWN_PATHS = 64, 3
+
+
+@dataclass(frozen=True)
+class Forecast:
+    times: Array
+    bands: Array
+    """(`SHARES`, 2, times)"""
+    paths: Array
+    """(paths, times)"""
+    spread: float
+    """The model's distance from its own mean path, as on Explore."""
+
+
+def forecast(model: SDE, settings: Settings, progress: Progress = None) -> Forecast:
+    """The fan of the model as it was fitted, without the error of its parameters."""
+    run = plan([model], settings.T, settings.steps, settings.scheme, ["the fitted model"])
+    noise, marks = noise_for(run, settings.paths, settings.seed), spread(run.steps, _DRAWN_STEPS)
+    (states,) = record(run.tracks, noise, marks)
+    bands = np.quantile(states, [[(1 - share) / 2, (1 + share) / 2] for share in SHARES], axis=1)
+    own = compare(model, model, settings, progress).spread
+    return Forecast(noise.h * np.array(marks), bands, states[:, :_DRAWN_PATHS].T.copy(), own)

@@ -1,0 +1,170 @@
+"""Where the series comes from: an example, a file or pasted text, with the reader's questions."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from aw_core import read_series
+from aw_core.errors import Ambiguous
+from aw_core.experiments.your_data.examples import EXAMPLES, example
+from aw_core.experiments.your_data.series import Data
+from aw_core.progress import Progress
+from aw_ui.settings import state
+from aw_ui.settings.kinds import LARGEST
+from aw_ui.settings.scenario import OWN, Scenario
+from aw_ui.widgets import cached, controls, uploads
+from aw_ui.widgets.messages import literal, sentence
+
+_DEFAULT = next(iter(EXAMPLES))
+
+
+class Question(NamedTuple):
+    text: str
+    options: Mapping[str, Any]
+
+
+@dataclass
+class Upload:
+    """A user's file, and what they have said about it. Only their session holds it."""
+
+    name: str
+    content: bytes
+    questions: dict[str, Question] = field(default_factory=dict)
+    answers: dict[str, Any] = field(default_factory=dict)
+    dt: float | None = None
+
+
+class Source(NamedTuple):
+    data: Data
+    credit: str
+    run: Callable[..., Any]
+    """`cached.run`, or for a user's own data `cached.privately`."""
+
+
+def choose(scenario: Scenario) -> None:
+    """The list of series, and the two ways to add one."""
+    titles = {key: entry.title for key, entry in EXAMPLES.items()}
+    if upload := _upload():
+        titles[OWN] = upload.name
+    shown = scenario.series if scenario.series in titles else _DEFAULT
+    binding = controls.bound(f"series_{hash(titles.get(OWN))}", shown, _switch)
+    st.selectbox("Series", list(titles), format_func=titles.__getitem__, width=255, **binding)
+    uploads.file("Upload a CSV, text or xlsx file", "series_file", _receive)
+    with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
+        st.text_area(
+            "Rows from a spreadsheet, or just the values",
+            key="pasted",
+            height=180,
+            width=360,
+            placeholder="2024-01-31\t5.33\n2024-02-29\t5.31\n…",
+        )
+        st.form_submit_button("Read it", type="primary", on_click=_paste)
+
+
+def read(scenario: Scenario) -> Source | None:
+    """The chosen series, or None while a question about it is open."""
+    upload = _upload()
+    if scenario.series == OWN and upload:
+        return _read_upload(upload)
+    if scenario.series == OWN:
+        st.info(
+            "The data is not in this link, nor kept after a reload. Upload it to see its fit "
+            "again. Here is an example.",
+            icon=":material/lock:",
+        )
+    key = scenario.series if scenario.series in EXAMPLES else _DEFAULT
+    return Source(_example(key), EXAMPLES[key].credit, cached.run)
+
+
+def _upload() -> Upload | None:
+    upload: Upload | None = st.session_state.get("upload")
+    return upload
+
+
+def _switch(series: str) -> None:
+    state.update(series=series, candidate="best", ahead=None)
+
+
+def _receive(name: str, content: bytes) -> None:
+    cached.forget_private()
+    st.session_state["upload"] = Upload(name, content)
+    _switch(OWN)
+
+
+def _paste() -> None:
+    if (text := st.session_state["pasted"]).strip():
+        _receive("Pasted text", text.encode("utf-8-sig", "replace"))
+
+
+@cache
+def _example(key: str) -> Data:
+    return Data(example(key))
+
+
+def _parsed(content: bytes, answers: tuple[tuple[str, Any], ...], progress: Progress) -> Data:
+    return Data(read_series(content, **dict(answers)))
+
+
+def _spaced(data: Data, dt: float, progress: Progress) -> Data:
+    return Data(data.series, dt)
+
+
+def _read_upload(upload: Upload) -> Source | None:
+    row, data = st.container(horizontal=True, vertical_alignment="bottom", key="questions"), None
+    try:
+        data = cached.privately(_parsed, upload.content, tuple(upload.answers.items()))
+        if len(columns := data.series.attrs["columns"]) > 1:
+            upload.questions.setdefault("column", Question("Column", {str(c): c for c in columns}))
+    except Ambiguous as doubt:
+        upload.questions[doubt.setting] = Question(doubt.question, doubt.options)
+        st.info(sentence(doubt.reason), icon=":material/help:")
+    finally:
+        # An answer that led to a refusal must stay on the page, so that it can be changed.
+        with row:
+            _ask(upload, {"column": data.series.name} if data else {})
+    if data is None:
+        return None
+    if not data.dated:
+        with row:
+            _ask_spacing(upload)
+        data = cached.privately(_spaced, data, upload.dt) if upload.dt else data
+    return Source(data, "", cached.privately)
+
+
+def _ask(upload: Upload, assumed: Mapping[str, Any]) -> None:
+    """One list for each question that the reader has had about this file."""
+    for setting, (text, options) in upload.questions.items():
+        given = {**assumed, **upload.answers}
+        chosen = (title for title, v in options.items() if setting in given and v == given[setting])
+        key, accept = f"answer_{setting}_{hash(tuple(options))}", partial(_answer, upload, setting)
+        binding = controls.bound(key, next(chosen, None), accept)
+        st.selectbox(literal(text), list(options), index=None, width=255, **binding)
+
+
+def _answer(upload: Upload, setting: str, title: str | None) -> None:
+    """Later questions rest on this answer, as a column does on a sheet, so they are asked anew."""
+    settings = list(upload.questions)
+    for later in settings[settings.index(setting) + 1 :]:
+        del upload.questions[later]
+        upload.answers.pop(later, None)
+    upload.answers.pop(setting, None)
+    if title is not None:
+        upload.answers[setting] = upload.questions[setting].options[title]
+    cached.forget_private()
+
+
+def _ask_spacing(upload: Upload) -> None:
+    st.number_input(
+        "Time between rows, dt",
+        1 / LARGEST,
+        LARGEST,
+        value=None,
+        step=1.0,
+        format="%g",
+        width=255,
+        help="In years, a month is 0.08333 and a trading day 0.003968. It overrides any times.",
+        **controls.bound("dt", upload.dt, partial(setattr, upload, "dt")),
+    )

@@ -1,0 +1,31 @@
+"""A file goes from the browser to a fit, and its words stay text."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.support.browser import settle, visit
+
+NAME = "<b>a</b> www.a.example $x$"
+
+
+def test_an_upload_is_fitted_and_kept_across_pages(browser, server):
+    values = np.random.default_rng(0).normal(size=150).cumsum().round(3) - 1
+    rows = "".join(f"{1850 + year},{value}\n" for year, value in enumerate(values))
+    file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": f"year,{NAME}\n{rows}".encode()}
+    page = visit(browser, f"{server.url}/your_data")
+    assert page.locator(".st-key-menu").evaluate("menu => menu.scrollWidth <= menu.clientWidth")
+    expect(page.locator(".st-key-radius")).to_be_in_viewport(ratio=0.99)
+
+    page.locator("input[type=file]").set_input_files(file)
+    expect(page.get_by_text("150 values")).to_be_visible()
+    settle(page)
+    expect(page.locator(".ytitle").first).to_have_text(NAME)
+    assert not page.locator("a[href*='a.example']").count()
+
+    page.get_by_role("button", name="Use as the reference").click()
+    page.get_by_role("button", name="Its confidence region").click()
+    expect(page.locator(".legend").get_by_text("95% region")).to_be_visible()
+    assert "fit=149" in page.url
+    assert "mine" not in page.url
+    page.get_by_role("link", name="Your data").click()
+    expect(page.get_by_text("150 values")).to_be_visible()

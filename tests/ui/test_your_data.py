@@ -1,0 +1,152 @@
+"""Your data: from a file to a fit, and on to the map and the decision."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from aw_core.experiments.your_data.examples import example
+from aw_core.experiments.your_data.series import thinned
+from aw_core.plots import your_data as plots
+from aw_core.plots.export import to_csv
+from aw_ui.settings import links
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import cached
+from tests.support.app import assert_sound, charts_of, numbers, open_page, scenario_of, text_of
+
+NOISE = np.random.default_rng(0).normal(size=(2, 120)).cumsum(axis=1).round(3)
+WALK = NOISE[0] - NOISE[0].mean().round(3)
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label.startswith(label))
+
+
+def uploaded(text):
+    app = open_page("Your data", Scenario())
+    return app.file_uploader[0].set_value(("secret.csv", text.encode(), "text/csv")).run()
+
+
+def table(*columns, header):
+    return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))])
+
+
+def shared_results():
+    return {(function, key) for function, store in cached._stores.items() for key in store._results}
+
+
+def drawn(app, chart=0, name="Data"):
+    return next(trace for trace in charts_of(app)[chart]["data"] if trace.get("name") == name)
+
+
+def test_the_example_is_fitted_as_a_regression_would():
+    app = open_page("Your data", Scenario(candidate="ou"))
+    assert_sound(app)
+    assert "Public domain" in text_of(app)
+    assert "if the family is right" in text_of(app)
+    flow = numbers(drawn(app)["y"])
+    assert (len(flow), flow[0], flow[-1]) == (100, 1120, 740)
+    slope, intercept = np.polyfit(flow[:-1], flow[1:], 1)
+    model = scenario_of(labelled(app.button, "Use as").click().run()).mu
+    assert model.params["kappa"] == pytest.approx(-np.log(slope), abs=0.002)
+    assert model.params["eta"] == pytest.approx(intercept / (1 - slope), abs=0.3)
+    assert model.x0 == 740
+
+
+def test_the_fit_reaches_the_map_and_the_decision_through_a_link():
+    app = open_page("Your data", Scenario(candidate="ou", paths=64, steps=32))
+    scenario = scenario_of(labelled(app.button, "Use as").click().run())
+    labelled(app.button, "Its confidence region").click().run()
+    assert_sound(app)
+    rim, grid = drawn(app, name="95% region"), drawn(app, name="Distance")
+    for axis, name in (("x", "kappa"), ("y", "eta")):
+        ends, sides = np.sort(numbers(rim[axis]))[[0, -1]], numbers(grid[axis])[[0, -1]]
+        assert sides[0] < ends[0] < scenario.mu.params[name] < ends[1] < sides[1]
+        # Hotelling's bound for three parameters and 99 steps: √(3 · 2.70).
+        assert np.ptp(ends) / 2 == pytest.approx(2.846 * scenario.region.stderr[name], rel=0.01)
+
+    app = open_page("Model uncertainty", scenario.changed(tab=2))
+    assert_sound(app)
+    assert "but not the data" in text_of(app)
+    low, high = np.unique(numbers(drawn(app, name="From the data")["y"]))[:2]
+    radius = float(re.search(r"radius in \$AW_1\$ is ([\d.]+)", text_of(app))[1])
+    assert (high - low) / 2 == pytest.approx(radius, rel=0.02)
+    assert low < numbers(drawn(app, name="Perturbed")["y"])[0] < high
+
+
+def test_an_upload_is_asked_about_and_stays_in_its_session():
+    dates = pd.date_range("2000-01-31", periods=120, freq="ME").strftime("%Y-%m-%d")
+    app = uploaded(table(dates, WALK, NOISE[1], header="date,level,other"))
+    assert not charts_of(app)
+    shared = shared_results()
+    next(box for box in app.selectbox if "level" in box.options).select("level").run()
+    assert_sound(app)
+    assert numbers(drawn(app)["y"]) == pytest.approx(WALK)
+    assert "Not fitted: GBM, CIR" in text_of(app)
+    assert shared_results() == shared
+    assert links.write(scenario_of(app)) == "series=own&v=2"
+
+    app.switch_page("pages/why_adapted.py").run().switch_page("pages/your_data.py").run()
+    assert numbers(drawn(app)["y"]) == pytest.approx(WALK)
+    other = open_page("Your data", scenario_of(app))
+    assert "not in this link" in other.info[0].value
+    assert numbers(drawn(other)["y"]) == pytest.approx(example("nile").to_numpy())
+
+
+def test_pasted_values_need_the_time_between_them():
+    app = open_page("Your data", Scenario())
+    app.text_area("pasted").set_value("\n".join(map(str, WALK)))
+    labelled(app.button, "Read it").click().run()
+    assert "Give dt" in app.info[0].value
+    app.number_input("dt").set_value(0.25).run()
+    labelled(app.selectbox, "Model").select("brownian").run()
+    sigma = scenario_of(labelled(app.button, "Use as").click().run()).mu.params["sigma"]
+    assert sigma == pytest.approx(np.diff(WALK).std() / 0.25**0.5, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("text", "refusal"),
+    [
+        ("", "."),
+        ("no numbers here", "."),
+        (table(range(1950, 2000), [3] * 50, header="year,v"), "constant"),
+        (table(range(1950, 1954), [3, 1, 4, 2], header="year,v"), "too few"),
+    ],
+    ids=["empty", "words", "constant", "short"],
+)
+def test_a_file_that_cannot_be_fitted_gets_a_reason(text, refusal):
+    app = uploaded(text)
+    assert app.error
+    assert_sound(app, refusals=[refusal])
+
+
+def test_a_typed_model_joins_the_ranking_and_is_not_shifted_twice():
+    app = open_page("Your data", Scenario().with_family("reference", "ou"))
+    labelled(app.button, "Type a model").click().run()
+    app.text_input("reference_drift").input("k*(a*c + b*t - x)").run()
+    assert_sound(app)
+    assert "Your own model" in labelled(app.selectbox, "Model").options[0]
+    assert "not\u00a0told" in text_of(app)
+    labelled(app.button, "Use as").click().run()
+    assert "(t + 99)" in scenario_of(app).mu.drift
+    assert "It is the reference" in text_of(app)
+
+
+@settings(max_examples=30, derandomize=True, deadline=None)
+@given(st.integers(1, 30_000), st.integers(0, 99))
+def test_thinning_keeps_the_ends_and_every_spike(count, seed):
+    values = np.random.default_rng(seed).normal(size=count)
+    spikes = np.arange(seed, count, 101)
+    values[spikes] = 100 * (-1.0) ** spikes
+    kept = thinned(values)
+    assert len(kept) <= 2002
+    assert {0, count - 1, *spikes} <= {*kept} <= {*range(count)}
+
+
+def test_a_column_name_stays_text_in_a_chart_and_its_csv():
+    figure = plots.as_read(pd.Series([1.0, 2.0], name="=1+<b>a</b>&"))
+    assert "<" not in figure.layout.yaxis.title.text
+    assert to_csv({"chart": figure}).splitlines()[1].endswith(",'=1+<b>a</b>&")
