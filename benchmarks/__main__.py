@@ -19,6 +19,7 @@ NAMES = [
     "couplings",
     "fitting",
     "radius",
+    "reading",
     "drag",
     "slider",
     "startup",

@@ -82,7 +82,8 @@ class Table:
         within(len(lengths), MAX_ROWS, "rows")
         within(max(lengths, default=0), MAX_COLUMNS, "columns")
         texts = pa.concat_arrays([*chunks, pa.array(pending, pa.string())])
-        texts = pc.utf8_trim(texts, " \t\n\f\xa0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff")
+        texts = pc.replace_substring_regex(texts, "[\xa0\u2009\u202f\u3000]", " ")
+        texts = pc.utf8_trim(texts, " \t\n\f\u200b\u200e\u200f\ufeff")
         widths = np.array(lengths, dtype=np.int64)
         return cls(texts, np.cumsum(widths) - widths, widths, np.arange(len(widths)) + 1, separator)
 
@@ -111,4 +112,4 @@ class Table:
         """The rows' lengths without the empty cells at their ends."""
         filled = np.append(-1, np.flatnonzero(np.array(pc.binary_length(self.texts))))
         last = filled[np.searchsorted(filled, self.starts + self.widths) - 1]
-        return np.maximum(last + 1 - self.starts, 0)
+        return np.asarray(np.maximum(last + 1 - self.starts, 0))

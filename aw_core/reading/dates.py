@@ -32,7 +32,7 @@ def to_moments(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Moments
     parts = pc.extract_regex(texts, r"^(?P<day>.*?)(?:(?:[Tt_]|,? +)(?P<clock>\d\d?:\d\d.*))?$")
     days = to_days(Cells(parts.field("day"), cells.rows, cells.name), dayfirst, notes)
     seconds, zones = to_seconds(Cells(parts.field("clock"), cells.rows, cells.name))
-    local = days + np.round(seconds * 1e6).astype("timedelta64[us]")
+    local: Moments = days + np.round(seconds * 1e6).astype("timedelta64[us]")
     names = list(zones.categories)
     if names == [""]:
         return local

@@ -18,6 +18,7 @@ _SUMMARY = re.compile(
     r"(?i)\b(total|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std|count|rows"
     r"|records|observations|source|note|high|low|updated|generated|exported)|:$|^$"
 )
+_DAMAGED = re.compile(r"(?i)[-+]?inf(inity)?|(about|ca\.?|approx\.?)? ?\W*\d+[.,]\d+ ?\S*")
 _EDGE = 1000  # No title or footer is looked at beyond so many rows.
 
 
@@ -42,7 +43,8 @@ def find_layout(table: Table, notes: list[str]) -> Layout:
     above = [table.row(i) for i in range(max(0, start - _EDGE), start)]
     header, used = find_header(above, body, key)
     if start > used:
-        notes.append(f"Skipped {counted(start - used, 'row')} of titles above the data.")
+        rows, text = counted(start - used, "row"), quoted(" ".join(filter(None, table.row(0))))
+        notes.append(f"Skipped {rows} of titles. The file begins with {text}.")
     if stop < len(table):
         text = quoted(" ".join(filter(None, table.row(stop))))
         rows = counted(len(table) - stop, "row")
@@ -90,7 +92,9 @@ def _span(table: Table, key: int, data: np.ndarray, *, dated: bool) -> tuple[int
         if not dated and is_missing(label):
             return all(is_datum(cell) or is_missing(cell) for cell in others)
         numeric = 2 * sum(map(str.isdigit, label)) >= max(len(label), 1)
-        return numeric and (not dated or any(map(is_datum, others)))
+        if dated:
+            return numeric and any(map(is_datum, others))
+        return numeric or (not others and _DAMAGED.fullmatch(label) is not None)
 
     def has_values(index: int) -> bool:
         label, others = parts(index)

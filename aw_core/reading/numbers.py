@@ -127,8 +127,10 @@ def without_sentinels(values: Floats, notes: list[str]) -> Floats:
     """The values, with NaN for codes such as -9999 that lie far from all the rest."""
     suspect = np.isin(values, _SENTINELS)
     rest = values[~suspect & ~np.isnan(values)]
-    if not suspect.any() or not len(rest):
+    if not suspect.any():
         return values
+    if not len(rest):  # With nothing to compare them to, codes are judged by their size alone.
+        rest = np.zeros(1)
     low, high, step = rest.min(), rest.max(), np.abs(np.diff(rest)).max(initial=0)
     for code in np.unique(values[suspect]):
         gap, where = max(low - code, code - high), values == code

@@ -67,6 +67,8 @@ def find_separator(text: str, notes: list[str]) -> str:
         if used > len(sample) / 3 and scores[mark] > 0.5 * best:
             return mark
     good = [mark for mark in (NONE, GAPS, SPACES, ",") if scores[mark] >= 0.85 * best]
+    if not good:
+        return max(scores, key=lambda mark: scores[mark])
     if good[0] == NONE:
         return _within_numbers(lines, good, notes)
     if good[0] == GAPS and scores[GAPS] < scores[SPACES] - 1e-9:

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from aw_core.errors import Ambiguous, AWError
-from aw_core.reading.cells import Cells, Table
+from aw_core.reading.cells import Cells, Table, matches
 from aw_core.reading.kinds import Kind, kind_of
 from aw_core.reading.layout import find_layout
 from aw_core.reading.numbers import Floats, to_numbers, without_sentinels
+from aw_core.reading.spellings import MISSING
 from aw_core.reading.times import find_times, to_index
 from aw_core.reading.wording import counted, folded, listed, quoted
 
@@ -46,7 +47,7 @@ def to_series(
     columns = {role: layout.column(i) for role, i in roles.items() if role != "counter"}
     if columns:
         # The dates of missing values still help to tell days from months.
-        timed = present | (np.array(next(iter(columns.values())).texts, dtype=object) != "")
+        timed = present | ~matches(next(iter(columns.values())).texts, MISSING)
         columns = {role: times.take(timed) for role, times in columns.items()}
         title = layout.titles[roles["number"]] if "number" in roles else ""
         index = to_index(columns, title, numbers, dayfirst, notes)[present[timed]]

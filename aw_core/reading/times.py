@@ -41,6 +41,7 @@ def find_times(layout: Layout, kinds: list[Kind], wanted: int | None) -> dict[st
     first = _plain(layout.column(numeric[0])) if numeric and spare > 0 else np.array([np.nan])
     steps = np.diff(first)
     ordered = len(steps) > 0 and bool((steps >= 0).all() or (steps <= 0).all())
+    ordered = ordered and numeric[0] == kinds.index(Kind.NUMBER)  # Times come before values.
     labels = ordered and numeric[0] == 0 and re.fullmatch(_COUNTER, titles[0])
     counts = ordered and first.min() in (0, 1) and (abs(steps) == 1).all()
     if labels and (Kind.DATE in kinds or (any(titles) and counts)):
@@ -60,8 +61,9 @@ def find_times(layout: Layout, kinds: list[Kind], wanted: int | None) -> dict[st
     elif "year" in parts and parts.keys() & {"month", "quarter"}:
         roles |= parts
     elif named := [i for i, t in enumerate(titles) if TIME_NAME.search(t) and i != wanted]:
-        usable = [i for i in named if kinds[i] is Kind.TEXT or (i in numeric and spare > 0)]
-        if usable:
+        alone = len(titles) == 1  # Then "time" may be what was measured.
+        usable = [i for i in named if i in numeric or kinds[i] is Kind.TEXT]
+        if usable and not alone:
             roles["number" if usable[0] in numeric else "date"] = usable[0]
     elif ordered and not any(titles) and spare > 1 and _is_monthly(first, layout, numeric[1]):
         roles |= {"year": numeric[0], "month": numeric[1]}
