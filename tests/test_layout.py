@@ -13,6 +13,7 @@ LAYERS = [
     "aw_core.distance",
     "aw_core.control",
     "aw_core.stopping",
+    "aw_core.reading",
     "aw_core.fitting",
     "aw_core.experiments",
     "aw_core.plots",
