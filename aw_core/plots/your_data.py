@@ -93,9 +93,9 @@ def residual_quantiles(residuals: Array) -> Figure:
 
 def _cell(distance: float, bound: bool) -> str:
     if np.isnan(distance):
-        return "×"
+        return ""
     rounded = float(f"{distance:.2g}")
-    return "≤" * bound + f"{rounded:g}".replace("e+0", "e").replace("e-0", "e−")
+    return "≤" * bound + f"{rounded:g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e−")
 
 
 def gap_table(found: Gaps, titles: Sequence[str]) -> Figure:
@@ -110,6 +110,7 @@ def gap_table(found: Gaps, titles: Sequence[str]) -> Figure:
         "text": [
             list(map(_cell, *row)) for row in zip(z, found.upper_bounds.tolist(), strict=True)
         ],
+        "textfont": {"size": 14},
         "texttemplate": "%{text}",
         "hovertemplate": "%{x} and %{y}: %{text}<extra></extra>",
         "colorscale": [[0, style.tint(style.RESULT, 0.05)], [1, style.tint(style.RESULT, 0.7)]],

@@ -96,6 +96,19 @@ def test_an_upload_is_asked_about_and_stays_in_its_session():
     assert numbers(drawn(other)["y"]) == pytest.approx(example("nile").to_numpy())
 
 
+def test_removing_the_file_forgets_it():
+    app = uploaded("no numbers here").file_uploader[0].clear().run()
+    assert "upload" not in app.session_state
+    assert scenario_of(app) == Scenario()
+
+
+def test_a_fit_whose_paths_run_away_gets_no_made_up_distance():
+    # On the Nile, CEV's noise grows without bound as the level falls.
+    app = open_page("Your data", Scenario(candidate="cev"))
+    assert "paths are too wild" in text_of(app)
+    assert np.nanmax(numbers(charts_of(app)[-1]["data"][0]["z"])) < 1000
+
+
 def test_pasted_values_need_the_time_between_them():
     app = open_page("Your data", Scenario())
     app.text_area("pasted").set_value("\n".join(map(str, WALK)))

@@ -72,7 +72,7 @@ class Gaps:
     """AW_p between each two of some models."""
 
     distances: Array
-    """NaN where the pair cannot be simulated."""
+    """NaN where the pair cannot be simulated, or not to any accuracy."""
     upper_bounds: NDArray[np.bool_]
     p: float
 
@@ -86,6 +86,8 @@ def gaps(models: tuple[SDE, ...], settings: Settings, progress: Progress = None)
         report(progress, done / len(pairs))
         with suppress(AWError):
             found = aw_distance(models[i], models[j], **asdict(settings))
+            if np.ptp(found.interval) > found.distance:
+                continue  # A few runaway paths made this value, so it says nothing.
             distances[i, j] = distances[j, i] = found.distance
             bounds[i, j] = bounds[j, i] = not found.optimal
     return Gaps(distances, bounds, settings.p)

@@ -16,6 +16,8 @@ from aw_core.simulation.planning import plan
 SHARES = (0.95, 0.8, 0.5)
 """How many of the paths each band of the fan holds."""
 _DRAWN_STEPS, _DRAWN_PATHS = 64, 3
+_RUNAWAY = 100
+"""A spread of this many widths of the fan comes from a few paths that ran away."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Forecast:
     paths: Array
     """(paths, times)"""
     spread: float
-    """The model's distance from its own mean path, as on Explore."""
+    """The model's distance from its own mean path, as on Explore. 0 if runaways swamp it."""
 
 
 def forecast(model: SDE, settings: Settings, progress: Progress = None) -> Forecast:
@@ -36,4 +38,6 @@ def forecast(model: SDE, settings: Settings, progress: Progress = None) -> Forec
     (states,) = record(run.tracks, noise, marks)
     bands = np.quantile(states, [[(1 - share) / 2, (1 + share) / 2] for share in SHARES], axis=1)
     own = compare(model, model, settings, progress).spread
+    if own > _RUNAWAY * np.ptp(bands) * settings.T ** (1 / settings.p):
+        own = 0.0
     return Forecast(noise.h * np.array(marks), bands, states[:, :_DRAWN_PATHS].T.copy(), own)

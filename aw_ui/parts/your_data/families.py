@@ -104,7 +104,7 @@ def compare(given: Source, ranking: Candidates, chosen: str, settings: Settings)
         if between.upper_bounds.any():
             caption += " ≤ marks an upper bound."
         if not (between.distances >= 0).all():
-            caption += " An empty cell is a pair that cannot be simulated."
+            caption += " An empty cell is a pair too wild to simulate."
         figure = plots.gap_table(between, [_SHORT[key] for key in ranking.fits])
         chart(figure, "Distances between the fits", caption)
 

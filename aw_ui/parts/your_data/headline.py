@@ -106,6 +106,8 @@ def radius(
             if size > spread
             else "chance matters more than the error of its parameters."
         )
+    else:
+        text += " **The fitted model's own paths are too wild to measure**, so try another family."
     st.markdown(text)
 
 

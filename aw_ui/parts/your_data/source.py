@@ -52,7 +52,7 @@ def choose(scenario: Scenario) -> None:
     shown = scenario.series if scenario.series in titles else _DEFAULT
     binding = controls.bound(f"series_{hash(titles.get(OWN))}", shown, _switch)
     st.selectbox("Series", list(titles), format_func=titles.__getitem__, width=255, **binding)
-    uploads.file("Upload a CSV, text or xlsx file", "series_file", _receive)
+    uploads.file("Upload a CSV, text or xlsx file", "series_file", _receive, _drop)
     with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
         st.text_area(
             "Rows from a spreadsheet, or just the values",
@@ -92,6 +92,13 @@ def _receive(name: str, content: bytes) -> None:
     cached.forget_private()
     st.session_state["upload"] = Upload(name, content)
     _switch(OWN)
+
+
+def _drop() -> None:
+    cached.forget_private()
+    st.session_state.pop("upload", None)
+    if state.current().series == OWN:
+        _switch(_DEFAULT)
 
 
 def _paste() -> None:
