@@ -1,10 +1,17 @@
 """Which of the rows above the data name its columns."""
 
+import re
+
 import numpy as np
 
 from aw_core.reading.cells import Table, matches
 from aw_core.reading.separators import GAPS, SPACES
 from aw_core.reading.spellings import CLOCK, NUMBER, TIME_NAME
+
+_UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|%|-|ts|rn|yr|mo|dy|hr|mn|sec|[smcv]|ms|[ckm]m|kg|hpa|(deg|°).*|\w+/\w+"
+    r"|[ymd]{2,4}(\W[ymdhs]{2,4})+"
+)
 
 
 def find_header(above: list[list[str]], body: Table, key: int) -> tuple[list[str], int]:
@@ -34,7 +41,7 @@ def find_header(above: list[list[str]], body: Table, key: int) -> tuple[list[str
         block.insert(0, block[0] - 1)
 
     if timed := [i for i in block if TIME_NAME.search(cell(rows[i], key))]:
-        chosen = timed[-1]
+        chosen = ([i for i in timed if not _holds_units(rows[i])] or timed)[-1]
     elif block[-1] < len(rows) - 1:  # Under its levels of names, pandas writes that of the index.
         chosen = block[0]
     else:  # Statistical offices leave the corner empty, and list the series' properties below it.
@@ -47,6 +54,10 @@ def find_header(above: list[list[str]], body: Table, key: int) -> tuple[list[str
     if block[-1] < len(rows) - 1 and key < len(header) and TIME_NAME.search(cell(rows[-1], key)):
         header[key], used = rows[-1][key], used + 1
     return header, used
+
+
+def _holds_units(row: list[str]) -> bool:
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in row) > sum(map(bool, row))
 
 
 def _aligned(row: list[str], sample: Table, width: int) -> list[str]:
@@ -72,11 +83,16 @@ def _counts(sample: Table) -> list[int]:
 
 
 def _from_comment(body: Table, width: int) -> list[str]:
-    """The header that NumPy and gnuplot write as the last comment."""
-    if not body.comments:
-        return []
-    first, *rest = body.comments[-1]
-    first = first.lstrip("#/% ")
+    """The header that NumPy and gnuplot write as the last comment, or above one of units."""
     spaced = body.separator in (SPACES, GAPS)
+    rows = [_uncommented(comment, width, spaced=spaced) for comment in body.comments[-2:]]
+    if len(rows) == 2 and rows[0] and _holds_units(rows[1]):
+        return rows[0]
+    return rows[-1] if rows else []
+
+
+def _uncommented(comment: tuple[str, ...], width: int, *, spaced: bool) -> list[str]:
+    first, *rest = comment
+    first = first.lstrip("#/% ")
     row = " ".join([first, *rest]).split() if spaced else [first, *rest]
     return row if len(row) == width and (width > 1 or " " not in first) else []

@@ -10,13 +10,18 @@ import numpy as np
 from aw_core.errors import AWError
 from aw_core.reading.cells import Cells, Table, matches
 from aw_core.reading.headers import find_header
+from aw_core.reading.kinds import Kind, kind_of
 from aw_core.reading.separators import GAPS, SPACES
+from aw_core.reading.shapes import TRANSPOSE, check_one_table, check_upright, has_numbered_header
 from aw_core.reading.spellings import CLOCK, DATE, MISSING, NUMBER, TIME_NAME, is_datum, is_missing
 from aw_core.reading.wording import counted, quoted
 
 _SUMMARY = re.compile(
     r"(?i)\b(total|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std|count|rows"
     r"|records|observations|source|note|high|low|updated|generated|exported)|:$|^$"
+)
+_TOTAL = re.compile(
+    r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std)\b"
 )
 _DAMAGED = re.compile(r"(?i)[-+]?inf(inity)?|(about|ca\.?|approx\.?)? ?\W*\d+[.,]\d+ ?\S*")
 _EDGE = 1000  # No title or footer is looked at beyond so many rows.
@@ -38,7 +43,14 @@ def find_layout(table: Table, notes: list[str]) -> Layout:
     key, pattern = _key_column(table)
     texts = table.column(key).texts
     data = matches(texts, pattern)
+    if pattern == DATE:  # Series side by side, each with its dates, may differ in length.
+        sample = table.sample()
+        for i in range(min(int(sample.extents.max()), 100)):
+            if i != key and kind_of(sample.column(i)) is Kind.DATE:
+                data |= matches(table.column(i).texts, DATE)
     start, stop = _span(table, key, np.flatnonzero(data), dated=pattern == DATE)
+    if start == 0 and has_numbered_header(table, notes):
+        start = 1
     body = table.take(slice(start, stop))
     above = [table.row(i) for i in range(max(0, start - _EDGE), start)]
     header, used = find_header(above, body, key)
@@ -50,6 +62,8 @@ def find_layout(table: Table, notes: list[str]) -> Layout:
         rows = counted(len(table) - stop, "row")
         notes.append(f"Skipped {rows} below the data, from row {table.rows[stop]}: {text}.")
     odd = np.flatnonzero(~data[start:stop])[:_EDGE]
+    check_upright(body, header)
+    check_one_table(body, header, odd)
     if repeats := [i for i in odd if any(header) and body.row(i) == header]:
         notes.append(f"Skipped {counted(len(repeats), 'repeat')} of the header.")
         body = body.take(np.delete(np.arange(len(body)), repeats))
@@ -72,7 +86,7 @@ def _key_column(table: Table) -> tuple[int, str]:
             "Give one value on each row, after its date if it has one."
         )
     if dates.sum(axis=0).max() > max(2, dates.sum(axis=1).max()):
-        raise AWError("The dates run along a row. Transpose the table, so that they run down.")
+        raise AWError(f"The dates run along a row. {TRANSPOSE}")
     most = numbers.sum(axis=1).max()
     if dates.sum(axis=1).max() > most / 2:
         counts = dates.sum(axis=1)
@@ -129,6 +143,12 @@ def _span(table: Table, key: int, data: np.ndarray, *, dated: bool) -> tuple[int
         if not (adjacent and (is_damaged(stop) or has_values(stop))):
             break
         stop += 1
+
+    def is_total(index: int) -> bool:
+        return any(map(_TOTAL.match, table.row(index)))
+
+    while not dated and not is_total(start) and is_total(stop - 1):
+        stop -= 1
     return start, stop
 
 

@@ -137,7 +137,9 @@ def without_sentinels(values: Floats, notes: list[str]) -> Floats:
         if code < 0:
             plain = gap > -code / 2 and (low >= 0 or gap > 3 * step)
         else:
-            plain = code > 5 * max(high, -low)
+            # One 999 among whole numbers may well be a price or a count.
+            lone = where.sum() == 1 and code % 1 == 0 and (rest % 1 == 0).all()
+            plain = code > 5 * max(high, -low) and not lone
         if plain:
             values = np.where(where, np.nan, values)
             notes.append(

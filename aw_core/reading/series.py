@@ -6,10 +6,11 @@ import pandas as pd
 from aw_core.errors import Ambiguous, AWError
 from aw_core.reading.cells import Cells, Table, matches
 from aw_core.reading.kinds import Kind, kind_of
-from aw_core.reading.layout import find_layout
+from aw_core.reading.layout import Layout, find_layout
 from aw_core.reading.numbers import Floats, to_numbers, without_sentinels
+from aw_core.reading.roles import beside, find_times, twins
 from aw_core.reading.spellings import MISSING
-from aw_core.reading.times import find_times, to_index
+from aw_core.reading.times import to_index
 from aw_core.reading.wording import counted, folded, listed, quoted
 
 
@@ -22,11 +23,16 @@ def to_series(
     kinds = [kind_of(layout.column(i)) for i in range(len(names))]
     wanted = None if column is None else _named(str(column), names)
     roles = find_times(layout, kinds, wanted)
-    offered = [i for i, kind in enumerate(kinds) if kind is Kind.NUMBER and i not in roles.values()]
-    chosen = _only(offered, names) if wanted is None else wanted
+    alike = {role: twins(layout, kinds, i) for role, i in roles.items()}
+    taken = {i for group in alike.values() for i in group}
+    offered = [i for i, kind in enumerate(kinds) if kind is Kind.NUMBER and i not in taken]
+    chosen = _only(_varying(layout, offered, notes), names) if wanted is None else wanted
+    roles = {role: beside(chosen, group, offered, layout.titles) for role, group in alike.items()}
+    if own := [names[roles[role]] for role, group in alike.items() if len(group) > 1]:
+        notes.append(f"Several columns hold times. Those in {listed(own)} were used.")
     if "counter" in roles:
         notes.append("The first column numbers the rows, and was left out.")
-    unused = set(range(len(names))) - {*offered, *roles.values(), chosen}
+    unused = set(range(len(names))) - {*offered, *taken, chosen}
     if texts := [names[i] for i in sorted(unused) if kinds[i] is not Kind.EMPTY]:
         notes.append(f"Left out what is not a column of numbers: {listed(texts)}.")
 
@@ -54,8 +60,15 @@ def to_series(
         times = next(iter(columns.values())).take(present[timed])
         series = _oldest_first(pd.Series(values[present], index.rename(times.name)), times, notes)
     else:
+        if Kind.TIMELIKE in kinds:
+            unread = layout.column(kinds.index(Kind.TIMELIKE)).take(present)
+            raise AWError(
+                f"The column {quoted(unread.name)} seems to hold times, but in row "
+                f"{unread.rows[0]}, {quoted(unread.text(0))} cannot be read as one. Write dates as "
+                "2024-01-31 or times as plain numbers, or remove the column."
+            )
         series = pd.Series(values[present])
-        notes.append("The file has no times, so the values are taken in order, oldest first.")
+        notes.append("No times were found, so the values are taken in order, oldest first.")
         if (np.diff(cells.rows[present]) > 1).any():
             notes.append("The values on either side of a skipped row are taken as neighbours.")
     series.name = cells.name
@@ -72,6 +85,17 @@ def _named(column: str, names: list[str]) -> int:
     if not close:
         raise AWError(f"There is no column {quoted(column)}. Choose from {listed(names)}.")
     return _only(close, names)
+
+
+def _varying(layout: Layout, offered: list[int], notes: list[str]) -> list[int]:
+    """The columns without those that never change, such as a station's number."""
+    if len(offered) < 2 or len(layout.body) < 3:
+        return offered
+    constant = [i for i in offered if len(layout.column(i).texts.unique()) == 1]
+    if len(constant) in (0, len(offered)):
+        return offered
+    notes.append(f"Left out what never changes: {listed([layout.names[i] for i in constant])}.")
+    return sorted(set(offered) - set(constant))
 
 
 def _only(offered: list[int], names: list[str]) -> int:

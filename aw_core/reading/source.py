@@ -87,7 +87,8 @@ def decode(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
     text = content.lstrip("\ufeff").rstrip("\x1a\x00")
     if re.search("[\x00-\x08\ud800-\udfff]", text):
         raise AWError(f"The file is neither text nor a workbook. {SAVE_AS}")
-    if re.match(r'\s*(<[!?a-zA-Z][^>]*>\s*<|\{\s*"|\[\s*[\[{])', text[:1000]):
+    # MetaTrader's header is <DATE> <TIME>, with tabs.
+    if re.match(r'\s*(<[!?a-zA-Z][^>]*>(?!\t| +<[A-Z]+>)\s*<|\{\s*"|\[\s*[\[{])', text[:1000]):
         raise AWError(f"The file is a web page, XML or JSON, and not a table. {SAVE_AS}")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -110,6 +111,9 @@ def _encoding(content: bytes, notes: list[str]) -> str:
 
 
 def _code_page(head: bytes) -> str:
+    for name, year in (("cp932", "年"), ("gb18030", "年"), ("cp949", "년")):
+        if re.search(rb"\d{4}%b ?\d" % re.escape(year.encode(name)), head):
+            return name
     # Detection goes astray on a few accents among digits, so it is asked only about whole words.
     if re.search(rb"[\x80-\xff]{4}", head):
         from charset_normalizer import from_bytes

@@ -7,7 +7,7 @@ import numpy as np
 
 from aw_core.errors import AWError
 from aw_core.reading.cells import Table, matches
-from aw_core.reading.separators import COMMENT, GAPS, find_separator, split
+from aw_core.reading.separators import COMMENT, GAPS, SPACES, find_separator, split
 from aw_core.reading.source import MAX_ROWS, Source, decode, load, within
 from aw_core.reading.spellings import MISSING
 from aw_core.reading.wording import counted
@@ -31,6 +31,10 @@ def read_table(
 
     first = table.column(0).texts
     comment = matches(first, f"(?s){COMMENT}") & ~matches(first, MISSING)
+    if table.separator not in (SPACES, GAPS) and len(table):
+        # In a full row, a lone # is the title of the rows' numbers.
+        full = table.extents == max(2, np.median(table.extents))
+        comment &= ~(matches(first, "#") & full)
     empty = table.extents == 0
     kept = np.flatnonzero(~comment & ~empty)
     if not len(kept):

@@ -1,4 +1,4 @@
-"""Which columns hold the times, and what times they are."""
+"""From the columns of times to an index."""
 
 import re
 from collections.abc import Callable
@@ -11,84 +11,16 @@ import pyarrow.compute as pc
 
 from aw_core.reading.cells import Cells, Integers, matches
 from aw_core.reading.dates import to_moments, to_seconds
-from aw_core.reading.days import Moments, calendar
-from aw_core.reading.kinds import Kind
-from aw_core.reading.layout import Layout
+from aw_core.reading.days import Moments, calendar, to_days
 from aw_core.reading.numbers import Floats
-from aw_core.reading.spellings import MONTHS, TIME_NAME
+from aw_core.reading.spellings import MONTHS
 from aw_core.reading.wording import quoted
 
-_PARTS = {
-    "year": "year|yr|yyyy|jahr|année|año|anno",
-    "month": "month|mon?|mm|mth|monat|mois|mes",
-    "quarter": "quarter|qtr|q|quartal",
-    "day": "day|dd|tag|jour|día",
-    "hour": "hour|hr|hh|stunde",
-    "minute": "minute",
-    "second": "second",
-}
-_SECONDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 59)}
-_COUNTER = r"(?i)|#|index|idx|id|row|rownames|no\.?|nr\.?|obs|unnamed: 0"
+SECONDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 59)}
 _CALENDAR = r"(?i)date|datum|fecha|year|yr|jahr|année|año|anno|month|monat|period|yyyy"
 
 
-def find_times(layout: Layout, kinds: list[Kind], wanted: int | None) -> dict[str, int]:
-    """The columns that are not values, by their roles. The column `wanted` is always a value."""
-    titles = layout.titles
-    numeric = [i for i, kind in enumerate(kinds) if kind is Kind.NUMBER and i != wanted]
-    spare = kinds.count(Kind.NUMBER) - 1  # One column must remain for the values.
-    roles = {}
-    first = _plain(layout.column(numeric[0])) if numeric and spare > 0 else np.array([np.nan])
-    steps = np.diff(first)
-    ordered = len(steps) > 0 and bool((steps >= 0).all() or (steps <= 0).all())
-    ordered = ordered and numeric[0] == kinds.index(Kind.NUMBER)  # Times come before values.
-    labels = ordered and numeric[0] == 0 and re.fullmatch(_COUNTER, titles[0])
-    counts = ordered and first.min() in (0, 1) and (abs(steps) == 1).all()
-    if labels and (Kind.DATE in kinds or (any(titles) and counts)):
-        roles["counter"], spare, ordered = numeric.pop(0), spare - 1, False
-
-    parts = {
-        part: i
-        for part, pattern in _PARTS.items()
-        for i, title in enumerate(titles)
-        if re.fullmatch(pattern, title, re.IGNORECASE) and i != wanted and kinds[i] != Kind.EMPTY
-    }
-    if Kind.DATE in kinds:
-        roles["date"] = kinds.index(Kind.DATE)
-        if parts.get("year") == roles["date"] or not {"year", "day"} <= parts.keys():
-            roles |= {p: i for p, i in parts.items() if p in _SECONDS and i in numeric}
-        roles |= {f"spare {p}": i for p, i in parts.items() if i not in roles.values()}
-    elif "year" in parts and parts.keys() & {"month", "quarter"}:
-        roles |= parts
-    elif named := [i for i, t in enumerate(titles) if TIME_NAME.search(t) and i != wanted]:
-        alone = len(titles) == 1  # Then "time" may be what was measured.
-        usable = [i for i in named if i in numeric or kinds[i] is Kind.TEXT]
-        if usable and not alone:
-            roles["number" if usable[0] in numeric else "date"] = usable[0]
-    elif ordered and not any(titles) and spare > 1 and _is_monthly(first, layout, numeric[1]):
-        roles |= {"year": numeric[0], "month": numeric[1]}
-    elif ordered and steps.any():
-        even = len(steps) > 1 and np.allclose(steps, steps[0], rtol=1e-3, atol=0)
-        if even or not titles[numeric[0]] or _compact(first) is not None:
-            roles["number"] = numeric[0]
-    if Kind.CLOCK in kinds:
-        roles["clock"] = kinds.index(Kind.CLOCK)
-    return roles
-
-
-def _plain(cells: Cells) -> Floats:
-    """A rough reading of numbers, good enough to see whether they are in order."""
-    texts = pc.replace_substring(cells.texts, ",", ".")
-    readable = pa.array(matches(texts, r"-?\d{1,20}(?:\.\d*)?(?:e[-+]?\d\d?)?"))
-    return np.array(pc.cast(pc.if_else(readable, texts, "nan"), pa.float64()))
-
-
-def _is_monthly(years: Floats, layout: Layout, index: int) -> bool:
-    months = _plain(layout.column(index))
-    return _are_years(years) and bool((abs(np.diff(12 * years + months)) == 1).all())
-
-
-def _are_years(numbers: Floats, earliest: int = 1600) -> bool:
+def are_years(numbers: Floats, earliest: int = 1600) -> bool:
     return bool(((numbers >= earliest) & (numbers <= 2200) & (numbers % 1 == 0)).all())
 
 
@@ -103,6 +35,8 @@ def to_index(
     clock = columns.get("clock")
     if clock is not None:
         clock.refuse(matches(clock.texts, ""), "is not a time of day")
+        texts = pc.replace_substring_regex(clock.texts, r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
+        clock = replace(clock, texts=pc.replace_substring_regex(texts, r"^(\d\d)(\d\d)$", r"\1:\2"))
     if "date" in columns:
         cells = columns["date"]
         if clock is not None and not matches(cells.texts, r".*\d:\d\d:?.*").any():
@@ -114,7 +48,7 @@ def to_index(
         else:
             values = numbers(columns["number"])
             columns["number"].refuse(np.isnan(values), "is not a time")
-            found, meaning = _from_numbers(columns["number"], values, title)
+            found, meaning = _from_numbers(columns["number"], values, title, dayfirst, notes)
             notes.append(f"The column {quoted(columns['number'].name)} was read as {meaning}.")
             if found is None:
                 return pd.Index(values)
@@ -123,12 +57,25 @@ def to_index(
             times = times + _duration(to_seconds(clock)[0])
     else:
         notes.append("There are times of day but no dates, so time is in seconds since midnight.")
-        return pd.Index(to_seconds(columns["clock"])[0])
+        return pd.Index(_past_midnight(columns["clock"], notes))
     if clock is None and "hour" in columns:
-        for part in _SECONDS.keys() & columns.keys():
-            size, most = _SECONDS[part]
+        for part in SECONDS.keys() & columns.keys():
+            size, most = SECONDS[part]
             times = times + _duration(size * _whole(columns[part], part, 0, most))
     return pd.DatetimeIndex(times.astype("datetime64[us]"))
+
+
+def _past_midnight(clock: Cells, notes: list[str]) -> Floats:
+    """The seconds of times of day, counted on into the next day where the clock starts again."""
+    seconds = to_seconds(clock)[0]
+    if (np.diff(seconds) >= 0).all():
+        return seconds
+    rolled = np.unwrap(seconds, period=86_400)
+    steps = np.diff(rolled, prepend=rolled[0])
+    clock.refuse(steps * np.median(steps[1:]) < 0, "is out of order, and no date tells its day")
+    if (rolled != seconds).any():
+        notes.append("The times pass midnight, and were counted on into the next day.")
+    return np.asarray(rolled - rolled.min() // 86_400 * 86_400)
 
 
 def _duration(seconds: Floats | Integers) -> np.ndarray:
@@ -160,22 +107,45 @@ def _from_parts(columns: dict[str, Cells]) -> Moments:
     return days
 
 
-def _compact(values: Floats) -> Moments | None:
+def compact(values: Floats) -> Moments | None:
     """The numbers as YYYYMMDD or YYYYMM, if nearly all of them are that."""
     for scale in (1, 100):
-        if _are_years(values // (10_000 // scale)) and (values % 1 == 0).all():
+        if are_years(values // (10_000 // scale)) and (values % 1 == 0).all():
             digits = values.astype(np.int64) * scale + (scale > 1)
             days = calendar(digits // 10_000, digits // 100 % 100, digits % 100)
             return days if np.isnat(days).mean() <= 0.25 else None
     return None
 
 
-def _from_numbers(cells: Cells, values: Floats, title: str) -> tuple[Moments | None, str]:
+def _from_digits(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Moments:
+    """Dates such as 31012024, 240131 and 2024031, the last by the day of the year."""
+    texts = cells.texts
+    if matches(texts, r"(?:19|20)\d\d[0-3]\d\d").all():
+        years, day = np.divmod(np.array(pc.cast(texts, pa.int64())), 1000)
+        starts = (years - 1970).astype("datetime64[Y]")
+        days = starts + (day - 1).astype("timedelta64[D]")
+        cells.refuse(days.astype("datetime64[Y]") != starts, "is not a year and a day of it")
+        return np.asarray(days)
+    cells.refuse(~matches(texts, r"\d{5,8}"), "is not a date")
+    # A spreadsheet drops the zero of 01022024.
+    texts = pc.replace_substring_regex(texts, r"^(\d{5}|\d{7})$", r"0\1")
+    texts = pc.replace_substring_regex(texts, r"^(\d\d)(\d\d)(\d+)$", r"\1/\2/\3")
+    return to_days(replace(cells, texts=texts), dayfirst, notes)
+
+
+def _from_numbers(
+    cells: Cells, values: Floats, title: str, dayfirst: bool | None, notes: list[str]
+) -> tuple[Moments | None, str]:
     """The dates that numbers stand for, if they do, and how they were read."""
     dated, size = re.search(_CALENDAR, title), np.abs(values).max()
-    if (days := _compact(values)) is not None:
+    if (days := compact(values)) is not None:
         cells.refuse(np.isnat(days), "is not a date")
         return days, "dates without separators"
+    hourly = r"(?:19|20)\d\d(?:0[1-9]|1[012])[0-3]\d[0-2]\d(?:[0-5]\d){0,2}"
+    if not re.search("(?i)unix|epoch", title) and matches(cells.texts, hourly).all():
+        texts = pc.utf8_rpad(cells.texts, 14, "0")
+        texts = pc.replace_substring_regex(texts, r"^(\d{8})", r"\1T")
+        return to_moments(replace(cells, texts=texts), None, notes), "dates and times of day"
     if re.search("(?i)excel|serial", title) or (
         re.search("(?i)date|datum", title) and values.min() > 10_000 and size < 80_000
     ):
@@ -185,7 +155,9 @@ def _from_numbers(cells: Cells, values: Floats, title: str) -> tuple[Moments | N
     if re.search("(?i)unix|epoch|stamp|date|time|^ts$", title) and 1e8 < size < 1e19:
         per_second = next(unit for unit in (1, 1e3, 1e6, 1e9) if size / unit < 1e10)
         return np.datetime64("1970-01-01") + _duration(values / per_second), "Unix times, in UTC"
-    if (dated and _are_years(values, 1000)) or (not title and _are_years(values)):
+    if re.search("(?i)date|datum|fecha|yymm|mmyy|ddyy", title) and size >= 80_000:
+        return _from_digits(cells, dayfirst, notes), "dates without separators"
+    if (dated and are_years(values, 1000)) or (not title and are_years(values)):
         ones = np.ones(len(values), dtype=np.int64)
         return calendar(values.astype(np.int64), ones, ones), "years"
     if dated and matches(cells.texts, r"\d\d\.\d{4}").all():
@@ -193,7 +165,8 @@ def _from_numbers(cells: Cells, values: Floats, title: str) -> tuple[Moments | N
         days = calendar(parts[:, 1], parts[:, 0], np.ones_like(parts[:, 0]))
         cells.refuse(np.isnat(days), "is not a date")
         return days, "months and years"
-    if dated and matches(cells.texts, r"\d{4}\.(?:0[1-9]|1[012])").all():
+    # As a number, October is 2019.1.
+    if dated and matches(cells.texts, r"\d{4}\.(?:0[1-9]|1[012]?)").all():
         digits = np.round(values * 100).astype(np.int64)
         return calendar(digits // 100, digits % 100, np.ones_like(digits)), "years and months"
     return None, "plain times"

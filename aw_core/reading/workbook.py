@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from itertools import islice
+from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
 
@@ -15,6 +16,10 @@ from aw_core.reading.spellings import is_datum
 from aw_core.reading.wording import folded, listed, quoted
 
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OverflowError)
+# A formula whose result is the empty text has the type "str".
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def read_sheet(content: bytes, sheet: str | None, notes: list[str]) -> Table:
@@ -22,8 +27,9 @@ def read_sheet(content: bytes, sheet: str | None, notes: list[str]) -> Table:
         _check_size(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         name = _choose(book, sheet)
+        _check_formulas(content, name)
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    except _DAMAGE as error:
+    except (*_DAMAGE, ElementTree.ParseError, KeyError) as error:
         raise AWError(f"The workbook is damaged. {SAVE_AS}") from error
     if len(book.sheet_names) > 1:
         notes.append(f"Of {len(book.sheet_names)} sheets, {quoted(name)} was read.")
@@ -56,6 +62,23 @@ def _check_area(xml: bytes) -> None:
     )
     within(height, MAX_ROWS, "rows")
     within(height * width, MAX_CELLS, "cells")
+
+
+def _check_formulas(content: bytes, name: str) -> None:
+    """Programs write formulas without their results, and these would pass for empty cells."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")
+        ids = [v for s in sheets for k, v in s.items() if s.get("name") == name and "}id" in k]
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        targets = tuple(
+            link.get("Target", "").lstrip("/") for link in links if link.get("Id") in ids
+        )
+        for part in archive.namelist():
+            if part.endswith(targets) and (found := _UNCALCULATED.search(archive.read(part))):
+                raise AWError(
+                    f"The cell {found[1].decode()} holds a formula with no saved result. Open the "
+                    "workbook in a spreadsheet program, and save it again."
+                )
 
 
 def _choose(book: CalamineWorkbook, sheet: str | None) -> str:
