@@ -125,7 +125,10 @@ def _is_measured(layout: Layout, index: int) -> bool:
     steps, gaps = np.diff(numbers), np.diff(np.unique(numbers))
     turns = min((steps > 0).sum(), (steps < 0).sum())
     shuffled = len(gaps) == len(steps) and np.allclose(gaps, gaps[0])
-    return turns > max(1, len(steps) / 10) and not shuffled and compact(numbers) is None
+    usual = np.median(steps)
+    restarted = usual != 0 and np.isclose(steps, usual).mean() > 0.5  # Runs, one under another.
+    wavers = turns > max(1, len(steps) / 10)
+    return wavers and not (shuffled or restarted) and compact(numbers) is None
 
 
 def _plain(cells: Cells) -> Floats:

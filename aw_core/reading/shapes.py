@@ -14,10 +14,10 @@ TRANSPOSE = "Transpose the table, so that they run down."
 
 def check_upright(body: Table, header: list[str]) -> None:
     """Refuse a series that runs along a row."""
-    for row in (header, body.row(0)):
-        years = [int(cell) for cell in row if re.fullmatch(r"(19|20)[0-9][0-9]", cell)]
-        if len(years) > 3 and set(np.diff(years)) in ({1}, {-1}, {5}, {10}):
-            raise AWError(f"The years run along a row. {TRANSPOSE}")
+    top = header if any(header) and len(header) > 4 else body.row(0)
+    years = [int(cell) for cell in top if re.fullmatch(r"(19|20)[0-9][0-9]", cell)]
+    if len(years) > 3 and set(np.diff(years)) in ({1}, {-1}, {5}, {10}):
+        raise AWError(f"The years run along a row. {TRANSPOSE}")
     if len(body) < 3 and sum(map(is_datum, body.row(len(body) - 1))) > (12 if any(header) else 4):
         raise AWError(f"The values run along a row. {TRANSPOSE}")
 

@@ -165,8 +165,9 @@ def _from_numbers(
         days = calendar(parts[:, 1], parts[:, 0], np.ones_like(parts[:, 0]))
         cells.refuse(np.isnat(days), "is not a date")
         return days, "months and years"
-    # As a number, October is 2019.1.
-    if dated and matches(cells.texts, r"\d{4}\.(?:0[1-9]|1[012]?)").all():
+    # As a number, October is 2019.1, which alone may as well be a tenth of a year.
+    monthly = matches(cells.texts, r"\d{4}\.(?:0[1-9]|1[012]?)").all()
+    if dated and monthly and not matches(cells.texts, r"\d{4}\.1").all():
         digits = np.round(values * 100).astype(np.int64)
         return calendar(digits // 100, digits % 100, np.ones_like(digits)), "years and months"
     return None, "plain times"
