@@ -98,6 +98,9 @@ class Region:
                 best = directions[furthest]
                 directions = best[None]
             last = aw_distance(self.model, models[furthest], p=p, T=T, steps=256, paths=8192)
+            usual = dynamics(self.model, T).scale * T ** (1 / p)
+            if np.ptp(last.interval) > last.distance > 1e3 * usual:
+                raise AWError("A few runaway paths decide their distance.")
         except AWError as error:
             raise AWError(
                 f"There is no radius up to T = {T:g}: the data allows models that cannot be "

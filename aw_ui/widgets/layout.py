@@ -8,7 +8,7 @@ from aw_ui.settings import links, state
 from aw_ui.settings.scenario import Scenario
 from aw_ui.settings.tour import step_on
 from aw_ui.widgets import address, cached, sidebar, toolbar, tour
-from aw_ui.widgets.menu import PAGES, ignores_sidebar
+from aw_ui.widgets.menu import ONE_MODEL, PAGES, ignores_sidebar
 from aw_ui.widgets.messages import literal
 from aw_ui.widgets.slider import dial
 
@@ -58,7 +58,7 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
         st.sidebar.caption("This tab has examples of its own. Your models are kept for the others.")
     elif models:
         with st.sidebar:
-            sidebar.models()
+            sidebar.models(pair=title not in ONE_MODEL)
     return scenario
 
 

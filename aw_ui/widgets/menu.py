@@ -12,6 +12,8 @@ PAGES = {
     "Your data": "pages/your_data.py",
     "Paper figures": "pages/paper_figures.py",
 }
+ONE_MODEL = {"Transformations", "Schemes"}
+"""The pages that have no use for the perturbed model."""
 
 
 def ignores_sidebar(page: str, scenario: Scenario) -> bool:

@@ -18,10 +18,19 @@ CURVE = "Distance against the perturbation"
 """The name of Explore's chart on which a click sets the main slider."""
 
 
-def models() -> None:
+def models(*, pair: bool) -> None:
     """Draw all the controls. A model that cannot be read gets no sliders; the page says why."""
     st.markdown("**:blue[Reference model]**")
     readable = _model("reference")
+    if pair:
+        _perturbed(readable)
+    simulation = st.expander("Simulation", key="simulation", on_change="rerun")
+    if simulation.open:
+        with simulation:
+            _simulation()
+
+
+def _perturbed(readable: bool) -> None:
     st.markdown("**:orange[Perturbed model]**")
     controls.segments("compare", "What to compare with", hide_label=True)
     scenario = state.current()
@@ -42,11 +51,6 @@ def models() -> None:
         )
         with st.container(key="main_slider"):
             draw(main_dial(scenario))
-
-    simulation = st.expander("Simulation", key="simulation", on_change="rerun")
-    if simulation.open:
-        with simulation:
-            _simulation()
 
 
 def parameter_titles(choice: ModelChoice) -> dict[str, str]:

@@ -14,6 +14,7 @@ from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
 from aw_core.experiments.your_data.series import Data
 from aw_core.fitting.api import Fit, fit
+from aw_core.fitting.region import keeps_to_domain
 from aw_core.models.expression import Array
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE
@@ -63,8 +64,15 @@ def fit_model(data: Data, model: SDE, progress: Progress = None) -> Fit:
 
 
 def ranked(fits: Iterable[tuple[str, Fit]]) -> dict[str, Fit]:
-    """The least AIC first. A search that did not converge comes last, whatever it found."""
-    return dict(sorted(fits, key=lambda entry: (not entry[1].converged, entry[1].aic)))
+    """The least AIC first. A fit with a flaw comes last, whatever it found."""
+    return dict(sorted(fits, key=lambda entry: (bool(flaw(entry[1])), entry[1].aic)))
+
+
+def flaw(found: Fit) -> str:
+    """In a few words, why a fit is of no use; or nothing."""
+    if not found.converged:
+        return "did not converge"
+    return "" if keeps_to_domain(found.model, 1.0) else "paths leave its domain"
 
 
 @dataclass(frozen=True)

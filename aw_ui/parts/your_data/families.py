@@ -13,6 +13,7 @@ from aw_core.experiments.your_data.candidates import (
     Candidates,
     fit_families,
     fit_model,
+    flaw,
     gaps,
     ranked,
 )
@@ -110,7 +111,7 @@ def compare(given: Source, ranking: Candidates, chosen: str, settings: Settings)
 
 
 def _row(family: str, found: Fit, best: float, chosen: bool) -> dict[str, str]:
-    title = literal(_TITLES[family]) + ("" if found.converged else " (did not converge)")
+    title = literal(_TITLES[family]) + (f" ({fault})" if (fault := flaw(found)) else "")
     return {
         "Family": f":blue[**{title}**]" if chosen else title,
         "Fitted": str(len(region_of(found).names)),
