@@ -125,7 +125,7 @@ def _times(index: Any, dt: float | None, positional: bool) -> tuple[Array, list[
     if kind in "iuf" and not positional:
         times = index.to_numpy(dtype=float)
         if np.isfinite(times).all():
-            return times, ["The index gives the times, so rates are per unit of it."]
+            return times, ["The times are plain numbers, so rates are per unit of those."]
     raise AWError(
         "The series has no dates or times. Give dt, the time between two observations, as in "
         "dt=1/12 for monthly data with time in years."
@@ -141,7 +141,7 @@ def _years(index: Any) -> tuple[Array, str]:
     if gaps.min() >= 25:
         months = np.round(gaps / (_DAYS / 12))
         if np.abs(np.cumsum(gaps - months * _DAYS / 12)).max() <= 7:
-            return np.r_[0, months.cumsum()] / 12, "Months count as equally long."
+            return np.r_[0, months.cumsum()] / 12, "Each month counts as a twelfth of a year."
     week = np.bincount(local.day_of_week, minlength=7) > 0
     if gaps.min() >= 1 and week.sum() == 5 and elapsed[-1] > 7 and np.mean(gaps == 1) > 0.3:
         return _trading_years(days, week.tolist())

@@ -74,7 +74,7 @@ class Scenario:
     vary_other: str = _setting("kappa", Text(MAX_LENGTH))
 
     p: float = _setting(2.0, Number(1.0, 8.0, 0.5))
-    T: float = _setting(1.0, Number(0.01, 100.0, 0.25))
+    T: float = _setting(1.0, Number(1 / LARGEST, LARGEST, 0.25))
     steps: int = _setting(256, Whole(1, 2**14, 64))
     paths: int = _setting(2048, Whole(16, 2**16, 256))
     seed: int = _setting(0, Whole(0, 2**32 - 1))
@@ -136,7 +136,7 @@ class Scenario:
     # Your data
     series: str = _choice(**{key: entry.title for key, entry in EXAMPLES.items()}, **{OWN: "Yours"})
     candidate: str = _choice(best="The best", **SHORT_TITLES, **{TYPED: "Yours"})
-    ahead: float | None = _setting(None, Number(0.01, 100.0, 1.0, optional=True))
+    ahead: float | None = _setting(None, Number(1 / LARGEST, LARGEST, 1.0, optional=True))
     fit: Fitted | None = _setting(None, FitKind())
 
     # Every page

@@ -23,6 +23,16 @@ def bound(key: str, value: Any, accept: Callable[[Any], None]) -> dict[str, Any]
     return {"key": key, "on_change": lambda: accept(st.session_state[key])}
 
 
+def fresh(name: str, shown: object, accept: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments of a widget that is given its value, and made anew when `shown` changes.
+
+    A value written by `bound` is lost if its run is cut short, as an upload's first run is. The
+    browser then sends the old value back, as if the user had chosen it.
+    """
+    key = f"{name}_{hash(shown)}"
+    return {"key": key, "on_change": lambda: accept(st.session_state[key])}
+
+
 def rebind() -> None:
     """Write every value anew. On another page a key keeps its value, but its widget is blank."""
     st.session_state["written"] = set()

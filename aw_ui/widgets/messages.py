@@ -59,12 +59,12 @@ def digits(value: float, error: float = 0.0) -> str:
     return plain(f"{value:#.4g}".rstrip("."))
 
 
-def with_error(value: float, error: float) -> str:
+def with_error(value: float, error: float, most: int = 6) -> str:
     """Such as 0.1440 ± 0.0008: both end at the same decimal place."""
     if not 0 < error < math.inf:
         return digits(value)
-    # An error too small for six digits of the value to show is rounded up to the sixth.
-    if value and error < (least := 10.0 ** (math.floor(math.log10(abs(value))) - 5)) * 3:
+    # An error too small for the `most` digits of the value to show is rounded up to the last.
+    if value and error < (least := 10.0 ** (math.floor(math.log10(abs(value))) - most + 1)) * 3:
         place = round(math.log10(least))
         error = math.ceil(error / least) * least
     else:

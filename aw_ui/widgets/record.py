@@ -1,6 +1,7 @@
 """What a chart was computed from, as a JSON file that goes with its CSV."""
 
 import json
+import re
 from contextlib import suppress
 from dataclasses import fields
 from typing import Any
@@ -19,7 +20,8 @@ _SIMULATION = [field.name for field in fields(Settings)]
 
 def record(scenario: Scenario, page: str, address: str, chart: str, caption: str) -> str:
     """The models, the settings and the seed, with the link that draws the chart again."""
-    entries: dict[str, Any] = {"page": page, "chart": chart, "caption": caption}
+    words = re.sub(r":[a-z]+\[(.*?)\]", r"\1", caption)
+    entries: dict[str, Any] = {"page": page, "chart": chart, "caption": words}
     entries |= {"link": f"{address}?{links.write(scenario)}", "seed": scenario.seed}
     if page not in _OWN_MODELS:
         for role, name in (("reference", "mu"), ("perturbed", "nu")):

@@ -192,10 +192,10 @@ def test_on_a_short_series_the_radius_is_wide_and_a_note_says_why(family):
         (pd.date_range("2020-01-03", periods=401, freq="W-FRI"), 7 / 365.25, "calendar"),
         (pd.date_range("2020-01-03", periods=401, freq="28D"), 28 / 365.25, "calendar"),
         (pd.date_range("2020-01-01", periods=401, freq="h"), 1 / 24 / 365.25, "calendar"),
-        (pd.date_range("1980-01-01", periods=401, freq="BME"), 1 / 12, "Months"),
-        (pd.period_range("1900Q1", periods=401, freq="Q"), 1 / 4, "Months"),
-        (pd.Index(np.arange(1600, 2001)), 1, "index"),
-        (pd.RangeIndex(1600, 2001), 1, "index"),
+        (pd.date_range("1980-01-01", periods=401, freq="BME"), 1 / 12, "month"),
+        (pd.period_range("1900Q1", periods=401, freq="Q"), 1 / 4, "month"),
+        (pd.Index(np.arange(1600, 2001)), 1, "plain"),
+        (pd.RangeIndex(1600, 2001), 1, "plain"),
     ],
 )
 def test_an_index_gives_the_times(index, dt, words):

@@ -105,7 +105,7 @@ def test_removing_the_file_forgets_it():
 def test_a_fit_whose_paths_run_away_gets_no_made_up_distance():
     # On the Nile, CEV's noise grows without bound as the level falls.
     app = open_page("Your data", Scenario(candidate="cev"))
-    assert "paths are too wild" in text_of(app)
+    assert "runaway paths" in text_of(app)
     assert np.nanmax(numbers(charts_of(app)[-1]["data"][0]["z"])) < 1000
 
 
@@ -114,7 +114,7 @@ def test_pasted_values_need_the_time_between_them():
     app.text_area("pasted").set_value("\n".join(map(str, WALK)))
     labelled(app.button, "Read it").click().run()
     assert "Give dt" in app.info[0].value
-    app.number_input("dt").set_value(0.25).run()
+    labelled(app.number_input, "Time between").set_value(0.25).run()
     labelled(app.selectbox, "Model").select("brownian").run()
     sigma = scenario_of(labelled(app.button, "Use as").click().run()).mu.params["sigma"]
     assert sigma == pytest.approx(np.diff(WALK).std() / 0.25**0.5, rel=0.002)

@@ -13,11 +13,12 @@ from aw_core.errors import AWError
 from aw_core.experiments.explore.curves import curve
 from aw_core.fitting.region import Region
 from aw_core.models.dynamics import dynamics
-from aw_core.models.expression import Array
+from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE, shifted
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.lattice import pilot
 from aw_core.simulation.planning import REFERENCE
+from aw_core.stopping.rewards import reward
 from aw_core.stopping.solver import Stopping, advantage, optimal_stopping
 
 _RESOLUTION = 128
@@ -129,7 +130,11 @@ def band_from_data(region: Region, problem: Problem, progress: Progress = None) 
         raise AWError("It needs a reward that is Lipschitz.")
     radius = _first_order_radius(region, problem.T)
     reach = bound_constant(found.lipschitz, 1.0, problem.T) * radius + found.error
-    return Band(found.value - reach, found.value + reach, radius)
+    # Stopping at once gives f(0) under every model, so no optimum is worse than that.
+    at_once = float(evaluate(reward(problem.payoff), x=0.0))
+    limits = (at_once, np.inf) if problem.sense == "max" else (-np.inf, at_once)
+    low, high = np.clip([found.value - reach, found.value + reach], *limits).tolist()
+    return Band(low, high, radius)
 
 
 @lru_cache(maxsize=128)

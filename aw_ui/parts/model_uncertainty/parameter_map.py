@@ -55,7 +55,10 @@ def show(scenario: Scenario) -> None:
         "Click a model to :orange[pick] it."
     )
     if _region(scenario):
-        caption += " The :blue[outline] is the fit's 95% confidence region, if the family is right."
+        caption += (
+            " The :blue[outline] is the fit's 95% confidence region, if the family is right. The "
+            "radius here is the slider's, not the fit's."
+        )
     elif scenario.fit:
         caption += " Choose two fitted parameters to see their confidence region."
     if np.isnan(result.distances).any():

@@ -72,11 +72,20 @@ def rank(given: Source, own: Fit | None) -> Candidates:
     return Candidates(ranked([*fits.items(), *([(TYPED, own)] if own else [])]), refused)
 
 
-def choose(scenario: Scenario, ranking: Candidates) -> str:
+def choose(scenario: Scenario, given: Source, ranking: Candidates) -> str:
     """The list of the fitted families, which starts at the best."""
     titles = {key: f"{place}. {_TITLES[key]}" for place, key in enumerate(ranking.fits, start=1)}
     family = scenario.candidate if scenario.candidate in titles else next(iter(titles))
-    controls.pick("candidate", "Model, best first", titles, family, width=290)
+    shown, options = (given.data, family, *titles), list(titles)
+    binding = controls.fresh("candidate", shown, lambda key: state.update(candidate=key))
+    st.selectbox(
+        "Model, best first",
+        options,
+        options.index(family),
+        titles.__getitem__,
+        width=290,
+        **binding,
+    )
     return family
 
 
@@ -114,8 +123,8 @@ def _row(family: str, found: Fit, best: float, chosen: bool) -> dict[str, str]:
     title = literal(_TITLES[family]) + (f" ({fault})" if (fault := flaw(found)) else "")
     return {
         "Family": f":blue[**{title}**]" if chosen else title,
-        "Fitted": str(len(region_of(found).names)),
+        "Parameters": str(len(region_of(found).names)),
         "Log-lik.": minus_signs(f"{found.log_likelihood:,.1f}"),
         "AIC": minus_signs(f"{found.aic:,.1f}"),
-        "Behind": minus_signs(f"{found.aic - best:,.1f}"),
+        "ΔAIC": minus_signs(f"{found.aic - best:,.1f}"),
     }

@@ -39,7 +39,7 @@ def model(scenario: Scenario, family: str, found: Fit, T: float) -> DeltaGenerat
 def _parameter(found: Fit, name: str) -> str:
     value, error = found.model.params[name], found.stderr[name]
     if 0 < error < math.inf:
-        text = with_error(value, error)
+        text = with_error(value, error, most=10)
     else:
         text = f"{digits(value)} ({'not told by the data' if error else 'fixed'})"
     return literal(f"{label(name)} = {text}".replace(" ", "\u00a0"))

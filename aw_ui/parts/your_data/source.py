@@ -50,8 +50,8 @@ def choose(scenario: Scenario) -> None:
     if upload := _upload():
         titles[OWN] = upload.name
     shown = scenario.series if scenario.series in titles else _DEFAULT
-    binding = controls.bound(f"series_{hash(titles.get(OWN))}", shown, _switch)
-    st.selectbox("Series", list(titles), format_func=titles.__getitem__, width=255, **binding)
+    binding, options = controls.fresh("series", (shown, titles.get(OWN)), _switch), list(titles)
+    st.selectbox("Series", options, options.index(shown), titles.__getitem__, width=255, **binding)
     uploads.file("Upload a CSV, text or xlsx file", "series_file", _receive, _drop)
     with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
         st.text_area(
@@ -146,14 +146,16 @@ def _ask(upload: Upload, assumed: Mapping[str, Any]) -> None:
     for setting, (text, options) in upload.questions.items():
         given = {**assumed, **upload.answers}
         chosen = (title for title, v in options.items() if setting in given and v == given[setting])
-        key, accept = f"answer_{setting}_{hash(tuple(options))}", partial(_answer, upload, setting)
-        binding = controls.bound(key, next(chosen, None), accept)
-        st.selectbox(literal(text), list(options), index=None, width=255, **binding)
+        index = next(map(list(options).index, chosen), None)
+        shown = id(upload), index, *options
+        binding = controls.fresh(f"answer_{setting}", shown, partial(_answer, upload, setting))
+        st.selectbox(literal(text), list(options), index, width=255, **binding)
 
 
 def _answer(upload: Upload, setting: str, title: str | None) -> None:
     """Later questions rest on this answer, as a column does on a sheet, so they are asked anew."""
-    settings = list(upload.questions)
+    if setting not in (settings := list(upload.questions)):
+        return
     for later in settings[settings.index(setting) + 1 :]:
         del upload.questions[later]
         upload.answers.pop(later, None)
@@ -168,10 +170,10 @@ def _ask_spacing(upload: Upload) -> None:
         "Time between rows, dt",
         1 / LARGEST,
         LARGEST,
-        value=None,
+        value=upload.dt,
         step=1.0,
         format="%g",
         width=255,
         help="In years, a month is 0.08333 and a trading day 0.003968. It overrides any times.",
-        **controls.bound("dt", upload.dt, partial(setattr, upload, "dt")),
+        **controls.fresh("dt", (id(upload), upload.dt), partial(setattr, upload, "dt")),
     )

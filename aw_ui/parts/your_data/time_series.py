@@ -45,7 +45,7 @@ def show(scenario: Scenario) -> None:
     with top, refusals():
         ranking = families.rank(given, own)
         with inputs:
-            family = families.choose(scenario, ranking)
+            family = families.choose(scenario, given, ranking)
             T = _horizon(scenario, data)
         found, settings = (
             ranking.fits[family],
@@ -83,8 +83,10 @@ def _horizon(scenario: Scenario, data: Data) -> float:
     kind = KINDS["ahead"]
     T = scenario.ahead or float(min(max(data.usual_horizon, kind.low), kind.high))
     label = "Years ahead, T" if data.dated else "Time ahead, T"
-    binding = controls.bound("ahead", T, lambda value: state.update(ahead=value))
-    st.number_input(label, kind.low, kind.high, step=kind.step, format="%g", width=130, **binding)
+    binding = controls.fresh("ahead", (data, T), lambda value: state.update(ahead=value))
+    st.number_input(
+        label, kind.low, kind.high, T, step=kind.step, format="%g", width=130, **binding
+    )
     return T
 
 
