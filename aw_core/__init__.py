@@ -11,6 +11,7 @@ from aw_core.errors import AWError
 from aw_core.fitting.api import Fit, fit
 from aw_core.models.sde import SDE
 from aw_core.reading.api import read_series
+from aw_core.samples.api import SampleDistance, aw_samples
 from aw_core.simulation.paths import simulate
 from aw_core.simulation.transformation import Transformation
 from aw_core.stopping.solver import Stopping, optimal_stopping
@@ -21,9 +22,11 @@ __all__ = [
     "BicausalValue",
     "Estimate",
     "Fit",
+    "SampleDistance",
     "Stopping",
     "Transformation",
     "aw_distance",
+    "aw_samples",
     "aw_sweep",
     "bicausal_value",
     "fit",

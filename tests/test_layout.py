@@ -15,6 +15,7 @@ LAYERS = [
     "aw_core.stopping",
     "aw_core.reading",
     "aw_core.fitting",
+    "aw_core.samples",
     "aw_core.experiments",
     "aw_core.plots",
     "streamlit",

@@ -1,0 +1,1 @@
+"""The adapted Wasserstein distance between two samples of paths."""

@@ -1,0 +1,150 @@
+"""The adapted Wasserstein distance between the laws behind two samples of paths."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from aw_core import checks
+from aw_core.errors import AWError
+from aw_core.models.cost import PowerCost
+from aw_core.models.expression import Array
+from aw_core.progress import Progress, report
+from aw_core.samples.coupling import optimum, sorted_costs
+from aw_core.samples.floor import noise_costs
+from aw_core.samples.inputs import tables
+from aw_core.samples.law import Law, fit_law
+from aw_core.samples.memory import has_memory
+from aw_core.simulation import pool
+
+MAX_TIMES_WITH_MEMORY = 12
+_MOST_ORDER, _ENOUGH_PATHS = 16, 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class SampleDistance:
+    """An estimate of AW_p from two samples."""
+
+    distance: float
+    cost: float
+    """The distance to the power p."""
+    noise_floor: float
+    """Two samples of one law, of these sizes, give a smaller distance 95% of the time."""
+    p: float
+    cost_by_time: tuple[float, ...] = field(repr=False)
+    """A term for each column, with its weight in the integral. They add up to `cost`."""
+    notes: tuple[str, ...]
+
+
+def aw_samples(
+    X: Any,
+    Y: Any,
+    p: float = 2,
+    markov: bool = True,
+    T: float | None = None,
+    *,
+    seed: int = 0,
+    progress: Progress = None,
+) -> SampleDistance:
+    """Estimate AW_p between the laws of two arrays or data frames of shape (paths, times).
+
+    The cost is E Σₖ |Xₖ − Yₖ|^p over all columns, or with `T` the integral over [0, T] by the
+    trapezoid rule. With `markov=False` a step may depend on the whole past, for short paths.
+    """
+    cost, T = PowerCost(checks.order(p)), None if T is None else checks.positive("T", T)
+    rngs = np.random.default_rng(checks.seed(seed)).spawn(3)
+    x, y, notes = tables(X, Y, even=T is not None)
+    _check(x.shape[1], cost.p, markov, T)
+    weights = np.ones(x.shape[1])
+    weights[[0, -1]] = 1.0 if T is None else 0.5
+    # A power of two changes no digit, and keeps every power of a gap within range.
+    widest = max(x.max(), y.max()) / 2 - min(x.min(), y.min()) / 2
+    unit = math.ldexp(1.0, min(math.frexp(widest or abs(x[0, 0]))[1], 1023))
+
+    def together(done: float, *tasks: Callable[[], Any]) -> list[Any]:
+        report(progress, done)
+        return list(pool.in_order(tasks, partial(report, progress, done)))
+
+    def fitted(table: Array) -> Law:
+        return fit_law(np.divide(table.T, unit, order="C"), markov=bool(markov), smaller=min(sizes))
+
+    sizes = len(x), len(y)
+    first, second = laws = together(0.0, partial(fitted, x), partial(fitted, y))
+    simulated, *others = together(
+        0.3,
+        partial(sorted_costs, first, second, cost, rngs[0]),
+        *(
+            partial(noise_costs, law, sizes, cost, weights, rng)
+            for law, rng in zip(laws, rngs[1:], strict=True)
+        ),
+        *(partial(has_memory, law) for law in laws if markov),
+    )
+    floor = float(np.quantile(others[:2], 0.96))
+    report(progress, 0.7)
+    by_time, rough = optimum(first, second, cost.p, weights, weights * simulated, floor)
+    report(progress, 1.0)
+
+    unit *= 1.0 if T is None else (T / (len(weights) - 1)) ** (1 / cost.p)
+    distance, noise_floor = unit * cost.root(by_time.sum()), unit * cost.root(floor)
+    if cost.p * math.log10(max(distance, 1.0)) > 307:
+        raise AWError(f"The cost overflows at p = {cost.p:g}. Use a smaller p, or a larger unit.")
+    remembering = [name for name, found in zip("XY", others[2:], strict=False) if found]
+    notes += _notes(distance, noise_floor, min(sizes), remembering, rough)
+    return SampleDistance(
+        distance=distance,
+        cost=distance**cost.p,
+        noise_floor=noise_floor,
+        p=cost.p,
+        cost_by_time=tuple((unit * cost.root(term)) ** cost.p for term in by_time),
+        notes=tuple(notes),
+    )
+
+
+def _check(times: int, p: float, markov: object, T: float | None) -> None:
+    if not isinstance(markov, bool | np.bool_):
+        raise AWError("markov must be True or False.")
+    if p > _MOST_ORDER:
+        raise AWError(f"At p = {p:g} a sample's few extreme paths decide the cost. Use p ≤ 16.")
+    if T is not None and times < 2:
+        raise AWError("An integral needs at least two times. Give more columns, or leave T out.")
+    if not markov and times > MAX_TIMES_WITH_MEMORY:
+        raise AWError(
+            f"Paths with memory may have at most {MAX_TIMES_WITH_MEMORY} times, and these have "
+            f"{times:,}. Keep fewer times, or treat them as Markov."
+        )
+
+
+def _notes(
+    distance: float, floor: float, paths: int, remembering: list[str], rough: bool
+) -> list[str]:
+    notes = []
+    if distance <= floor:
+        notes.append(
+            f"The distance is under the noise floor of {floor:.3g}, so these samples cannot tell "
+            "the two laws apart."
+        )
+    elif distance < 3 * floor:
+        notes.append(
+            "Noise is a good part of the distance, and makes it too large. Use more paths to "
+            "lessen it."
+        )
+    if remembering:
+        notes.append(
+            f"The paths of {' and '.join(remembering)} look non-Markov: their next step depends on "
+            "earlier values too, so the distance may be far off. For up to "
+            f"{MAX_TIMES_WITH_MEMORY} times, markov=False allows for memory."
+        )
+    if paths < _ENOUGH_PATHS:
+        notes.append(
+            f"There are too few paths ({paths}) for more than a rough distance and noise floor. "
+            "Use a thousand or more."
+        )
+    if rough:
+        notes.append(
+            "The best coupling was found on trees with very few branches, so the distance is rough "
+            "unless the steps are nearly normal. Fewer times allow more branches."
+        )
+    return notes

@@ -1,0 +1,135 @@
+"""Divide the pasts of a sample into cells, within which the next step has one law."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aw_core.models.expression import Array
+
+Indices: TypeAlias = NDArray[np.intp]
+Cells: TypeAlias = Callable[[Array], Indices]
+"""From pasts (times, paths) to the number of each one's cell."""
+
+
+class Line(NamedTuple):
+    """The regression of the next value on the past."""
+
+    centre: Array
+    slopes: Array
+    doubt: Array
+    """A square root of the slopes' covariance."""
+    levels: Array
+    """The next values, less what the slopes explain."""
+
+
+def regress(past: Array, values: Array) -> Line:
+    size, centre = len(past), past.mean(axis=1)
+    if len(values) < 4 * (size + 1) or not size:
+        return Line(centre, np.zeros(size), np.zeros((size, size)), values)
+    moved = past - centre[:, None]
+    moved[np.ptp(past, axis=1) == 0] = 0.0
+    products = moved @ moved.T
+    lengths = np.sqrt(products.diagonal()) + (products.diagonal() == 0)
+    spreads, directions = np.linalg.eigh(products / lengths / lengths[:, None])
+    root = directions / lengths[:, None] * (spreads > 1e-12) / np.sqrt(np.maximum(spreads, 1e-12))
+    slopes = root @ (root.T @ (moved @ (values - values[0])))
+    levels = values - slopes @ moved
+    return Line(centre, slopes, root * levels.std(), levels)
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Cells by the latest value alone."""
+
+    edges: Array
+
+    def __call__(self, past: Array) -> Indices:
+        return np.searchsorted(self.edges, past[-1])
+
+
+def bins(ordered: Array, count: int | None) -> Bins:
+    """About `count` bins of equal mass for some sorted values, or else one for each value.
+
+    A value that is as common as a whole bin gets one to itself.
+    """
+    if count is None:
+        cuts = np.flatnonzero(np.diff(ordered)) + 1
+    else:
+        marks = ordered[np.arange(2 * count) * len(ordered) // (2 * count)]
+        first, beyond = (np.searchsorted(ordered, marks, side) for side in ("left", "right"))
+        heavy = beyond - first > len(ordered) / (2 * count)
+        cuts = np.unique(np.r_[first[::2], first[heavy], beyond[heavy]])
+        cuts = cuts[(cuts > 0) & (cuts < len(ordered))]
+    return Bins(_between(ordered[cuts - 1], ordered[cuts]))
+
+
+class Split(NamedTuple):
+    """Cells by the whole past: a tree of cuts, whose leaves are the cells' numbers."""
+
+    time: int
+    edge: float
+    below: "Split | int"
+    above: "Split | int"
+
+
+@dataclass(frozen=True)
+class Tree:
+    root: Split | int
+
+    def __call__(self, past: Array) -> Indices:
+        found = np.zeros(past.shape[1], dtype=np.intp)
+        pending = [(self.root, np.arange(len(found)))]
+        while pending:
+            node, rows = pending.pop()
+            if isinstance(node, int):
+                found[rows] = node
+            else:
+                high = past[node.time, rows] > node.edge
+                pending += [(node.below, rows[~high]), (node.above, rows[high])]
+        return found
+
+
+def tree(past: Array, values: Array, least: int | None) -> Tree:
+    """Halve cells while two lines fit clearly better than one, down to about `least` paths.
+
+    Without `least`, each distinct past is a cell.
+    """
+    numbers = iter(range(len(values)))
+
+    def misfit(rows: Indices) -> float:
+        spread = regress(past[:, rows], values[rows]).levels.var()
+        return float(len(rows) * np.log(spread + 1e-12 * values.var() + 1e-300))
+
+    def grow(rows: Indices) -> Split | int:
+        halves = [half for time in range(len(past)) if (half := _halved(past, rows, time))]
+        if least is not None:
+            halves = [half for half in halves if min(map(len, half[2:])) >= least]
+            # Schwarz's criterion, with room for the choice among the times.
+            bar = misfit(rows) - (len(past) + 3) * np.log(len(rows)) if halves else 0.0
+            scored = sorted((misfit(half[2]) + misfit(half[3]), i) for i, half in enumerate(halves))
+            halves = [halves[i] for score, i in scored if score < bar]
+        if not halves:
+            return next(numbers)
+        time, edge, below, above = halves[0]
+        return Split(time, edge, grow(below), grow(above))
+
+    return Tree(grow(np.arange(len(values))))
+
+
+def _halved(past: Array, rows: Indices, time: int) -> tuple[int, float, Indices, Indices] | None:
+    """The cut at one time that divides some paths most evenly, if their values there differ."""
+    values = past[time, rows]
+    ordered = np.sort(values)
+    if not len(cuts := np.flatnonzero(np.diff(ordered)) + 1):
+        return None
+    cut = cuts[np.abs(cuts - len(rows) / 2).argmin()]
+    edge = float(_between(ordered[cut - 1], ordered[cut]))
+    return time, edge, rows[values <= edge], rows[values > edge]
+
+
+def _between(low: Array, high: Array) -> Array:
+    """Midway, but below `high` even where no number lies between the two."""
+    return np.asarray(np.minimum((low + high) / 2, np.nextafter(high, low)))

@@ -1,0 +1,53 @@
+"""How far apart two samples of one law come out, by a bootstrap that needs no new paths.
+
+The quantiles of n draws from a law are its own quantiles at the ranks of n uniform draws. So a
+fresh fit of a cell is the old one at distorted ranks, with its slopes moved by their errors.
+"""
+
+import numpy as np
+
+from aw_core.models.cost import PowerCost
+from aw_core.models.expression import Array
+from aw_core.samples.law import Law, Step
+
+REPEATS, _PAIRS, _KNOTS = 64, 256, 24
+_KNOT_RANKS = np.sin(np.linspace(0, np.pi / 2, _KNOTS + 1)) ** 2  # Dense in the tails.
+
+
+def noise_costs(
+    law: Law, sizes: tuple[int, int], cost: PowerCost, weights: Array, rng: np.random.Generator
+) -> Array:
+    """For each of `REPEATS`, the sorted coupling's cost between fresh fits from `sizes` paths."""
+    repeat = np.repeat(np.arange(REPEATS), _PAIRS)
+    pasts, total = [np.zeros((0, len(repeat)))] * 2, np.zeros(len(repeat))
+    for step, weight in zip(law.steps, weights, strict=True):
+        ranks = rng.permuted(np.tile(np.arange(_PAIRS), (REPEATS, 1)), axis=1).ravel()
+        places = np.interp(
+            (ranks + rng.random(len(ranks))) / _PAIRS, _KNOT_RANKS, range(_KNOTS + 1)
+        )
+        values = [
+            _refitted(step, size / law.sample.shape[1], past, repeat, places, rng)
+            for size, past in zip(sizes, pasts, strict=True)
+        ]
+        total += weight * cost(*values)
+        pasts = list(map(law.remembered, pasts, values))
+    return np.asarray(total.reshape(REPEATS, -1).mean(axis=1))
+
+
+def _refitted(
+    step: Step, share: float, past: Array, repeat: Array, places: Array, rng: np.random.Generator
+) -> Array:
+    """The next values under fits from `share` times the paths, at `places` among the knots."""
+    cells, count = step.cells(past), len(step.counts)
+    shapes = (share * step.counts[:, None] + 1) * np.diff(_KNOT_RANKS)
+    knots = np.zeros((REPEATS, count, _KNOTS + 1))
+    knots[..., 1:] = np.cumsum(rng.standard_gamma(shapes, knots[..., 1:].shape) + 1e-300, axis=2)
+    knots = (knots / knots[..., -1:] * (1 - 1e-12)).ravel()
+    fit, knot = repeat * count + cells, np.minimum(places.astype(np.intp), _KNOTS - 1)
+    below, above = (knots[fit * (_KNOTS + 1) + knot + side] for side in (0, 1))
+
+    errors = step.doubts @ rng.standard_normal((REPEATS, *step.slopes.shape, 1))
+    slopes = (step.slopes + errors[..., 0] / np.sqrt(share)).reshape(REPEATS * count, -1)[fit]
+    return step.trend(past, cells, slopes) + step.level(
+        cells, below + (places - knot) * (above - below)
+    )
