@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aw_core.discrete.inputs import numbers
-from aw_core.discrete.process import Indices, Process, layers_of
+from aw_core.discrete.layers import Indices
+from aw_core.discrete.process import Process, layers_of
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
 from aw_core.models.expression import Array
@@ -27,8 +28,7 @@ class Coupling:
     """The order. It is NaN if the solver was given a `cost` in place of |x − y|^p."""
     cost_by_step: tuple[float, ...]
     """The mean cost at each step k: E|Xₖ − Yₖ|^p, unless another was given."""
-    state_plans: tuple[Array, ...] = field(repr=False)
-    """For each step, the joint law of the nodes: rows and columns follow `Process.states`."""
+    _state_plans: Callable[[], tuple[Array, ...]] = field(repr=False)
     _path_plan: Callable[[], Array] = field(repr=False)
     _distance: float | None = field(default=None, repr=False)
 
@@ -45,6 +45,11 @@ class Coupling:
         return PowerCost(self.p).root(self.cost) if self._distance is None else self._distance
 
     @cached_property
+    def state_plans(self) -> tuple[Array, ...]:
+        """For each step, the joint law of the nodes: rows and columns follow `Process.states`."""
+        return self._state_plans()
+
+    @cached_property
     def plan(self) -> Array:
         """`plan[i, j]` is the probability of `first.paths[i]` together with `second.paths[j]`."""
         return self._path_plan()
@@ -56,12 +61,13 @@ def pasts(process: Process) -> Indices:
     return np.vstack([np.zeros(process.steps, dtype=np.intp), differs.cumsum(axis=0)])
 
 
-def check_horizons(first: Process, second: Process) -> None:
-    """Refuse two processes that cannot be coupled."""
+def check_horizons(first: Process, second: Process) -> int:
+    """The number of steps. Refuses two processes that cannot be coupled."""
     if len(layers_of(first)) != len(layers_of(second)):
         raise AWError(
             f"The processes have {first.steps} and {second.steps} steps. Give both the same number."
         )
+    return first.steps
 
 
 def is_bicausal(

@@ -8,25 +8,26 @@ import numpy as np
 from aw_core.errors import AWError
 from aw_core.models.expression import Array
 
-MAX_PATHS = 2000
-"""The most paths in a process, and the most states at one step of a Markov chain."""
+MAX_PATHS = 1_000_000
+"""The most distinct paths in a tree, and the most that a Markov chain lists."""
+
+MAX_PATH_PAIRS = 4_000_000
+"""The most entries in a joint law of whole paths."""
 
 MAX_ENTRIES = 20_000_000
-"""The most numbers in a process's transition matrices, or in a pair's tables of values."""
+"""The most numbers in a process's paths or transition matrices, or in a pair's tables."""
 
 
 def numbers(name: str, given: Any, axes: int) -> Array:
     """`given` as a new array of finite numbers with this many axes."""
     shape = "a list of numbers" if axes == 1 else "a list of rows of numbers"
-    if isinstance(given, Sized) and getattr(given, "ndim", None) != 0 and len(given) > MAX_PATHS:
-        raise AWError(
-            f"{name} may have at most {MAX_PATHS:,} entries, not {len(given):,}. Use fewer."
-        )
+    if isinstance(given, Sized) and getattr(given, "ndim", None) != 0:
+        check_size(given.size if isinstance(given, np.ndarray) else len(given), name)
     try:
         given = _unmasked(given, axes)
         if np.iscomplexobj(given):
             raise TypeError
-        array: Array = np.array(given, dtype=float)
+        array: Array = np.array(given, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError):
         same_length = ", all of the same length" * (axes == 2)
         raise AWError(
@@ -41,7 +42,8 @@ def numbers(name: str, given: Any, axes: int) -> Array:
             f"{name} must be finite numbers, but {where} is missing, masked or infinite. "
             "Fill it in."
         )
-    return array + 0.0
+    array += 0.0  # Turns −0 into 0.
+    return array
 
 
 def _unmasked(given: Any, axes: int) -> Any:
@@ -58,21 +60,20 @@ def _unmasked(given: Any, axes: int) -> Any:
 
 def check_probabilities(name: str, rows: Array, notes: list[str]) -> None:
     """Refuse rows of weights that do not sum to 1. A sum that rounding explains adds to `notes`."""
-    if (rows < 0).any():
+    if rows.min() < 0:
         raise AWError(f"{name} must not be negative, but one is {rows.min():g}. Correct it.")
     totals = np.minimum(rows, 1e300).sum(axis=1)
+    errors = np.abs(totals - 1)
+    if errors.max() <= 1e-9:
+        return
     # Weights typed to two decimals are each off by up to 0.005.
     allowed = np.minimum(0.005 * np.count_nonzero(rows, axis=1), 0.025)
-    errors = np.abs(totals - 1)
     if (errors > allowed).any():
         total = totals[np.argmax(errors - allowed)]
         raise AWError(
             f"{name} must sum to 1, not {total:.6g}. Correct them, or divide by their sum."
         )
-    if errors.max() > 1e-9:
-        notes.append(
-            f"{name} summed to {totals[errors.argmax()]:.10g}, and were scaled to sum to 1."
-        )
+    notes.append(f"{name} summed to {totals[errors.argmax()]:.10g}, and were scaled to sum to 1.")
 
 
 def check_size(entries: int, what: str) -> None:

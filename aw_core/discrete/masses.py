@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -39,6 +40,10 @@ class Masses:
     @cached_property
     def counts(self) -> list[int]:
         return whole(self._shares)
+
+    @cached_property
+    def running_totals(self) -> list[int]:
+        return [0, *accumulate(self.counts)]
 
     @cached_property
     def total(self) -> int:

@@ -6,39 +6,58 @@ over, which needs no tolerance.
 """
 
 import math
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from aw_core.discrete.layers import Indices
 from aw_core.discrete.masses import Masses
 from aw_core.models.expression import Array
 
 TOLERANCE = 1e-9
 """The relative error that is allowed in a plan's cost, and in each weight of its marginals."""
 
-_ROUNDING = 2.0**-51
+ROUNDING = 2.0**-51
 """How far rounding can part two sums of weights that are meant to be equal."""
 
-_Flows: TypeAlias = dict[tuple[int, int], int]
+_Counts: TypeAlias = dict[tuple[int, int], int]
 """The mass that goes from a row to a column, in the unit of `Masses.against`."""
 
 
-def sorted_plan(a: Masses, b: Masses) -> Array:
+class Flows(NamedTuple):
+    """The entries of a plan that are not zero."""
+
+    rows: Indices
+    columns: Indices
+    masses: Array
+
+    @classmethod
+    def of(cls, plan: Array) -> "Flows":
+        rows, columns = np.nonzero(plan)
+        return cls(rows, columns, plan[rows, columns])
+
+    def table(self, shape: tuple[int, ...]) -> Array:
+        plan = np.zeros(shape)
+        plan[self.rows, self.columns] = self.masses
+        return plan
+
+
+def sorted_flows(a: Masses, b: Masses) -> Flows:
     """Couple two laws quantile by quantile. That is optimal for a convex function of x − y."""
-    supply, demand, flows = a.against(b), b.against(a), _Flows()
+    supply, demand, flows = a.against(b), b.against(a), _Counts()
     i = j = 0
     while i < len(supply) and j < len(demand):
         flows[i, j] = moved = min(supply[i], demand[j])
         supply[i] -= moved
         demand[j] -= moved
         i, j = i + (not supply[i]), j + (not demand[j])
-    return _plan(a, b, flows)
+    return _rounded(a, b, flows)
 
 
 def optimal_plan(a: Masses, b: Masses, costs: Array) -> Array:
     """The cheapest coupling, for costs that are not negative."""
-    best = sorted_plan(a, b)
+    best = sorted_flows(a, b).table(costs.shape)
     if len(a) == 1 or len(b) == 1:
         return best
     cap, known = costs.max(), np.zeros(len(a))
@@ -51,7 +70,8 @@ def optimal_plan(a: Masses, b: Masses, costs: Array) -> Array:
         if cost <= (1 + TOLERANCE) * _floor(a.weights, b.weights, costs, known + prices):
             break
         if left is not costs:
-            return cheapest(costs, best, _plan(a, b, _shortest_paths(a, b, costs)))
+            flows = _rounded(a, b, _shortest_paths(a, b, costs))
+            return cheapest(costs, best, flows.table(costs.shape))
         # Costs far above any that the plan pays only hide the small ones.
         last, cap = cap, 16 * min(costs[used > 0].max() for used in (plan, best))
         if not 0 < cap < last / 2:
@@ -78,17 +98,16 @@ def cheapest(costs: Array, *plans: Array) -> Array:
     return min(plans, key=lambda plan: float(np.vdot(plan, costs)))
 
 
-def _plan(a: Masses, b: Masses, flows: _Flows) -> Array:
+def _rounded(a: Masses, b: Masses, flows: _Counts) -> Flows:
     """Flows as probabilities, without what is left where three of 1/9 meet 1/3.
 
     Such a remainder is far below every weight. Any larger flow may be a rare path's, and stays.
     """
-    plan, total = np.zeros((len(a), len(b))), a.total * b.total
-    remainder = min(_ROUNDING, TOLERANCE * min(a.least, b.least))
-    for place, flow in flows.items():
-        if (mass := flow / total) > remainder:
-            plan[place] = mass
-    return plan
+    total = a.total * b.total
+    masses = np.array([flow / total for flow in flows.values()])
+    kept = masses > min(ROUNDING, TOLERANCE * min(a.least, b.least))
+    rows, columns = np.array(list(flows))[kept].T
+    return Flows(rows, columns, masses[kept])
 
 
 def _simplex(a: Array, b: Array, costs: Array, cap: float) -> tuple[Array, Array]:
@@ -99,7 +118,7 @@ def _simplex(a: Array, b: Array, costs: Array, cap: float) -> tuple[Array, Array
     plan, log = emd(
         a, b, scaled, numItermax=10**8, log=True, center_dual=False, check_marginals=False
     )
-    plan[plan <= _ROUNDING] = 0.0
+    plan[plan <= ROUNDING] = 0.0
     # Weights too small for the solver go to the cheapest point that is too heavy to feel them.
     for table, paid, own, other in ((plan, costs, a, b), (plan.T, costs.T, b, a)):
         for i in np.flatnonzero(np.abs(table.sum(axis=1) - own) > TOLERANCE * own):
@@ -115,9 +134,9 @@ def _has_marginals(plan: Array, a: Masses, b: Masses, costs: Array) -> bool:
     errors = np.abs(np.concatenate([plan.sum(axis=1), plan.sum(axis=0)]) - weights)
     if (errors > TOLERANCE * weights).any():
         return False
-    if errors.max() <= _ROUNDING <= TOLERANCE * weights.min():
+    if errors.max() <= ROUNDING <= TOLERANCE * weights.min():
         return True
-    stray, allowed = errors.sum() + _ROUNDING, TOLERANCE * np.vdot(plan, costs)
+    stray, allowed = errors.sum() + ROUNDING, TOLERANCE * np.vdot(plan, costs)
     if stray * costs.max() <= allowed:
         return True
     # Where the plan's own routes join all points, stray mass need take no dearer one.
@@ -138,10 +157,10 @@ def _is_connected(routes: NDArray[np.bool_]) -> bool:
 def _floor(a: Array, b: Array, costs: Array, prices: Array) -> float:
     """A bound below every plan's cost, by duality, less what rounding may have added to it."""
     others = (costs - prices[:, None]).min(axis=0)
-    return float(a @ prices + b @ others - 4 * _ROUNDING * (a @ abs(prices) + b @ abs(others)))
+    return float(a @ prices + b @ others - 4 * ROUNDING * (a @ abs(prices) + b @ abs(others)))
 
 
-def _shortest_paths(a: Masses, b: Masses, costs: Array) -> _Flows:
+def _shortest_paths(a: Masses, b: Masses, costs: Array) -> _Counts:
     """Send mass along the cheapest route that is open, until none is left.
 
     Routes get dearer as it goes, and no potential exceeds the present route's cost. So rounding

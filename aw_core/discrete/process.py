@@ -7,37 +7,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from aw_core.discrete.inputs import MAX_PATHS, check_probabilities, check_size, numbers
-from aw_core.discrete.masses import Masses, whole
+from aw_core.discrete.layers import Indices, Layer, Runs, chain_layer, tree_layer
+from aw_core.discrete.masses import Masses
 from aw_core.discrete.rounding import merged, near_states
 from aw_core.errors import AWError
 from aw_core.models.expression import Array
 
-Indices: TypeAlias = NDArray[np.intp]
-
-
-class Branches(NamedTuple):
-    """Where a node can go: the next step's nodes, in order of value, and their probabilities."""
-
-    nodes: Indices
-    masses: Masses
-
-    @property
-    def weights(self) -> Array:
-        return self.masses.weights
-
-
-class Layer(NamedTuple):
-    """The nodes at one step. A node stands for all the pasts that have the same future."""
-
-    values: Array
-    branches: tuple[Branches, ...]
-    """One for each node of the step before; at the first step, one for the root."""
+_FEW_PATHS = 2000
+"""Up to this many paths, their weights are worked out in fractions, so round ones stay round."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +39,7 @@ class Process:
         """
         notes: list[str] = []
         table = numbers("The paths", paths, axes=2)
-        check_size(table.size * 20, "These paths")
+        check_size(max(table.size, 20 * table.shape[1]), "These paths")
         given = (
             np.full(len(table), 1 / len(table))
             if weights is None
@@ -68,23 +50,9 @@ class Process:
                 f"There are {len(table)} paths but {len(given)} weights. Give one for each path."
             )
         check_probabilities("The weights", given[None], notes)
-        table, mass = table[given > 0], np.array(whole(given[given > 0]), dtype=object)
-
-        layers, parents = [], np.zeros(len(table), dtype=np.intp)
-        sizes, remarks = np.abs(table).max(axis=1), dict[str, str]()
-        for step, column in enumerate(table.T, start=1):
-            # The last step is nobody's past.
-            last = step == table.shape[1]
-            values = column if last else merged(column, parents, sizes, step, remarks)
-            nodes, parents = np.unique(
-                np.column_stack([parents, values]), axis=0, return_inverse=True
-            )
-            parents, node_mass = parents.ravel(), np.zeros(len(nodes), dtype=object)
-            np.add.at(node_mass, parents, mass)
-            families = np.split(np.arange(len(nodes)), np.flatnonzero(np.diff(nodes[:, 0])) + 1)
-            branches = tuple(Branches(f, Masses(list(node_mass[f]))) for f in families)
-            layers.append(Layer(nodes[:, 1], branches))
-        return cls(tuple(layers), (*notes, *remarks.values()))
+        table, given = table[given > 0], given[given > 0]
+        layers = _tree(table, given, notes)
+        return cls(layers, tuple(notes))
 
     @classmethod
     def from_markov(
@@ -113,15 +81,14 @@ class Process:
                     f"{name} must be {count} × {len(here)} to match the states, not "
                     f"{matrix.shape[0]} × {matrix.shape[1]}."
                 )
-            if len(np.unique(here)) < len(here):
+            order = here.argsort()
+            if (here[order[1:]] == here[order[:-1]]).any():
                 raise AWError(f"The states at step {k + 1} repeat a value. Merge the two states.")
             rows = matrix[kept]
             check_probabilities(name, rows, notes)
-            order = np.argsort(here)
             kept, count = order[rows.sum(axis=0)[order] > 0], len(here)
-            branches = tuple(Branches(np.flatnonzero(r), Masses(r[r > 0])) for r in rows[:, kept])
             notes += near_states(here[kept], k + 1) if k + 1 < len(values) else []
-            layers.append(Layer(here[kept], branches))
+            layers.append(chain_layer(here[kept], rows.take(kept, axis=1)))
         return cls(tuple(layers), tuple(notes))
 
     @property
@@ -142,30 +109,81 @@ class Process:
     @property
     def weights(self) -> Array:
         """The probability of each of `paths`."""
-        return self._unfolded[1].weights.copy()
+        chances = self._unfolded[1]
+        return (self._masses.weights if len(chances) <= _FEW_PATHS else chances).copy()
 
     @cached_property
-    def _unfolded(self) -> tuple[Indices, Masses]:
-        routes, chances = np.zeros((1, 1), dtype=np.intp), [Fraction(1)]
+    def _unfolded(self) -> tuple[Indices, Array]:
+        if (count := count_paths(self, MAX_PATHS)) > MAX_PATHS:
+            raise AWError(
+                f"This chain has more than {MAX_PATHS:,} paths, too many to list. Its bicausal "
+                "couplings still have their cost, cost_by_step and state_plans."
+            )
+        check_size(count * self.steps, "Listing these paths")
+        nodes, chances, links = np.zeros(1, dtype=np.intp), np.ones(1), []
         for layer in self._layers:
-            onward = [layer.branches[node] for node in routes[:, -1]]
-            counts = [len(branches.nodes) for branches in onward]
-            if sum(counts) > MAX_PATHS:
-                raise AWError(
-                    f"This chain has more than {MAX_PATHS:,} paths, too many to list. Its bicausal "
-                    "couplings still have their cost, cost_by_step and state_plans."
-                )
-            nodes = np.concatenate([branches.nodes for branches in onward])
-            routes = np.column_stack([np.repeat(routes, counts, axis=0), nodes])
-            chances = [
-                chance * Fraction(count, masses.total) if len(masses) > 1 else chance
-                for chance, (_, masses) in zip(chances, onward, strict=True)
-                for count in masses.counts
+            edges, counts = layer.onward(nodes)
+            pasts = np.repeat(np.arange(len(nodes)), counts)
+            nodes, chances = layer.nodes[edges], chances[pasts] * layer.weights[edges]
+            links.append((nodes, pasts))
+        routes, at = np.empty((count, self.steps), dtype=np.intp), np.arange(count)
+        for step, (nodes, pasts) in reversed(list(enumerate(links))):
+            routes[:, step], at = nodes[at], pasts[at]
+        return routes, chances
+
+    @cached_property
+    def _masses(self) -> Masses:
+        ends = [(0, Fraction(1))]
+        for layer in self._layers:
+            ends = [
+                (node, chance * Fraction(count, masses.total) if len(masses) > 1 else chance)
+                for parent, chance in ends
+                for nodes, masses in [layer.branches(parent)]
+                for node, count in zip(nodes.tolist(), masses.counts, strict=True)
             ]
-        return routes[:, 1:], Masses(chances)
+        return Masses([chance for _, chance in ends])
 
     def __repr__(self) -> str:
         return f"<Process of {self.steps} steps, with {len(self._layers[-1].values)} final nodes>"
+
+
+def _tree(table: Array, given: Array, notes: list[str]) -> tuple[Layer, ...]:
+    """The layers of these paths and weights. Once the paths are sorted, a node is a run of them."""
+    order = np.lexsort(table.T[::-1])
+    columns, given = table.T.take(order, axis=1), given[order]
+    sizes, remarks = np.abs(columns).max(axis=0), dict[str, str]()
+    siblings, bounds = np.ones(len(given) - 1, dtype=bool), [np.array([0, len(given)])]
+    for step, column in enumerate(columns, start=1):
+        # The last step is nobody's past.
+        values = column if step == len(columns) else merged(column, siblings, sizes, step, remarks)
+        if values is not column:
+            column[:] = values
+            later = columns[step - 1 :]
+            order = np.lexsort([*later[::-1], np.r_[0, np.cumsum(~siblings)]])
+            later[:], given, sizes = later[:, order], given[order], sizes[order]
+        siblings &= column[1:] == column[:-1]
+        bounds.append(np.flatnonzero(np.concatenate([[True], ~siblings, [True]])))
+    if (count := len(bounds[-1]) - 1) > MAX_PATHS:
+        raise AWError(
+            f"There are {count:,} distinct paths, and the limit is {MAX_PATHS:,}. "
+            "Use fewer, or round their values."
+        )
+    notes += remarks.values()
+    masses = Masses(given)
+    return tuple(
+        tree_layer(column[now[:-1]], before, Runs(masses, now), given)
+        for column, (before, now) in zip(columns, pairwise(bounds), strict=True)
+    )
+
+
+def count_paths(process: Process, limit: int) -> int:
+    """The number of paths, or some number above `limit` if there are more than that."""
+    ways = np.ones(1)
+    for layer in process._layers:
+        ways = np.bincount(layer.nodes, ways.repeat(layer.starts[1:] - layer.starts[:-1]))
+        if ways.sum() > limit:
+            break
+    return int(ways.sum())
 
 
 def layers_of(process: Process) -> tuple[Layer, ...]:
@@ -184,4 +202,4 @@ def routes_of(process: Process) -> Indices:
 
 def masses_of(process: Process) -> Masses:
     """`process.weights`, before they are rounded."""
-    return process._unfolded[1]
+    return process._masses

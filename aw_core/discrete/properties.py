@@ -29,8 +29,8 @@ def conditionals(process: Process, step: int) -> list[Conditional]:
     """The laws of the value at `step` + 1 given each node at `step`, counting steps from 1."""
     now, then = layers_of(process)[step - 1 : step + 1]
     return [
-        Conditional(float(value), then.values[branches.nodes], branches.weights)
-        for value, branches in zip(now.values, then.branches, strict=True)
+        Conditional(float(value), then.values[then.nodes[start:stop]], then.weights[start:stop])
+        for value, (start, stop) in zip(now.values, pairwise(then.starts), strict=True)
     ]
 
 
@@ -63,5 +63,5 @@ def stopping_value(process: Process, *, sense: str = "max") -> float:
     waiting = np.full(len(layers[-1].values), -math.inf)
     for layer in reversed(layers):
         best = np.maximum(sign * layer.values, waiting)
-        waiting = np.array([best[out.nodes] @ out.weights for out in layer.branches])
+        waiting = np.add.reduceat(best[layer.nodes] * layer.weights, layer.starts[:-1])
     return sign * float(waiting[0]) + 0.0

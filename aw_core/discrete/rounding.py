@@ -17,14 +17,14 @@ _SUSPECT = 1e-13
 
 
 def merged(
-    values: Array, parents: NDArray[np.intp], sizes: Array, step: int, notes: dict[str, str]
+    x: Array, siblings: NDArray[np.bool_], size: Array, step: int, notes: dict[str, str]
 ) -> Array:
-    """The values at a step, with those made equal that share a parent and differ by rounding.
+    """The values `x` at a step, with those made equal that share a parent and differ by rounding.
 
-    `sizes` holds the largest magnitude on each path. `notes` keeps the first remark of each kind.
+    The paths are sorted, and `siblings` says which share a parent with the next. `size` holds the
+    largest magnitude on each path. `notes` keeps the first remark of each kind. If nothing
+    changes, `x` itself is returned.
     """
-    order = np.lexsort((values, parents))
-    x, size, siblings = values[order], sizes[order], np.diff(parents[order]) == 0
     with np.errstate(over="ignore"):
         gaps = np.diff(x)
     same = siblings & (gaps <= _SAME * np.abs(x[1:]))
@@ -36,17 +36,19 @@ def merged(
         for i in np.flatnonzero(found)[:1]:
             notes.setdefault(kind, f"At step {step}, {x[i]} and {x[i + 1]} {outcome}")
 
-    result, runs = values.copy(), np.r_[0, np.cumsum(~same)]
-    for run in np.unique(runs[1:][same & (gaps > 0)]):
-        result[order[runs == run]] = min(x[runs == run], key=lambda value: len(str(value)))
+    if not (changed := same & (gaps > 0)).any():
+        return x
+    result, bounds = x.copy(), np.flatnonzero(np.r_[True, ~same, True])
+    for run in np.unique(np.cumsum(~same)[changed]):
+        span = slice(bounds[run], bounds[run + 1])
+        result[span] = min(np.unique(x[span]), key=lambda value: len(str(value)))
     return result
 
 
 def near_states(states: Array, step: int) -> list[str]:
     """A note if two of a chain's states, which are in order, differ by rounding alone."""
-    close = np.flatnonzero(
-        np.isclose(states[:-1], states[1:], rtol=0, atol=_SAME * abs(states).max())
-    )
+    room = _SAME * max(-states[0], states[-1])
+    close = (states[1:] / 2 - states[:-1] / 2 <= room / 2).nonzero()[0]
     return [
         f"At step {step}, {states[i]} and {states[i + 1]} count as different states. If they are "
         "meant to be equal, merge them."

@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 from aw_core import AWError
 from aw_core.discrete import Process, adapted_wasserstein, knothe_rosenblatt, wasserstein
 
+pytestmark = pytest.mark.usefixtures("either_route")
+
 SOLVERS = [wasserstein, adapted_wasserstein, knothe_rosenblatt]
 generators = st.integers(0, 10**6).map(np.random.default_rng)
 orders = st.sampled_from([1, 2, 3, 5, 8])

@@ -19,6 +19,8 @@ from aw_core.discrete import (
 )
 from aw_core.experiments.why_adapted.examples import Counterexample, early_hint
 
+pytestmark = pytest.mark.usefixtures("either_route")
+
 SOLVERS = [wasserstein, adapted_wasserstein, knothe_rosenblatt, antitone]
 generators = st.integers(0, 10**6).map(np.random.default_rng)
 orders = st.sampled_from([1, 1.5, 2, 3])
@@ -218,7 +220,7 @@ def test_duplicates_merge_zero_weights_go_and_rounded_weights_are_scaled():
 
 
 ONE = Process.from_paths([[0, 1]])
-WIDE = Process.from_paths(np.arange(1200).reshape(600, 2))
+WIDE = Process.from_paths(np.arange(16000).reshape(8000, 2))
 
 
 @pytest.mark.parametrize(
@@ -232,7 +234,7 @@ WIDE = Process.from_paths(np.arange(1200).reshape(600, 2))
         (lambda: Process.from_paths([[0, None]]), "row 1, column 2"),
         (lambda: Process.from_paths([["a"]]), "text"),
         (lambda: Process.from_paths([]), "at least one"),
-        (lambda: Process.from_paths(np.zeros((2001, 1))), "at most 2,000"),
+        (lambda: Process.from_paths(np.arange(1_000_001)[:, None]), "limit is 1,000,000"),
         (lambda: Process.from_markov([[0], [0, 1]], [1], [[[1]]]), "1 × 2"),
         (lambda: Process.from_markov([[0, 0]], [0.5, 0.5], []), "repeat"),
         (lambda: Process.from_markov([[0]], [1], [[[1]]]), "one transition matrix fewer"),
@@ -240,7 +242,7 @@ WIDE = Process.from_paths(np.arange(1200).reshape(600, 2))
         (lambda: antitone(ONE, [[0, 1]]), "Expected a Process"),
         (lambda: adapted_wasserstein(ONE, ONE, p=0.5), "at least 1"),
         (lambda: adapted_wasserstein(ONE, WIDE, p=500), "overflows"),
-        (lambda: adapted_wasserstein(WIDE, WIDE), "limit is 250,000"),
+        (lambda: adapted_wasserstein(WIDE, WIDE), "limit is 50,000,000"),
         (lambda: is_bicausal(ONE, ONE, [[0.5, 0.5]]), "1 × 1"),
         (lambda: stopping_value(ONE, sense="sup"), "'max' or 'min'"),
     ],
