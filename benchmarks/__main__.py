@@ -20,6 +20,7 @@ NAMES = [
     "fitting",
     "radius",
     "reading",
+    "exact",
     "drag",
     "slider",
     "startup",
