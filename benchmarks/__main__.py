@@ -17,6 +17,7 @@ NAMES = [
     "control",
     "costs",
     "couplings",
+    "samples",
     "fitting",
     "radius",
     "reading",

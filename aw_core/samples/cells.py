@@ -47,7 +47,7 @@ class Bins:
     edges: Array
 
     def __call__(self, past: Array) -> Indices:
-        return np.searchsorted(self.edges, past[-1])
+        return np.asarray(np.searchsorted(self.edges, past[-1]))
 
 
 def bins(ordered: Array, count: int | None) -> Bins:

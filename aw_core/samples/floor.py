@@ -8,6 +8,7 @@ import numpy as np
 
 from aw_core.models.cost import PowerCost
 from aw_core.models.expression import Array
+from aw_core.samples.cells import Indices
 from aw_core.samples.law import Law, Step
 
 REPEATS, _PAIRS, _KNOTS = 64, 256, 24
@@ -31,20 +32,24 @@ def noise_costs(
         ]
         total += weight * cost(*values)
         pasts = list(map(law.remembered, pasts, values))
-    return np.asarray(total.reshape(REPEATS, -1).mean(axis=1))
+    costs = total.reshape(REPEATS, -1)
+    means = costs.mean(axis=1)
+    # Each mean is from few pairs, which scatters the repeats more than the fits alone would.
+    own = 1 - costs.var(axis=1).mean() / _PAIRS / (means.var() + 1e-300)
+    return np.asarray(means.mean() + np.sqrt(max(own, 0.4)) * (means - means.mean()))
 
 
 def _refitted(
-    step: Step, share: float, past: Array, repeat: Array, places: Array, rng: np.random.Generator
+    step: Step, share: float, past: Array, repeat: Indices, places: Array, rng: np.random.Generator
 ) -> Array:
     """The next values under fits from `share` times the paths, at `places` among the knots."""
     cells, count = step.cells(past), len(step.counts)
     shapes = (share * step.counts[:, None] + 1) * np.diff(_KNOT_RANKS)
     knots = np.zeros((REPEATS, count, _KNOTS + 1))
     knots[..., 1:] = np.cumsum(rng.standard_gamma(shapes, knots[..., 1:].shape) + 1e-300, axis=2)
-    knots = (knots / knots[..., -1:] * (1 - 1e-12)).ravel()
+    ranks = (knots / knots[..., -1:] * (1 - 1e-12)).ravel()
     fit, knot = repeat * count + cells, np.minimum(places.astype(np.intp), _KNOTS - 1)
-    below, above = (knots[fit * (_KNOTS + 1) + knot + side] for side in (0, 1))
+    below, above = (ranks[fit * (_KNOTS + 1) + knot + side] for side in (0, 1))
 
     errors = step.doubts @ rng.standard_normal((REPEATS, *step.slopes.shape, 1))
     slopes = (step.slopes + errors[..., 0] / np.sqrt(share)).reshape(REPEATS * count, -1)[fit]

@@ -64,7 +64,7 @@ def _table(name: str, given: Any) -> Array:
         cells = np.frompyfunc(_number, 1, 1)(cells)
     table: Array = np.ma.filled(np.ma.asarray(cells).astype(float, copy=False), np.nan)
     if not (finite := np.isfinite(table)).all():
-        row, column = np.unravel_index(finite.argmin(), table.shape)
+        row, column = divmod(int(finite.argmin()), table.shape[1])
         fault = "infinite" if np.isinf(table[row, column]) else "missing or no number"
         if hasattr(given, "columns") and hasattr(given, "index"):
             row, column = given.index[row], given.columns[column]

@@ -1,75 +1,56 @@
-"""Look for signs that a sample's next step depends on more than its present value."""
+"""Look for signs that a sample's next step depends on more than its present value.
+
+Paths are compared in pairs that stand at nearly the same value now. If the process is Markov, how
+their pasts differ says nothing of how their next steps do.
+"""
 
 import numpy as np
 
 from aw_core.models.expression import Array
-from aw_core.samples.cells import Indices
 from aw_core.samples.law import Law
 
-_MOST_PATHS, _MOST_TIMES = 8192, 24
+_MOST_PATHS, _MOST_TIMES, _BANDS = 8192, 24, 4
 _SURPRISE = 1e-4
 _MATERIAL = 0.04  # The least correlation that is worth a note.
 
 
 def has_memory(law: Law) -> bool:
-    """Whether a step's surprise, or its size, is clearly correlated with the earlier past."""
+    """Whether a step, or its size, is clearly correlated with some feature of the earlier past."""
     from scipy.special import chdtri
 
     sample = law.sample[:, :_MOST_PATHS]
-    if len(sample) < 3:
+    if len(sample) < 3 or sample.shape[1] < 10 * _BANDS:
         return False
-    means = np.cumsum(sample, axis=0) / np.arange(1, len(sample) + 1)[:, None]
-    found = []
-    for time in np.unique(np.linspace(2, len(sample) - 1, _MOST_TIMES).astype(int)):
-        step, (before, now, values) = law.steps[time], sample[time - 2 : time + 1]
-        cells = step.cells(now[None])
-        first = sample[int(np.argmax(np.ptp(sample[: time - 1, :64], axis=1) > 0))]
-        clues = [before, means[time - 2], first, abs(before - np.median(before)), abs(now - before)]
-        surprise, *clues = _unexplained([values, *clues], cells, now)
-        size = _unexplained([np.abs(surprise)], cells, now)[0]
-        found.append(
-            [_scores(effect, clue, cells) for effect in (surprise, size) for clue in clues]
-        )
-
-    for test in zip(*found, strict=True):
-        # Memory may be alike at all times, strong at one, or of either sign by the cell.
-        by_time = np.array(
-            [scores.sum() / np.sqrt(max(np.count_nonzero(scores), 1)) for scores in test]
-        )
-        every = np.concatenate(test)
-        count, paths = max(np.count_nonzero(every), 1), sample.shape[1]
-        statistics = (
-            (by_time.sum() ** 2 / len(test), 1, _SURPRISE, paths * len(test)),
-            (np.max(by_time**2), 1, _SURPRISE / len(test), paths),
-            (every @ every, count, _SURPRISE, paths * len(test)),
-        )
-        if any(
-            size > max(chdtri(df, level), df + _MATERIAL**2 * n)
-            for size, df, level, n in statistics
-        ):
-            return True
-    return False
+    times = np.unique(np.linspace(2, len(sample) - 1, _MOST_TIMES).astype(int))
+    scores, pairs = np.array([_scores(law, sample, time) for time in times]), sample.shape[1] / 2
+    by_time = scores.sum(axis=2) ** 2 / _BANDS
+    # Memory may be alike at all times, strong at one, or of either sign by the present value.
+    statistics = (
+        (scores.sum(axis=(0, 2)) ** 2 / _BANDS / len(times), 1, _SURPRISE, pairs * len(times)),
+        (by_time, 1, _SURPRISE / len(times), pairs),
+        ((scores**2).sum(axis=(0, 2)), _BANDS * len(times), _SURPRISE, pairs * len(times)),
+    )
+    return any(
+        size.max() > max(chdtri(degrees, level), degrees + _MATERIAL**2 * count)
+        for size, degrees, level, count in statistics
+    )
 
 
-def _unexplained(rows: list[Array], cells: Indices, now: Array) -> list[Array]:
-    """What is left of each row after a parabola in the present value, in each cell."""
+def _scores(law: Law, sample: Array, time: int) -> Array:
+    """Correlations (features, bands of the present value), in units of their standard errors."""
+    step, (before, now, values) = law.steps[time], sample[time - 2 : time + 1]
+    cells = step.cells(now[None])
+    surprise = values - step.trend(now[None], cells) - step.level(cells, np.full(len(now), 0.5))
+    first = sample[int(np.argmax(np.ptp(sample[: time - 1, :64], axis=1) > 0))]
+    clues = [before, sample[: time - 1].mean(axis=0), first, abs(before - before.mean())]
+    rows = np.array([now, values, surprise, abs(surprise), *clues, abs(now - before)])
 
-    def without(row: Array, basis: Array) -> Array:
-        shares = np.bincount(cells, row * basis) / (np.bincount(cells, basis * basis) + 1e-300)
-        left: Array = row - shares[cells] * basis
-        # What only rounding has left is no clue.
-        lost = np.bincount(cells, left * left) <= 1e-22 * np.bincount(cells, row * row)
-        return np.where(lost[cells], 0.0, left)
-
-    line = without(now, np.ones(len(now)))
-    bases = [np.ones(len(now)), line, without(without(line * line, np.ones(len(now))), line)]
-    for basis in bases:
-        rows = [without(row, basis) for row in rows]
-    return rows
-
-
-def _scores(effect: Array, clue: Array, cells: Indices) -> Array:
-    """For each cell, the sum of the products in units of its own standard error."""
-    products = effect * clue
-    scores = np.bincount(cells, products) / np.sqrt(np.bincount(cells, products**2) + 1e-300)
-    return np.where(np.bincount(cells) >= 20, scores, 0.0)
+    order = np.argsort(now, kind="stable")[: len(now) - len(now) % (2 * _BANDS)]
+    gaps = rows[:, order[1::2]] - rows[:, order[::2]]
+    close = gaps[0] <= np.quantile(gaps[0], 0.9)
+    # Without noise, all that parts a pair comes from the little by which it is apart now.
+    noisy = abs(gaps[1] * close).mean() * now.std() > 5 * (gaps[0] * close).mean() * values.std()
+    products = (gaps[2:4, None] * gaps[4:] * (close & noisy)).reshape(
+        -1, _BANDS, len(close) // _BANDS
+    )
+    return np.asarray(products.sum(axis=2) / np.sqrt((products**2).sum(axis=2) + 1e-300))

@@ -1,0 +1,147 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from aw_core import SDE, AWError, aw_distance, aw_samples, simulate
+from aw_core.discrete import Process, adapted_wasserstein
+from tests.support.gaussian import Gaussian, autoregression, exact_distance
+
+SLOW, FAST = autoregression(0.95, 0.22, 1, times=9), autoregression(0.7, 0.4, 1, times=9)
+
+
+def drawn(*laws, paths=4000, seed=0):
+    rng = np.random.default_rng(seed)
+    return [law.draw(paths, rng) for law in laws]
+
+
+def noted(found, words):
+    return any(words in note for note in found.notes)
+
+
+def assert_near(found, truth):
+    # By the triangle inequality, the error is at most each fit's distance from its own law.
+    assert abs(found.distance - truth) < found.noise_floor < truth / 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_gaussian_chains_of_either_sign(seed):
+    rng = np.random.default_rng(seed)
+    laws = [
+        autoregression(rng.uniform(-1, 1), rng.uniform(0.3, 2), rng.normal(), 7, seed % 2)
+        for _ in range(2)
+    ]
+    found = aw_samples(laws[0].draw(3000, rng), laws[1].draw(7000, rng))
+    assert_near(found, exact_distance(*laws))
+    assert not noted(found, "Markov")
+    assert sum(found.cost_by_time) == pytest.approx(found.cost)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_gaussian_paths_with_memory(seed):
+    rng = np.random.default_rng(seed)
+    laws = [Gaussian(np.zeros(4), np.tril(rng.normal(size=(4, 4)))) for _ in range(2)]
+    assert_near(aw_samples(*drawn(*laws), markov=False), exact_distance(*laws))
+
+
+def test_where_low_with_low_loses():
+    # Y's second value is three times its first, and X's is minus that. Sorted plans cost 36.
+    x, y = np.random.default_rng(0).normal(size=(2, 4000, 1))
+    assert_near(aw_samples(x * [1, -3], y * [1, 3]), 2.0)
+
+
+@pytest.mark.parametrize("markov", [True, False])
+@pytest.mark.parametrize("copies", [1, 500])
+def test_few_distinct_paths_are_solved_exactly(markov, copies):
+    x = [[-0.5, -2], [-0.5, 2], [0.5, 0], [0.5, 0]]
+    y = [[-0.5, -2], [-0.5, 0], [0.5, -2], [0.5, 2]]
+    exact = adapted_wasserstein(Process.from_paths(x), Process.from_paths(y), p=3).cost
+    assert aw_samples(x * copies, y * copies, 3, markov).cost == pytest.approx(exact)
+
+
+def test_memory_that_no_line_shows():
+    # X's last value is a function of its first two, and Y's has the same law but is a surprise.
+    z = np.random.default_rng(0).normal(size=(6, 20_000))
+    x, y = np.c_[z[0], z[1], np.sign(z[0] * z[1])], np.c_[z[2], z[3], np.sign(z[4])]
+    assert_near(aw_samples(x, y, markov=False), 2**0.5)
+    assert noted(aw_samples(x, y), "paths of X look non-Markov")
+
+
+def test_paths_with_a_jump_in_the_drift_approach_the_distance():
+    mu, nu = SDE("0", "1"), SDE("sign(x)", "1")
+    x, y = (simulate(m, steps=512, paths=30_000, seed=k)[:, ::16] for k, m in enumerate((mu, nu)))
+    found = aw_samples(x, y, T=1.0)
+    assert_near(found, aw_distance(mu, nu, rtol=0.005).distance)
+    assert not found.notes
+
+
+@pytest.mark.parametrize(("unit", "offset"), [(1e-90, 0), (3e9, 0), (1, 1e7)])
+def test_units_and_order_do_not_matter(unit, offset):
+    x, y = drawn(SLOW, FAST, paths=500)
+    plain, other = aw_samples(x, y), aw_samples(pd.DataFrame(y * unit + offset), x * unit + offset)
+    assert other.distance == pytest.approx(unit * plain.distance, rel=1e-3)
+
+
+def test_a_shift_and_the_weights_of_the_times():
+    (x,) = drawn(SLOW, paths=300)
+    assert aw_samples(x, x).distance == 0
+    assert aw_samples(x, x + 2, p=3).cost == pytest.approx(9 * 8)
+    assert aw_samples(x, x + 2, p=3, T=5).cost == pytest.approx(5 * 8)
+    assert aw_samples(np.ones((5, 3)), np.zeros((9, 3))).cost == pytest.approx(3)
+
+
+def test_the_noise_floor_is_about_the_95th_percentile():
+    law = autoregression(0.9, 1, times=4)
+    runs = [aw_samples(*drawn(law, law, paths=300, seed=seed)) for seed in range(40)]
+    ratios = np.array([found.distance / found.noise_floor for found in runs])
+    # Of 40 runs, 2 ± 1.4 should exceed it.
+    assert (ratios > 1).sum() <= 7
+    assert ratios.max() > 0.85
+    assert all(
+        noted(f, "under the noise floor") for f, r in zip(runs, ratios, strict=True) if r < 1
+    )
+
+
+def test_notes_on_memory_and_on_few_paths():
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=(2000, 10))
+    moving_average, volatile = (
+        noise[:, 1:] + noise[:, :-1],
+        noise * np.exp(rng.normal(size=(2000, 1))),
+    )
+    assert noted(
+        aw_samples(moving_average, volatile[:, 1:].cumsum(axis=1)), "X and Y look non-Markov"
+    )
+    assert not noted(aw_samples(np.tanh(noise[:, :1] * range(9)), noise[:, 1:]), "Markov")
+    assert noted(aw_samples(noise[:40], noise[40:]), "too few paths")
+
+
+X, Y = drawn(SLOW, FAST, paths=200)
+HOLED = np.where((np.arange(200) == 17)[:, None] & (np.arange(9) == 3), np.nan, X)
+TIMES = np.arange(9) / 8
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "settings", "words"),
+    [
+        (HOLED, Y, {}, "In X, the value in row 17, column 3 is missing"),
+        (X, np.ma.masked_invalid(HOLED), {}, "In Y, the value in row 17, column 3"),
+        (pd.DataFrame(HOLED, columns=list("abcdefghi")).astype("Float64"), Y, {}, "17, column d"),
+        (X, [[1, 2], [1, "two"]], {}, "row 1, column 1"),
+        (X, [*Y[:5], Y[5, :4]], {}, "ragged: row 5 has 4"),
+        (X, Y[:, :5], {}, "X has 9 times .* Y has 5"),
+        (X.T, Y, {}, "[Tt]ranspose"),
+        (X.T, Y.T, {}, "[Tt]ranspose"),
+        (X[0], Y, {}, "table"),
+        (X[:1], Y, {}, "too few"),
+        (None, Y, {}, "table"),
+        (pd.DataFrame(X, columns=TIMES), pd.DataFrame(Y, columns=2 * TIMES), {}, "at column 1"),
+        (pd.DataFrame(X, columns=TIMES**2), Y, {"T": 1}, "uneven"),
+        (np.c_[X, X], np.c_[Y, Y], {"markov": False}, "at most 12"),
+        (X, Y, {"p": 0.5}, "at least 1"),
+        (X, Y, {"T": -1}, "T must"),
+        (X * 1e200, Y, {}, "overflows"),
+    ],
+)
+def test_bad_input_is_refused_with_its_place(x, y, settings, words):
+    with pytest.raises(AWError, match=words):
+        aw_samples(x, y, **settings)
