@@ -29,7 +29,7 @@ def _ours(x: Array, y: Array) -> float:
 def _pnot(grid: float, x: Array, y: Array) -> float:
     from pnot import nested_ot
 
-    return float(nested_ot(x, y, grid, True, num_threads=WORKERS, power=2) ** 0.5)
+    return float(nested_ot(x.T, y.T, grid, True, num_threads=WORKERS, power=2) ** 0.5)
 
 
 def _trial(method: _Method, paths: int) -> tuple[float, float]:

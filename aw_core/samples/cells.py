@@ -25,18 +25,31 @@ class Line(NamedTuple):
     """The next values, less what the slopes explain."""
 
 
+def regress_each(now: Array, values: Array, firsts: Indices, counts: Indices) -> Line:
+    """`regress` on one time, for cells that follow each other. Its parts have a row for each."""
+    centres = np.add.reduceat(now, firsts) / counts
+    moved = now - np.repeat(centres, counts)
+    varied = np.maximum.reduceat(now, firsts) > np.minimum.reduceat(now, firsts)
+    inverse = (varied & (counts >= 8)) / (np.add.reduceat(moved * moved, firsts) + 1e-300)
+    rises = values - np.repeat(np.add.reduceat(values, firsts) / counts, counts)
+    slopes = np.add.reduceat(moved * rises, firsts) * inverse
+    moved *= np.repeat(slopes, counts)
+    doubts = np.sqrt(np.add.reduceat((rises - moved) ** 2, firsts) / counts * inverse)
+    return Line(centres[:, None], slopes[:, None], doubts[:, None, None], values - moved)
+
+
 def regress(past: Array, values: Array) -> Line:
     size, centre = len(past), past.mean(axis=1)
     if len(values) < 4 * (size + 1) or not size:
         return Line(centre, np.zeros(size), np.zeros((size, size)), values)
     moved = past - centre[:, None]
-    moved[np.ptp(past, axis=1) == 0] = 0.0
+    moved[(past == past[:, :1]).all(axis=1)] = 0.0
     products = moved @ moved.T
     lengths = np.sqrt(products.diagonal()) + (products.diagonal() == 0)
     spreads, directions = np.linalg.eigh(products / lengths / lengths[:, None])
     root = directions / lengths[:, None] * (spreads > 1e-12) / np.sqrt(np.maximum(spreads, 1e-12))
     slopes = root @ (root.T @ (moved @ (values - values[0])))
-    levels = values - slopes @ moved
+    levels = values - np.einsum("i,ij->j", slopes, moved)
     return Line(centre, slopes, root * levels.std(), levels)
 
 
@@ -47,7 +60,13 @@ class Bins:
     edges: Array
 
     def __call__(self, past: Array) -> Indices:
-        return np.asarray(np.searchsorted(self.edges, past[-1]))
+        if past.shape[1] < 100 * len(self.edges):
+            return np.asarray(np.searchsorted(self.edges, past[-1]))
+        # Comparing with every edge is several times as fast as a search, which branches.
+        passed = np.zeros(past.shape[1], dtype=np.uint8)
+        for edge in self.edges:
+            passed += (past[-1] > edge).view(np.uint8)
+        return passed.astype(np.intp)
 
 
 def bins(ordered: Array, count: int | None) -> Bins:

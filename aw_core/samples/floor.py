@@ -11,7 +11,7 @@ from aw_core.models.expression import Array
 from aw_core.samples.cells import Indices
 from aw_core.samples.law import Law, Step
 
-REPEATS, _PAIRS, _KNOTS = 64, 256, 24
+REPEATS, _PAIRS, _KNOTS = 50, 128, 20
 _KNOT_RANKS = np.sin(np.linspace(0, np.pi / 2, _KNOTS + 1)) ** 2  # Dense in the tails.
 
 
@@ -52,7 +52,7 @@ def _refitted(
     below, above = (ranks[fit * (_KNOTS + 1) + knot + side] for side in (0, 1))
 
     errors = step.doubts @ rng.standard_normal((REPEATS, *step.slopes.shape, 1))
-    slopes = (step.slopes + errors[..., 0] / np.sqrt(share)).reshape(REPEATS * count, -1)[fit]
-    return step.trend(past, cells, slopes) + step.level(
+    slopes = (step.slopes + errors[..., 0] / np.sqrt(share)).reshape(REPEATS * count, -1)
+    return step.trend(past, cells, slopes.take(fit, axis=0)) + step.level(
         cells, below + (places - knot) * (above - below)
     )

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from aw_core.models.expression import Array
-from aw_core.samples.cells import Cells, Indices, Line, Tree, bins, regress, tree
+from aw_core.samples.cells import Cells, Indices, Tree, bins, regress, regress_each, tree
 
-_MOST_VALUES = 256
+_MOST_VALUES = 255  # A bin's number fits in a byte.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,8 @@ class Step:
 
     def trend(self, past: Array, cells: Indices, slopes: Array | None = None) -> Array:
         """What the past adds. `slopes` (paths, times) may replace those of the cells."""
-        slopes = self.slopes[cells] if slopes is None else slopes
-        return np.asarray(np.einsum("ij,ij->i", slopes, past.T - self.centres[cells]))
+        slopes = self.slopes.take(cells, axis=0) if slopes is None else slopes
+        return np.asarray(np.einsum("ij,ij->i", slopes, past.T - self.centres.take(cells, axis=0)))
 
     def level(self, cells: Indices, ranks: Array) -> Array:
         """The quantiles of the cells' levels, at `ranks` from 0 to under 1."""
@@ -61,7 +61,7 @@ class Law:
 
 def bin_count(paths: int) -> int:
     """Half the cube root balances a bin's noise against what its line cannot follow."""
-    return max(1, round(paths ** (1 / 3) / 2))
+    return int(np.clip(round(paths ** (1 / 3) / 2), 1, 64))
 
 
 def fit_law(sample: Array, *, markov: bool, smaller: int) -> Law:
@@ -80,7 +80,7 @@ def fit_law(sample: Array, *, markov: bool, smaller: int) -> Law:
             cells = tree(past, values, None if finite else least)
 
         ordered = np.sort(values)
-        distinct = ordered[np.r_[True, ordered[1:] > ordered[:-1]]]
+        distinct = np.append(ordered[:-1][ordered[1:] > ordered[:-1]], ordered[-1])
         # The last values are nobody's past, so they need not repeat.
         discrete = len(distinct) <= (
             few if time + 1 < len(sample) else max(few, min(12, paths - 1))
@@ -99,13 +99,15 @@ def _step(cells: Cells, past: Array, values: Array, marginal: Array, discrete: b
     numbers = cells(past)
     counts = np.bincount(numbers)
     order = np.argsort(numbers.astype(np.uint16), kind="stable")
-    firsts, past, values = np.cumsum(counts) - counts, past[:, order], values[order]
-    lines = []
-    for rows in map(slice, firsts, firsts + counts):
-        line = regress(past[:, rows], values[rows])
-        if discrete:  # A slope would smear the values.
-            line = Line(line.centre, 0 * line.slopes, 0 * line.doubt, values[rows])
-        values[rows] = np.sort(line.levels)
-        lines.append(line[:3])
-    centres, slopes, doubts = map(np.array, zip(*lines, strict=True))
-    return Step(cells, centres, slopes, doubts, values, firsts, counts, marginal, discrete)
+    firsts, past, values = np.cumsum(counts) - counts, past.take(order, axis=1), values[order]
+    runs = list(map(slice, firsts, firsts + counts))
+    if len(past) == 1:
+        centres, slopes, doubts, levels = regress_each(past[0], values, firsts, counts)
+    else:
+        *parts, each = zip(*(regress(past[:, rows], values[rows]) for rows in runs), strict=True)
+        (centres, slopes, doubts), levels = map(np.array, parts), np.concatenate(each)
+    if discrete:  # A slope would smear the values.
+        slopes, doubts, levels = 0 * slopes, 0 * doubts, values
+    for rows in runs:
+        levels[rows].sort()
+    return Step(cells, centres, slopes, doubts, levels, firsts, counts, marginal, discrete)

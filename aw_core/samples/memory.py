@@ -9,7 +9,7 @@ import numpy as np
 from aw_core.models.expression import Array
 from aw_core.samples.law import Law
 
-_MOST_PATHS, _MOST_TIMES, _BANDS = 8192, 24, 4
+_MOST_PATHS, _MOST_TIMES, _BANDS = 8192, 12, 4
 _SURPRISE = 1e-4
 _MATERIAL = 0.04  # The least correlation that is worth a note.
 
@@ -45,8 +45,8 @@ def _scores(law: Law, sample: Array, time: int) -> Array:
     clues = [before, sample[: time - 1].mean(axis=0), first, abs(before - before.mean())]
     rows = np.array([now, values, surprise, abs(surprise), *clues, abs(now - before)])
 
-    order = np.argsort(now, kind="stable")[: len(now) - len(now) % (2 * _BANDS)]
-    gaps = rows[:, order[1::2]] - rows[:, order[::2]]
+    order = np.argsort(now)[: len(now) - len(now) % (2 * _BANDS)]
+    gaps = rows.take(order[1::2], axis=1) - rows.take(order[::2], axis=1)
     close = gaps[0] <= np.quantile(gaps[0], 0.9)
     # Without noise, all that parts a pair comes from the little by which it is apart now.
     noisy = abs(gaps[1] * close).mean() * now.std() > 5 * (gaps[0] * close).mean() * values.std()
