@@ -40,9 +40,6 @@ class Step:
         """The quantiles of the cells' levels, at `ranks` from 0 to under 1."""
         return self.levels[self.firsts[cells] + (ranks * self.counts[cells]).astype(np.intp)]
 
-    def of_cell(self, cell: int) -> Array:
-        return self.levels[self.firsts[cell] :][: self.counts[cell]]
-
 
 @dataclass(frozen=True, eq=False)
 class Law:
