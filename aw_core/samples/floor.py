@@ -19,16 +19,17 @@ def noise_costs(
     law: Law, sizes: tuple[int, int], cost: PowerCost, weights: Array, rng: np.random.Generator
 ) -> Array:
     """For each of `REPEATS`, the sorted coupling's cost between fresh fits from `sizes` paths."""
-    repeat = np.repeat(np.arange(REPEATS), _PAIRS)
+    # One fit from this share of the paths errs as much as the two differ.
+    share = 1 / (1 / sizes[0] + 1 / sizes[1]) / law.sample.shape[1]
+    repeat, strata = np.indices((REPEATS, _PAIRS))
+    repeat = repeat.ravel()
     pasts, total = [np.zeros((0, len(repeat)))] * 2, np.zeros(len(repeat))
     for step, weight in zip(law.steps, weights, strict=True):
-        ranks = rng.permuted(np.tile(np.arange(_PAIRS), (REPEATS, 1)), axis=1).ravel()
-        places = np.interp(
-            (ranks + rng.random(len(ranks))) / _PAIRS, _KNOT_RANKS, range(_KNOTS + 1)
-        )
+        ranks = (rng.permuted(strata, axis=1).ravel() + rng.random(len(repeat))) / _PAIRS
+        cells = step.cells(pasts[0])
         values = [
-            _refitted(step, size / law.sample.shape[1], past, repeat, places, rng)
-            for size, past in zip(sizes, pasts, strict=True)
+            step.trend(pasts[0], cells) + step.level(cells, np.minimum(ranks, 1 - 1e-12)),
+            _refitted(step, share, pasts[1], repeat, ranks, rng),
         ]
         total += weight * cost(*values)
         pasts = list(map(law.remembered, pasts, values))
@@ -40,16 +41,17 @@ def noise_costs(
 
 
 def _refitted(
-    step: Step, share: float, past: Array, repeat: Indices, places: Array, rng: np.random.Generator
+    step: Step, share: float, past: Array, repeat: Indices, ranks: Array, rng: np.random.Generator
 ) -> Array:
-    """The next values under fits from `share` times the paths, at `places` among the knots."""
+    """The next values under fits from `share` times the paths, at some `ranks`."""
     cells, count = step.cells(past), len(step.counts)
+    places = np.arcsin(np.sqrt(ranks)) * (2 * _KNOTS / np.pi)
     shapes = (share * step.counts[:, None] + 1) * np.diff(_KNOT_RANKS)
     knots = np.zeros((REPEATS, count, _KNOTS + 1))
     knots[..., 1:] = np.cumsum(rng.standard_gamma(shapes, knots[..., 1:].shape) + 1e-300, axis=2)
-    ranks = (knots / knots[..., -1:] * (1 - 1e-12)).ravel()
+    moved = (knots / knots[..., -1:] * (1 - 1e-12)).ravel()
     fit, knot = repeat * count + cells, np.minimum(places.astype(np.intp), _KNOTS - 1)
-    below, above = (ranks[fit * (_KNOTS + 1) + knot + side] for side in (0, 1))
+    below, above = (moved[fit * (_KNOTS + 1) + knot + side] for side in (0, 1))
 
     errors = step.doubts @ rng.standard_normal((REPEATS, *step.slopes.shape, 1))
     slopes = (step.slopes + errors[..., 0] / np.sqrt(share)).reshape(REPEATS * count, -1)
