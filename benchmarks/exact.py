@@ -1,5 +1,6 @@
 """The exact solver beside PNOT, on the same rounded paths, building the processes included."""
 
+import time
 from functools import partial
 from itertools import pairwise
 
@@ -8,16 +9,16 @@ import numpy as np
 from aw_core.discrete import Process, adapted_wasserstein
 from aw_core.models.expression import Array
 from aw_core.simulation.pool import WORKERS
-from benchmarks.timing import header, row, warm
+from benchmarks.timing import header, once, row, warm
 
 CASES = [
     ("tree", 1_000, 4, 0.18),
-    ("tree", 10_000, 4, 0.2),
-    ("tree", 100_000, 4, 0.2),
-    ("tree", 10_000, 6, 0.8),
+    ("tree", 10_000, 4, 0.3),
+    ("tree", 100_000, 4, 0.6),
+    ("tree", 10_000, 6, 1.0),
     ("chain", 1_000, 21, 0.4),
     ("chain", 10_000, 21, 0.3),
-    ("chain", 100_000, 21, 0.15),
+    ("chain", 100_000, 21, 0.2),
 ]
 """The kind of process, the paths, their values (of which the first is 0), and the grid."""
 
@@ -68,7 +69,10 @@ def main() -> None:
         by_time = [np.ascontiguousarray(paths.T) for paths in samples]
         theirs = partial(nested_ot, *by_time, grid, kind == "chain", num_threads=WORKERS, power=2)
         cost, pairs = ours()
+        start = time.perf_counter()
         gap = abs(theirs() / cost - 1)
-        mine, other = warm(ours, theirs, repeats=1 if count > 10_000 else 3)
+        other = time.perf_counter() - start
+        # PNOT compiles nothing, so one run of a slow case will do.
+        mine, other = warm(ours, theirs, repeats=3) if other < 0.5 else (once(ours), other)
         row(kind, f"{count:,}", steps, f"{pairs:,}", mine, other, other / mine, gap)
     print("\nRatio is PNOT's time over ours. Gap is the relative difference of the two costs.")

@@ -21,7 +21,7 @@ Edges: TypeAlias = tuple[Indices, Indices, Array, Indices, Array]
 Prices: TypeAlias = tuple[Array, float, float, float]
 """(table, p, widest, room). If the table is empty, costs are (|x − y| / widest · room)^p."""
 
-_WHOLE = 2**60
+_WHOLE = 2**62
 """The mass of a law, in the units that plans move."""
 _STRAY = 2.0**-49
 """How far rounding can move a sum of weights."""
@@ -31,10 +31,12 @@ _MOST_CELLS = 250_000
 """POT is the faster on a problem with more costs than this."""
 
 # The rows of a tree. FLOW is the mass between a point and its parent.
-_PARENT, _FLOW, _DEPTH, _CHILD, _NEXT, _PREVIOUS, _MASS = range(7)
+_PARENT, _FLOW, _DEPTH, _CHILD, _NEXT, _PREVIOUS, _MASS, _HEAVY = range(8)
 
 # Helpers allocate nothing. Without reference counts, threads do not contend for shared arrays.
-_helper: Callable[[Callable[..., Any]], Any] = numba.njit(_nrt=False, **OPTIONS)
+_helper: Callable[[Callable[..., Any]], Any] = numba.njit(
+    _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS
+)
 
 
 @entry_point
@@ -65,7 +67,7 @@ def couple(
         np.empty(total, np.intp),
         np.empty(total),
     )
-    scratch = np.empty((7, most), np.int64), np.empty(most), np.empty(min(cells, _MOST_CELLS))
+    scratch = np.empty((8, most), np.int64), np.empty(most), np.empty(min(cells, _MOST_CELLS))
     count = _couple_all(ours, theirs, prices, limits, optimise, pairs, chances, scratch, found)
     return found[0], found[1][:count], found[2][:count], found[3][:count]
 
@@ -102,7 +104,7 @@ def _couple_all(
                         block[j] = line[np.uintp(theirs[3][np.uintp(ys[j])])]
                 doubt = _improve(tree, duals, costs, n, m)
 
-        # Beside a rare branch no remainder is negligible, and stray mass may take any route.
+        # Mass that rounding strays follows the plan. Beside a rare branch, none is negligible.
         rare = remainder > tolerance * least
         floor, stray = 0.0 if rare else remainder, _STRAY + (n + m) / _WHOLE
         first, value, size, lowest = count, 0.0, 0.0, 0.0
@@ -117,12 +119,12 @@ def _couple_all(
                     continue
             cost = _cost(ours, theirs, prices, xs[i], ys[j])
             value, size = value + mass * cost, size + mass * abs(cost)
-            doubt += 0.0 if forced or rare else stray * abs(cost)
+            doubt += 0.0 if forced or (rare and mass <= stray) else stray * abs(cost)
             if len(chances):
                 rows[count], columns[count], masses[count] = xs[i], ys[j], chances[k] * mass
                 count += 1
         if rare:
-            doubt += 2 * stray * _dearest(ours, theirs, prices, xs, ys)
+            doubt += 2 * _adrift(tree, n + m, stray) * _dearest(ours, theirs, prices, xs, ys)
         elif optimise and size == 0 and not forced:
             # A plan that pays nothing needs no other proof, unless there is something to gain.
             for cell in range(n * m):
@@ -142,6 +144,24 @@ def _cost(ours: Edges, theirs: Edges, prices: Prices, x: int, y: int) -> Any:
         return table[ours[3][x], theirs[3][y]]
     gap = abs(ours[4][x] - theirs[4][y]) / widest * room
     return gap * gap if p == 2 else gap if p == 1 else gap**p
+
+
+@_helper
+def _adrift(tree: Any, points: int, stray: float) -> float:
+    """The stray mass that the plan's own routes may be unable to carry.
+
+    If the routes that carry more than `stray` are connected, that is only what each point off
+    them lost to a whole number.
+    """
+    routes, reached = 0, 0
+    for point in range(points):
+        tree[_HEAVY, point] = 0
+    for point in range(1, points):
+        if tree[_FLOW, point] / _WHOLE > stray:
+            routes += 1
+            for end in (point, tree[_PARENT, point]):
+                reached, tree[_HEAVY, end] = reached + 1 - tree[_HEAVY, end], 1
+    return (points - reached) / _WHOLE if reached == routes + 1 else stray
 
 
 @_helper
@@ -207,7 +227,7 @@ def _improve(tree: Any, duals: Array, costs: Array, n: int, m: int) -> float:
             if settled == n:
                 for point in range(n + m):
                     gap += _STRAY * (tree[_MASS, point] / _WHOLE) * abs(duals[point])
-                return gap
+                return float(gap)
         i = i + 1 if i + 1 < n else 0
     return math.inf
 
@@ -218,8 +238,8 @@ def _pivot(tree: Any, n: int, row: int, column: int) -> int:
 
     Of the routes that empty, the last from the cycle's top leaves. That rules out cycling.
     """
-    i, j, moved, leaving, below_row = row, column, 2 * _WHOLE, -1, True
-    from_row, row_leaving = 2 * _WHOLE, -1
+    i, j, moved, leaving, below_row = row, column, _WHOLE + 1, -1, True
+    from_row, row_leaving = _WHOLE + 1, -1
     while i != j:
         if tree[_DEPTH, i] > tree[_DEPTH, j]:
             if i < n and tree[_FLOW, i] < from_row:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -178,7 +179,7 @@ def _tree(table: Array, given: Array, notes: list[str]) -> tuple[Layer, ...]:
 
 def count_paths(process: Process, limit: int) -> int:
     """The number of paths, or some number above `limit` if there are more than that."""
-    ways = np.ones(1)
+    ways: Any = np.ones(1)  # With weights, bincount gives floats.
     for layer in process._layers:
         ways = np.bincount(layer.nodes, ways.repeat(layer.starts[1:] - layer.starts[:-1]))
         if ways.sum() > limit:
