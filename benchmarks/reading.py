@@ -1,4 +1,4 @@
-"""Reading files: ten times the rows should take at most 12 times as long."""
+"""Reading files, and ten times the rows."""
 
 from functools import partial
 

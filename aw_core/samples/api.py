@@ -93,6 +93,7 @@ def aw_samples(
         raise AWError(f"The cost overflows at p = {cost.p:g}. Use a smaller p, or a larger unit.")
     remembering = [name for name, found in zip("XY", others[2:], strict=False) if found]
     notes += _notes(distance, noise_floor, min(sizes), remembering, rough)
+    notes += [note for name, law in zip("XY", laws, strict=True) for note in _doubts(name, law)]
     return SampleDistance(
         distance=distance,
         cost=distance**cost.p,
@@ -127,10 +128,7 @@ def _notes(
             "the two laws apart."
         )
     elif distance < 3 * floor:
-        notes.append(
-            "Noise is a good part of the distance, and makes it too large. Use more paths to "
-            "lessen it."
-        )
+        notes.append("Noise is a good part of the distance, and tends to raise it. Use more paths.")
     if remembering:
         notes.append(
             f"The paths of {' and '.join(remembering)} look non-Markov: their next step depends on "
@@ -147,4 +145,23 @@ def _notes(
             "The best coupling was found on trees with very few branches, so the distance is rough "
             "unless the steps are nearly normal. Fewer times allow more branches."
         )
+    return notes
+
+
+def _doubts(name: str, law: Law) -> list[str]:
+    """Notes on one sample's fit."""
+    notes = []
+    if law.blurred:
+        notes.append(
+            f"The next step of {name} depends on its present value more finely than these paths "
+            "can show, so the distance may be far off, and is likely too low. Use more paths."
+        )
+    paths = law.sample.shape[1]
+    if not any(step.discrete and len(step.marginal) > 1 for step in law.steps) and not law.finite:
+        distinct = len(np.unique(np.sqrt(np.arange(2, len(law.sample) + 2)) @ law.sample))
+        if distinct < 0.7 * paths and distinct < 2 * len(np.unique(law.sample[-1])):
+            notes.append(
+                f"Only {distinct:,} of the {paths:,} paths of {name} differ. If the rest are "
+                "copies, the noise floor is too low: drop them."
+            )
     return notes

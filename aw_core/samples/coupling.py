@@ -29,10 +29,7 @@ def sorted_costs(first: Law, second: Law, cost: PowerCost, rng: np.random.Genera
     ranks, pasts, costs = (np.arange(pairs) + 0.5) / pairs, [np.zeros((0, pairs))] * 2, []
     for steps in zip(first.steps, second.steps, strict=True):
         rng.shuffle(ranks)
-        values = [
-            step.trend(past, cells := step.cells(past)) + step.level(cells, ranks)
-            for step, past in zip(steps, pasts, strict=True)
-        ]
+        values = [step.draw(past, ranks) for step, past in zip(steps, pasts, strict=True)]
         costs.append(cost(*values).mean())
         pasts = list(map(first.remembered, pasts, values))
     return np.array(costs)

@@ -29,7 +29,7 @@ def chain(law: Law, states: int, scales: Array) -> Process:
 def _transitions(step: Step, past: Array, grid: Array) -> Array:
     """The chances (pasts, grid). A value between two states is shared so as to keep its mean."""
     cells = step.cells(past)
-    if step.discrete:
+    if step.discrete and not step.slopes.any():
         seen = np.repeat(np.arange(len(step.counts)), step.counts) * len(grid)
         table = np.bincount(
             seen + np.searchsorted(grid, step.levels), None, len(step.counts) * len(grid)
@@ -39,10 +39,13 @@ def _transitions(step: Step, past: Array, grid: Array) -> Array:
     means, offsets = (part[cells] for part in _atoms(step, _ATOMS))
     means += step.trend(past, cells)
     # Sharing adds a sixth of the squared gap to the variance, so the atoms are drawn in as much.
-    gaps = np.interp(means, grid, np.gradient(grid)) if len(grid) > 1 else 0.0
+    gaps = 0.0 if step.discrete or len(grid) < 2 else np.interp(means, grid, np.gradient(grid))
     kept = 1 - gaps**2 / 6 / np.maximum(offsets.var(axis=1), gaps**2 / 5 + 1e-300)
-    places = np.interp(means[:, None] + np.sqrt(kept)[:, None] * offsets, grid, range(len(grid)))
-    return np.asarray(np.maximum(1 - np.abs(places[..., None] - range(len(grid))), 0).mean(axis=1))
+    atoms = step.possible(means[:, None] + np.sqrt(kept)[:, None] * offsets)
+    places = np.interp(atoms, grid, range(len(grid)))
+    table = np.maximum(1 - np.abs(places[..., None] - range(len(grid))), 0).mean(axis=1)
+    table[table < 1e-6] = 0.0  # Such crumbs would send the solver down its slow, exact route.
+    return np.asarray(table / table.sum(axis=1, keepdims=True))
 
 
 def scenarios(law: Law, branches: int, scales: Array) -> Process:
@@ -54,6 +57,7 @@ def scenarios(law: Law, branches: int, scales: Array) -> Process:
         cells = step.cells(paths)
         means, offsets = _atoms(step, branches if len(step.marginal) > 1 else 1)
         values = (step.trend(paths, cells) + means[cells])[:, None] + offsets[cells]
+        values = np.clip(values, step.marginal[0], step.marginal[-1])
         paths = np.vstack([np.repeat(paths, offsets.shape[1], axis=1), values.ravel()])
     return Process.from_paths(paths.T * scales)
 

@@ -26,9 +26,8 @@ def noise_costs(
     pasts, total = [np.zeros((0, len(repeat)))] * 2, np.zeros(len(repeat))
     for step, weight in zip(law.steps, weights, strict=True):
         ranks = (rng.permuted(strata, axis=1).ravel() + rng.random(len(repeat))) / _PAIRS
-        cells = step.cells(pasts[0])
         values = [
-            step.trend(pasts[0], cells) + step.level(cells, np.minimum(ranks, 1 - 1e-12)),
+            step.draw(pasts[0], np.minimum(ranks, 1 - 1e-12)),
             _refitted(step, share, pasts[1], repeat, ranks, rng),
         ]
         total += weight * cost(*values)
@@ -55,6 +54,6 @@ def _refitted(
 
     errors = step.doubts @ rng.standard_normal((REPEATS, *step.slopes.shape, 1))
     slopes = (step.slopes + errors[..., 0] / np.sqrt(share)).reshape(REPEATS * count, -1)
-    return step.trend(past, cells, slopes.take(fit, axis=0)) + step.level(
-        cells, below + (places - knot) * (above - below)
-    )
+    along = np.clip((ranks - _KNOT_RANKS[knot]) / np.diff(_KNOT_RANKS)[knot], 0.0, 1.0)
+    level = step.level(cells, below + along * (above - below))
+    return step.possible(step.trend(past, cells, slopes.take(fit, axis=0)) + level)

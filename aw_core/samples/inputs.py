@@ -52,10 +52,10 @@ def _table(name: str, given: Any) -> Array:
         cells = np.zeros(())
     if cells.ndim == 3 and cells.shape[2] == 1:
         cells = cells[..., 0]
-    if cells.ndim != 2 or not cells.shape[1] or cells.dtype.kind in "cMm":
-        raise AWError(
-            f"{name} must be a table of real numbers, not of shape {cells.shape}. {_LAYOUT}"
-        )
+    if cells.dtype.kind in "cMm":
+        raise AWError(f"{name} must hold real numbers, not {cells.dtype}. Convert them.")
+    if cells.ndim != 2 or not cells.shape[1]:
+        raise AWError(f"{name} must be a table, not of shape {cells.shape}. {_LAYOUT}")
     if len(cells) < 2:
         raise AWError(f"{name} has too few paths: {len(cells)}. {_LAYOUT} Take hundreds or more.")
     if cells.size > MAX_VALUES:
@@ -72,6 +72,8 @@ def _table(name: str, given: Any) -> Array:
             f"In {name}, the value in row {row}, column {column} is {fault} "
             f"({finite.size - finite.sum():,} in all). Fill it in, or drop that path or column."
         )
+    if len(table) >= 20 and table[0, 0] in (0, 1) and (np.diff(table[:, 0]) == 1).all():
+        raise AWError(f"The first column of {name} only numbers its rows. Drop that column.")
     return table
 
 

@@ -39,8 +39,7 @@ def has_memory(law: Law) -> bool:
 def _scores(law: Law, sample: Array, time: int) -> Array:
     """Correlations (features, bands of the present value), in units of their standard errors."""
     step, (before, now, values) = law.steps[time], sample[time - 2 : time + 1]
-    cells = step.cells(now[None])
-    surprise = values - step.trend(now[None], cells) - step.level(cells, np.full(len(now), 0.5))
+    surprise = step.surprise(now[None], values)
     first = sample[int(np.argmax(np.ptp(sample[: time - 1, :64], axis=1) > 0))]
     clues = [before, sample[: time - 1].mean(axis=0), first, abs(before - before.mean())]
     rows = np.array([now, values, surprise, abs(surprise), *clues, abs(now - before)])

@@ -5,6 +5,7 @@ import pytest
 from aw_core import SDE, AWError, aw_distance, aw_samples, simulate
 from aw_core.discrete import Process, adapted_wasserstein
 from tests.support.gaussian import Gaussian, autoregression, exact_distance
+from tests.support.plain import SIGMAS
 
 SLOW, FAST = autoregression(0.95, 0.22, 1, times=9), autoregression(0.7, 0.4, 1, times=9)
 
@@ -66,6 +67,31 @@ def test_memory_that_no_line_shows():
     assert noted(aw_samples(x, y), "paths of X look non-Markov")
 
 
+def test_a_bounded_chaotic_map_against_fresh_draws():
+    x, y = np.sin(np.random.default_rng(0).uniform(0, np.pi, (2, 5000, 8))) ** 2
+    for k in range(7):
+        x[:, k + 1] = 4 * x[:, k] * (1 - x[:, k])
+    # Each step after the first costs twice the variance of the arcsine law.
+    assert aw_samples(x, y).distance == pytest.approx((7 / 4) ** 0.5, rel=0.05)
+
+
+def test_a_lattice_walk_with_memory_allowed():
+    steps, fresh = np.random.default_rng(0).choice([-1.0, 1.0], (2, 2000, 10))
+    # Step k costs the variance of the walk before it. The spreads err by about 1/√(2·2000).
+    found = aw_samples(steps.cumsum(axis=1), fresh, markov=False)
+    assert found.distance == pytest.approx(45**0.5, rel=SIGMAS / 4000**0.5)
+
+
+def test_the_bins_follow_fine_dependence_or_a_note_says_that_they_cannot():
+    z, other = np.random.default_rng(0).normal(size=(2, 10_000))
+
+    def against_unrelated(w):
+        return aw_samples(np.c_[z, np.sin(w * z)], np.c_[z, np.sin(w * other)])
+
+    assert_near(against_unrelated(8), 1.0)
+    assert noted(against_unrelated(100), "more finely")
+
+
 def test_paths_with_a_jump_in_the_drift_approach_the_distance():
     mu, nu = SDE("0", "1"), SDE("sign(x)", "1")
     x, y = (simulate(m, steps=512, paths=30_000, seed=k)[:, ::16] for k, m in enumerate((mu, nu)))
@@ -101,6 +127,13 @@ def test_the_noise_floor_is_about_the_95th_percentile():
     )
 
 
+def test_the_noise_floor_shrinks_like_the_root_of_the_size():
+    small, large = (
+        aw_samples(*np.random.default_rng(0).normal(size=(2, n, 1))) for n in (1000, 100_000)
+    )
+    assert 7 < small.noise_floor / large.noise_floor < 14
+
+
 def test_notes_on_memory_and_on_few_paths():
     rng = np.random.default_rng(0)
     noise = rng.normal(size=(2000, 10))
@@ -112,6 +145,7 @@ def test_notes_on_memory_and_on_few_paths():
         aw_samples(moving_average, volatile[:, 1:].cumsum(axis=1)), "X and Y look non-Markov"
     )
     assert not noted(aw_samples(np.tanh(noise[:, :1] * range(9)), noise[:, 1:]), "Markov")
+    assert noted(aw_samples(np.tile(noise, (3, 1)), noise), "copies")
     assert noted(aw_samples(noise[:40], noise[40:]), "too few paths")
 
 
@@ -131,6 +165,7 @@ TIMES = np.arange(9) / 8
         (X, Y[:, :5], {}, "X has 9 times .* Y has 5"),
         (X.T, Y, {}, "[Tt]ranspose"),
         (X.T, Y.T, {}, "[Tt]ranspose"),
+        (pd.DataFrame(X).reset_index(), Y, {}, "numbers its rows"),
         (X[0], Y, {}, "table"),
         (X[:1], Y, {}, "too few"),
         (None, Y, {}, "table"),
