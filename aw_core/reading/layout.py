@@ -20,7 +20,7 @@ _SUMMARY = re.compile(
     r"(?i)\b(total|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std|count|rows"
     r"|records|observations|source|note|high|low|updated|generated|exported)|:$|^$"
 )
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std)\b"
 )
 _DAMAGED = re.compile(r"(?i)[-+]?inf(inity)?|(about|ca\.?|approx\.?)? ?\W*\d+[.,]\d+ ?\S*")
@@ -145,7 +145,7 @@ def _span(table: Table, key: int, data: np.ndarray, *, dated: bool) -> tuple[int
         stop += 1
 
     def is_total(index: int) -> bool:
-        return any(map(_TOTAL.match, table.row(index)))
+        return any(map(TOTAL.match, table.row(index)))
 
     while not dated and not is_total(start) and is_total(stop - 1):
         stop -= 1

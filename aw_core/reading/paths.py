@@ -1,0 +1,143 @@
+"""From a file to a table of paths, which may lie in its rows or in its columns."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from aw_core.errors import AWError
+from aw_core.reading.cells import matches
+from aw_core.reading.grid import Grid, to_grid
+from aw_core.reading.kinds import Kind
+from aw_core.reading.labels import PATHS, TIME_PREFIX, TIMES, Labels, counts, numbers_in, peel
+from aw_core.reading.numbers import Floats, to_numbers, without_sentinels
+from aw_core.reading.source import Source
+from aw_core.reading.spellings import MISSING, NUMBER
+from aw_core.reading.tables import read_table
+from aw_core.reading.times import to_index
+
+ROWS, COLUMNS = "rows", "columns"
+_ONE_EACH = "Give a table with one path in each row or in each column, and each time once."
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Values as (paths, times), oldest first. It equals only itself, so it can be a key."""
+
+    values: Floats
+    times: pd.Index | None = None
+    """Dates or numbers. None where the file has no times, or only numbers its steps."""
+    paths_in: str = ROWS
+    guessed: bool = False
+    """Whether nothing but the table's shape spoke for `paths_in`."""
+    header: bool = False
+    index: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def read_paths(
+    source: Source,
+    *,
+    paths_in: str | None = None,
+    header: bool | None = None,
+    index: bool | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Paths:
+    """The paths in a file of any kind that `read_series` takes.
+
+    `paths_in` is "rows" or "columns". `header` and `index` say whether the first row and the first
+    column hold labels. The notes say what was assumed for those that are left out.
+    """
+    if paths_in not in (None, ROWS, COLUMNS):
+        raise AWError(f"paths_in must be 'rows' or 'columns', not {paths_in!r}.")
+    table = read_table(source, separator=separator, encoding=encoding, sheet=sheet)
+    notes = list(table.notes)
+    grid = to_grid(table, notes)
+    _check_size(grid)
+    body, top, left = peel(grid, header, index)
+    for labels in top:
+        notes.append(f"Row {labels.line.rows[0]}, {labels.shown}, was read as labels.")
+    for labels in left:
+        notes.append(f"Column {labels.line.columns[0]}, {labels.shown}, was read as labels.")
+        if labels.of == PATHS and labels.kind is Kind.NUMBER:
+            labels.line.refuse(_repeats(labels.line.cells.texts.tolist()), "comes again", _ONE_EACH)
+    _check_size(body)
+
+    values = _values(body, decimal, table.separator, notes)
+    reason = "as you chose"
+    if paths_in is None:
+        paths_in, reason = _orientation(values, top, left)
+    guess = "a guess, since the file does not say and paths usually outnumber times"
+    notes.insert(0, f"Each {paths_in[:-1]} was taken for a path, {reason or guess}.")
+    values, along = (values, top) if paths_in == ROWS else (values.T, left)
+
+    times = None
+    for labels in sorted(along, key=lambda labels: labels.of != TIMES)[:1]:
+        times = _times(labels, dayfirst, notes)
+        if times is not None and times[0] > times[-1]:
+            notes.append("The file has the newest values first, so their order was reversed.")
+            times, values = times[::-1], values[:, ::-1]
+    if times is not None and times.dtype.kind != "M" and counts(times.to_numpy()):
+        times = None
+    values = np.ascontiguousarray(values)
+    values.flags.writeable = False
+    return Paths(values, times, paths_in, not reason, bool(top), bool(left), tuple(notes))
+
+
+def _check_size(grid: Grid) -> None:
+    if min(grid.places.shape) < 2:
+        raise AWError(
+            "The file holds one path, or one time. Give at least two paths of two times each."
+        )
+
+
+def _repeats(labels: object) -> np.ndarray:
+    return np.asarray(pd.Index(labels).duplicated())
+
+
+def _values(body: Grid, decimal: str | None, separator: str | None, notes: list[str]) -> Floats:
+    cells, fill = body.cells, "Give every path a value at every time, or remove the path."
+    body.refuse(matches(cells.texts, MISSING), "is a missing value", fill)
+    body.refuse(~matches(cells.texts, NUMBER), "is not a number", "Correct the cell.")
+    values = without_sentinels(to_numbers(cells, notes, decimal, separator=separator), notes)
+    body.refuse(np.isnan(values), "looks like a code for a missing value", fill)
+    return values.reshape(body.places.shape)
+
+
+def _orientation(values: Floats, top: list[Labels], left: list[Labels]) -> tuple[str, str]:
+    """Where the paths lie, and why. The reason is empty for a guess."""
+    said = {ROWS if labels.of == TIMES else COLUMNS for labels in top if labels.of}
+    said |= {COLUMNS if labels.of == TIMES else ROWS for labels in left if labels.of}
+    if len(said) == 1:
+        return said.pop(), "as the labels show"
+    starts = {ROWS: values[:, 0], COLUMNS: values[0]}
+    if len(shared := [way for way, first in starts.items() if not np.ptp(first)]) == 1:
+        return shared[0], "since they all start at one value"
+    return ROWS if len(values) >= values.shape[1] else COLUMNS, ""
+
+
+def _times(labels: Labels, dayfirst: bool | None, notes: list[str]) -> pd.Index | None:
+    """The labels as times, in the file's order. None if they are only names."""
+    cells, kind = labels.line.cells, labels.kind
+    if matches(cells.texts, rf"{TIME_PREFIX}[\d.,]+").all():
+        bare = pc.replace_substring_regex(cells.texts, f"(?i)^{TIME_PREFIX}", "")
+        cells, kind = replace(cells, texts=bare), Kind.NUMBER
+    roles = {Kind.DATE: "date", Kind.CLOCK: "clock", Kind.NUMBER: "number"}
+    if labels.of == PATHS or kind not in roles:
+        notes.append("The labels give no times, so the values are taken in order, oldest first.")
+        return None
+    if kind is Kind.NUMBER:
+        labels.line.refuse(np.isnan(numbers_in(cells)), "is not a time", "Correct the cell.")
+    # Its note on numbers speaks of a column, and these may be a row.
+    said = [] if kind is Kind.NUMBER else notes
+    times = to_index({roles[kind]: cells}, labels.title, numbers_in, dayfirst, said)
+    labels.line.refuse(_repeats(times), "repeats an earlier time", _ONE_EACH)
+    rising = np.asarray(times[1:] > times[:-1])
+    disorder = np.append(False, rising != (rising.mean() >= 0.5))
+    labels.line.refuse(disorder, "is out of order", "Sort the times.")
+    return times
