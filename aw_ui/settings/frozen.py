@@ -63,6 +63,11 @@ SETTINGS = {
     "candidate": "best",
     "ahead": "",
     "fit": "",
+    "sample": "example",
+    "persistence": "0.95",
+    "against": "shuffled",
+    "memory": "markov",
+    "total": "sum",
 }
 """Each as a link spells it."""
 

@@ -34,7 +34,7 @@ KNOBS = {
 """The settings that deform the counterexample."""
 
 OWN = "own"
-"""The series that a user gave. It is in their session, and no link holds it."""
+"""The series or the paths that a user gave. They are in their session, and in no link."""
 
 _PROBLEM = ("reference", "other", "compare", "vary", "shift", *(f.name for f in fields(Settings)))
 _SIGN, _OU = ModelChoice.of("sign"), ModelChoice.of("ou")
@@ -138,6 +138,13 @@ class Scenario:
     candidate: str = _choice(best="The best", **SHORT_TITLES, **{TYPED: "Yours"})
     ahead: float | None = _setting(None, Number(1 / LARGEST, LARGEST, 1.0, optional=True))
     fit: Fitted | None = _setting(None, FitKind())
+    sample: str = _choice(example="An example", **{OWN: "Yours"})
+    persistence: float = _setting(0.95, Number(0.0, 0.99, 0.01))
+    against: str = _choice(
+        shuffled="Their values, shuffled", model="The reference model", file="A second file"
+    )
+    memory: str = _choice(markov="Markov", full="With memory")
+    total: str = _choice(sum="Sum", integral="Integral")
 
     # Every page
     tab: int = _setting(0, Whole(0, 9))

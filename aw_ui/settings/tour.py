@@ -127,6 +127,15 @@ STEPS = (
         "rates, it is more.",
         "Choose the Treasury bills.",
     ),
+    Step(
+        "The same values, different futures",
+        "Your data",
+        "Both sets have the same values at each time, so no histogram tells them apart. But an "
+        ":orange[orange] path that is high stays high, and a :blue[blue] one forgets. The adapted "
+        "distance sees that from the paths alone.",
+        "Slide the persistence to 0.",
+        tab=1,
+    ),
 )
 
 

@@ -8,7 +8,7 @@ from aw_ui.settings import links, state
 from aw_ui.settings.scenario import Scenario
 from aw_ui.settings.tour import step_on
 from aw_ui.widgets import address, cached, sidebar, toolbar, tour
-from aw_ui.widgets.menu import ONE_MODEL, PAGES, ignores_sidebar
+from aw_ui.widgets.menu import ONE_MODEL, PAGES, borrows_sidebar, ignores_sidebar
 from aw_ui.widgets.messages import literal
 from aw_ui.widgets.slider import dial
 
@@ -29,10 +29,11 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
     uses the two SDEs.
     """
     st.set_page_config(f"{title} · AW Explorer", _ICON, layout="wide")
-    st.html(f"<style>{_STYLE}{'' if models else _NO_SIDEBAR}</style>")
     problems = address.arrive(title)
     dial.begin_page()
     scenario = state.current()
+    models = models or borrows_sidebar(title, scenario)
+    st.html(f"<style>{_STYLE}{'' if models else _NO_SIDEBAR}</style>")
 
     with st.container(horizontal=True, gap=None, vertical_alignment="center", key="menu"):
         # The query carries the settings to a page that is opened in a new browser tab.

@@ -12,7 +12,7 @@ PAGES = {
     "Your data": "pages/your_data.py",
     "Paper figures": "pages/paper_figures.py",
 }
-ONE_MODEL = {"Transformations", "Schemes"}
+ONE_MODEL = {"Transformations", "Schemes", "Your data"}
 """The pages that have no use for the perturbed model."""
 
 
@@ -21,3 +21,8 @@ def ignores_sidebar(page: str, scenario: Scenario) -> bool:
     if (page, scenario.tab) == ("Schemes", 2):
         return scenario.stepped == "example"
     return (page, scenario.tab) in {("Schemes", 1), ("Transformations", 2)}
+
+
+def borrows_sidebar(page: str, scenario: Scenario) -> bool:
+    """Whether the open tab uses the reference model, on a page that otherwise has no sidebar."""
+    return page == "Your data" and scenario.tab > 0 and scenario.against == "model"

@@ -11,6 +11,7 @@ from aw_core.errors import AWError
 from aw_core.plots.export import described
 from aw_ui.settings import links
 from aw_ui.settings.scenario import KINDS, Scenario
+from aw_ui.widgets.menu import borrows_sidebar
 
 _OWN_MODELS = ("Why adapted?", "Your data", "Paper figures")
 """The pages that ignore the sidebar's models and its simulation."""
@@ -23,7 +24,7 @@ def record(scenario: Scenario, page: str, address: str, chart: str, caption: str
     words = re.sub(r":[a-z]+\[(.*?)\]", r"\1", caption)
     entries: dict[str, Any] = {"page": page, "chart": chart, "caption": words}
     entries |= {"link": f"{address}?{links.write(scenario)}", "seed": scenario.seed}
-    if page not in _OWN_MODELS:
+    if page not in _OWN_MODELS or borrows_sidebar(page, scenario):
         for role, name in (("reference", "mu"), ("perturbed", "nu")):
             # Some charts are drawn although a model, which they do not use, is refused.
             with suppress(AWError):

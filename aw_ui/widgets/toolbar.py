@@ -28,6 +28,8 @@ def show() -> None:
                     "**Your data is not in it.** To send its fitted model, press *Use as the "
                     "reference* first."
                 )
+            if scenario.sample == OWN or scenario.against == "file":
+                st.markdown("**Your paths are not in it.**")
             st.code(f"{st.context.url or ''}?{query}", language=None, width=420)
             controls.segments("image", "The camera on a chart saves it as")
     address.show(query)

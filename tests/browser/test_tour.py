@@ -13,6 +13,7 @@ RESULTS = {
     "A jump in the drift": ".st-key-distance, .st-key-refine",
     "The price of a wrong model": "p:has-text('bounds their gap')",
     "From data to a radius": ".st-key-radius",
+    "The same values, different futures": ".st-key-gap",
 }
 
 

@@ -29,3 +29,23 @@ def test_an_upload_is_fitted_and_kept_across_pages(browser, server):
     assert "mine" not in page.url
     page.get_by_role("link", name="Your data").click()
     expect(page.get_by_text("150 values")).to_be_visible()
+
+
+def test_uploaded_paths_are_compared_and_can_be_flipped(browser, server):
+    rows = np.random.default_rng(0).normal(size=(60, 8)).cumsum(axis=1).round(3)
+    text = "\n".join(",".join(map(str, row)) for row in rows)
+    file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    page = visit(browser, f"{server.url}/your_data?tab=1&v=2")
+    page.locator("input[type=file]").set_input_files(file)
+    page.get_by_text("60 paths of 8 times").click()
+    settle(page)
+    page.get_by_role("combobox", name="Each path is").click()
+    page.get_by_role("option", name="A column").click()
+    expect(page.get_by_text("8 paths of 60 times")).to_be_visible()
+    assert "mine" not in page.url
+
+    page.get_by_role("tab", name="A time series").click()
+    expect(page.locator(".st-key-radius")).to_be_visible()
+    page.get_by_role("tab", name="Sample paths").click()
+    page.get_by_role("button", name="Remove mine.csv").click()
+    expect(page.get_by_text("4,000 paths").first).to_be_visible()

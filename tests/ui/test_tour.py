@@ -189,3 +189,14 @@ def test_the_nile_fixes_its_model_and_interest_rates_do_not():
     title = "From data to a radius"
     assert float(visit(title).metric[1].value.removesuffix("%")) < 90
     assert "hardly fixes the model" in text_of(visit(title, series="tbill"))
+
+
+def test_only_the_adapted_distance_sees_the_future_and_only_while_paths_persist():
+    app = visit("The same values, different futures")
+    adapted, floor, plain = scores(app)
+    # Gaussian laws: each of the 11 steps costs 2 - 2·(the size of its fresh noise).
+    assert adapted == pytest.approx(np.sqrt(22 * (1 - np.sqrt(1 - 0.95**2))), abs=floor)
+    assert adapted > 4 * floor
+    assert plain == 0
+    adapted, floor, plain = scores(gesture(app, "persistence", slid=0.0))
+    assert plain == 0 < adapted < floor

@@ -1,7 +1,6 @@
-"""Where the series comes from: an example, a file or pasted text, with the reader's questions."""
+"""Where the series comes from: an example, a file or pasted text."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -12,29 +11,14 @@ from aw_core.errors import Ambiguous
 from aw_core.experiments.your_data.examples import EXAMPLES, example
 from aw_core.experiments.your_data.series import Data
 from aw_core.progress import Progress
+from aw_ui.parts.your_data.questions import Question, Upload, ask
 from aw_ui.settings import state
 from aw_ui.settings.kinds import LARGEST
 from aw_ui.settings.scenario import OWN, Scenario
 from aw_ui.widgets import cached, controls, uploads
-from aw_ui.widgets.messages import literal, sentence
+from aw_ui.widgets.messages import sentence
 
 _DEFAULT = next(iter(EXAMPLES))
-
-
-class Question(NamedTuple):
-    text: str
-    options: Mapping[str, Any]
-
-
-@dataclass
-class Upload:
-    """A user's file, and what they have said about it. Only their session holds it."""
-
-    name: str
-    content: bytes
-    questions: dict[str, Question] = field(default_factory=dict)
-    answers: dict[str, Any] = field(default_factory=dict)
-    dt: float | None = None
 
 
 class Source(NamedTuple):
@@ -131,7 +115,7 @@ def _read_upload(upload: Upload) -> Source | None:
     finally:
         # An answer that led to a refusal must stay on the page, so that it can be changed.
         with row:
-            _ask(upload, {"column": data.series.name} if data else {})
+            ask(upload, {"column": data.series.name} if data else {})
     if data is None:
         return None
     if not data.dated:
@@ -139,30 +123,6 @@ def _read_upload(upload: Upload) -> Source | None:
             _ask_spacing(upload)
         data = cached.privately(_spaced, data, upload.dt) if upload.dt else data
     return Source(data, "", cached.privately)
-
-
-def _ask(upload: Upload, assumed: Mapping[str, Any]) -> None:
-    """One list for each question that the reader has had about this file."""
-    for setting, (text, options) in upload.questions.items():
-        given = {**assumed, **upload.answers}
-        chosen = (title for title, v in options.items() if setting in given and v == given[setting])
-        index = next(map(list(options).index, chosen), None)
-        shown = id(upload), index, *options
-        binding = controls.fresh(f"answer_{setting}", shown, partial(_answer, upload, setting))
-        st.selectbox(literal(text), list(options), index, width=255, **binding)
-
-
-def _answer(upload: Upload, setting: str, title: str | None) -> None:
-    """Later questions rest on this answer, as a column does on a sheet, so they are asked anew."""
-    if setting not in (settings := list(upload.questions)):
-        return
-    for later in settings[settings.index(setting) + 1 :]:
-        del upload.questions[later]
-        upload.answers.pop(later, None)
-    upload.answers.pop(setting, None)
-    if title is not None:
-        upload.answers[setting] = upload.questions[setting].options[title]
-    cached.forget_private()
 
 
 def _ask_spacing(upload: Upload) -> None:
