@@ -9,18 +9,21 @@ from aw_core.models.expression import Array
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace
 
-DRAWN, BOLD = 24, 3
-"""How many paths of a set are drawn, and how many of those stand out."""
-_HEIGHT, _MOST_TIMES, _MOST_MARKS = 270, 500, 30
+DRAWN = 24
+"""How many paths of a set are drawn."""
+_BOLD = (0.1, 0.5, 0.9)
+"""A low, a middling and a high one stand out."""
+_HEIGHT, _MOST_TIMES, _MOST_MARKS = 285, 500, 30
 _SHARE = 0.9
 
 
 def _figure(traces: list[Trace], times: Any, y: str | dict[str, Any]) -> Figure:
     """`times` are the dates or numbers of the columns, or None for steps."""
-    title = "Step" if times is None else "Date" if is_dated(times) else "Time"
+    x = style.axis("Step" if times is None else "Time")
     if is_dated(times):
+        x = style.axis("Date", nticks=3, tickangle=0)
         traces = [trace | _dated(trace["x"], times) for trace in traces]
-    return style.figure(traces, title, y, height=_HEIGHT)
+    return style.figure(traces, x, y, height=_HEIGHT)
 
 
 def _places(times: Any, count: int) -> Array:
@@ -44,7 +47,8 @@ def bundles(sets: dict[str, Array], times: Any) -> list[Figure]:
         low, high = np.quantile(values[:, kept], [(1 - _SHARE) / 2, (1 + _SHARE) / 2], axis=0)
         # From all over the file, in case it is sorted.
         some = values[np.unique(np.linspace(0, len(values) - 1, DRAWN).astype(int))][:, kept]
-        bold = np.arange(len(some)) % (DRAWN // BOLD) == min(len(some) - 1, DRAWN // BOLD // 2)
+        ranks = some[:, len(kept) // 2].argsort().argsort()
+        bold = np.isin(ranks, (len(some) * np.array(_BOLD)).astype(int))
         faint = style.bundle(x, some[~bold], f"{name}, more", style.tint(colour, 0.3), width=1)
         drawn.append(
             [

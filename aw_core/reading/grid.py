@@ -8,6 +8,7 @@ import pyarrow as pa
 from aw_core.errors import AWError
 from aw_core.reading.cells import Cells, Integers, Mask, Table, matches
 from aw_core.reading.layout import TOTAL
+from aw_core.reading.separators import GAPS, SPACES
 from aw_core.reading.spellings import CLOCK, DATE, MISSING, NUMBER
 from aw_core.reading.wording import counted, quoted
 
@@ -23,7 +24,7 @@ class Grid:
     rows: Integers
     columns: Integers
 
-    def __getitem__(self, which: tuple[slice | Mask, slice | Mask]) -> "Grid":
+    def __getitem__(self, which: tuple[slice, slice | Mask | Integers]) -> "Grid":
         down, across = which
         places = self.places[down][:, across]
         return replace(self, places=places, rows=self.rows[down], columns=self.columns[across])
@@ -52,6 +53,10 @@ def to_grid(table: Table, notes: list[str]) -> Grid:
     start, stop, width = _span(table)
     # R gives the rows' labels no title, so its header is one cell short.
     headed = start > 0 and table.extents[start - 1] >= max(2, width - 1)
+    if headed and table.extents[start - 1] > width:
+        # Spaces part the words of a title. Otherwise the header names values that are missing.
+        headed = table.separator not in (SPACES, GAPS)
+        width = int(table.extents[start - 1]) if headed else width
     first = start - headed
     if first:
         text = quoted(" ".join(filter(None, table.row(0))))
@@ -63,8 +68,8 @@ def to_grid(table: Table, notes: list[str]) -> Grid:
     if (ragged := (body.extents > width) | (body.widths < width)).any():
         row = int(ragged.argmax())
         raise AWError(
-            f"Row {body.rows[row]} has {counted(int(body.extents[row]), 'cell')}, where most have "
-            f"{width}. Give every path a value at every time."
+            f"Row {body.rows[row]} has {counted(int(body.extents[row]), 'cell')}, where {width} "
+            "were expected. Give every path a value at every time."
         )
 
     kept, blank = table.take(slice(first, stop)), len(table.texts)
@@ -74,6 +79,8 @@ def to_grid(table: Table, notes: list[str]) -> Grid:
     texts = pa.concat_arrays([table.texts, pa.array([""])])
     grid = Grid(texts, places, kept.rows, np.arange(width) + 1)
     used = ~matches(texts, "")[places].all(axis=0)
+    if (gaps := ~used & np.logical_or.accumulate(used)).any():
+        notes.append(f"Skipped {counted(int(gaps.sum()), 'empty column')}.")
     totals = matches(grid[:1, :].cells.texts, _TOTAL) & (grid.columns > 1)
     if totals.any():
         text = quoted(grid[:1, totals].cells.text(0))

@@ -13,7 +13,7 @@ from aw_core.reading.cells import Cells, matches
 from aw_core.reading.grid import Grid
 from aw_core.reading.kinds import Kind, kind_of
 from aw_core.reading.numbers import Floats, to_numbers
-from aw_core.reading.spellings import NUMBER, TIME_NAME, is_datum
+from aw_core.reading.spellings import MISSING, NUMBER, TIME_NAME, is_datum, is_missing
 from aw_core.reading.times import are_years
 from aw_core.reading.wording import quoted
 
@@ -43,7 +43,8 @@ def peel(
     grid: Grid, header: bool | None, index: bool | None
 ) -> tuple[Grid, list[Labels], list[Labels]]:
     """The values, the row of labels above them, and the columns of labels to their left."""
-    corner = grid.cells.text(0)
+    grid = grid if index is False else _labels_first(grid)
+    corner = grid[:1, :1].cells.text(0)
     across = _holds_labels(grid[:1, :], grid[1:_SAMPLE, :], down=False)
     down = _holds_labels(grid[:, :1], grid[:, 1:_SAMPLE], down=True)
     if _is_title(corner):
@@ -52,6 +53,11 @@ def peel(
         if corner or across or down:
             across = across or (numeric[0] and (bool(corner) or down))
             down = down or numeric[1]
+    if not (is_datum(corner) or is_missing(corner)) and kind_of(grid[1:, :1].cells) in (
+        Kind.DATE,
+        Kind.CLOCK,
+    ):
+        across = True
     header = _settled(across, header, "header", "row", grid[:1, :])
     below = slice(int(header), None)
     index = _settled(down, index, "index", "column", grid[below, :1])
@@ -59,8 +65,8 @@ def peel(
     count = int(index)
     while index and count < len(grid.columns) - 1:  # Such as pandas' index, and then the times.
         column = grid[:, count : count + 1]
-        titled = header and _is_title(column.cells.text(0))
-        if not titled and kind_of(column[below, :].cells) is Kind.NUMBER:
+        title = column.cells.text(0) if header else ""
+        if not (title and _is_title(title)) and kind_of(column[below, :].cells) is Kind.NUMBER:
             break
         count += 1
     left = [
@@ -74,6 +80,18 @@ def peel(
     if top and top[0].of == TIMES and names_only:
         left = [replace(labels, of=PATHS) for labels in left]
     return grid[below, count:], top, left
+
+
+def _labels_first(grid: Grid) -> Grid:
+    """With any later columns of words, dates or titled times moved to the left."""
+    top = grid[1:_SAMPLE, :]
+    texts = top.cells.texts
+    numeric = matches(texts, NUMBER).reshape(top.places.shape).any(axis=0)
+    labels = ~numeric & ~matches(texts, MISSING).reshape(top.places.shape).any(axis=0)
+    for i, title in enumerate(grid[:1, :].cells.texts.to_pylist()):
+        if numeric[i] and (title or i == 0) and _is_title(title):
+            labels[i] = i == 0 or (np.diff(numbers_in(top[:, i : i + 1].cells)) > 0).all()
+    return grid[:, np.argsort(~labels, kind="stable")]
 
 
 def numbers_in(cells: Cells) -> Floats:

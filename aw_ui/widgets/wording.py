@@ -17,6 +17,14 @@ _PHRASES = {
     r"give it a value in params": "give it another name, to make it a parameter",
     r"; declare them in params": "",
     r"or pass x0": "or leave it out and use the slider for the start",
+    r"markov=False(?= allows)": "“With memory”",
+    r"(?<=The paths of )X and Y(?= look)": "both sets",
+    r"(?:^|(?<=The paths of ))([XY])(?= look non-Markov| has \d[\d,]* rows)": lambda found: (
+        f"{'the' if found.start() else 'The'} {'first' if found[1] == 'X' else 'second'} set"
+    ),
+    r"has (\S+) rows and (\S+) columns, and its paths seem to run down.*\.T\.": (
+        r"was read as \1 paths of \2 times, but looks the other way round. Flip it above."
+    ),
     r"(?<=With )c0(?= =)|(?<=Choose )c0(?= below)": "c₀",
     rf"(?:(?<=scheme )|(?<=took )|(?<=' or ))'({'|'.join(_TITLES)})'|'({AUTO})'(?= [a-z]+[sdk] )": (
         lambda found: f"“{_TITLES[found[1] or found[2]]}”"

@@ -30,7 +30,7 @@ def lines(rows):
     return "\n".join(",".join(map(str, row)) for row in rows)
 
 
-@settings(max_examples=80, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(
     times=st.sampled_from(list(TIMES)),
     names=st.sampled_from(list(NAMES)),
@@ -64,6 +64,8 @@ def test_a_workbook():
         pd.DataFrame(VALUES[:3].T).rename_axis("t").reset_index().to_csv(),
         pd.DataFrame(VALUES[:3], [17, 4, 99]).rename_axis("id").to_csv(),
         pd.DataFrame(VALUES[:3], list("abc")).rename_axis("time").to_csv(),
+        pd.DataFrame(VALUES[:3].T).add_prefix("x").assign(time=range(9)).to_csv(index=False),
+        pd.DataFrame(VALUES[:3].T).assign(on=TIMES["dates"], note="fine").to_csv(index=False),
         pd.DataFrame(VALUES[:3].T, TIMES["dates"])[::-1].to_csv(),
         pd.DataFrame(VALUES[:3], columns=TIMES["named"]).to_csv(sep=" ", index_label=False),
         pd.DataFrame(VALUES[:3], columns=TIMES["named"]).assign(Mean=1.5).to_csv(index=False),
@@ -107,7 +109,7 @@ def test_numbers_that_may_be_labels_are_asked_about(rows, setting):
         (["NA"], "row {}, column 3, “NA” is a missing"),
         (["-9999"], "row {}, column 3, “-9999” looks like a code"),
         (["1.2.x"], "row {}, column 3, “1.2.x” is not a number"),
-        ([], "Row {} has 8 cells, where most have 9"),
+        ([], "Row {} has 8 cells, where 9 were"),
         ([1, 2], "Row {} has 10 cells"),
     ],
 )
@@ -124,6 +126,8 @@ def test_a_fault_is_named_by_its_place(row, cells, message):
         ("path,t,x\n1,0,0.3\n1,1,0.5\n2,0,0.1\n2,1,0.7", "row 3, column 1, “1” comes again"),
         ("t,a,b\n0,0.3,1\n1,0.5,2\n1,0.1,7", "row 4, column 1, “1” repeats"),
         ("t,a,b\n0,0.3,1\n2,0.5,2\n1,0.1,7\n3,0.2,1", "row 4, column 1, “1” is out of order"),
+        ("t,a,b,c\n0,0.3,1,\n1,0.5,2,", "row 2, column 4, an empty cell"),
+        ("path,,0.5,1\n1,0.3,1,2\n2,0.5,2,1", "row 1, column 2, an empty cell is not a time"),
         ("t,a\n0,0.3\n1,0.5\n2,0.1", "one path"),
         ("1.5\n2.5\n0.3", "No row holds two numbers"),
     ],

@@ -135,7 +135,7 @@ def test_a_doubt_is_asked_and_the_orientation_can_be_flipped():
     answer("The first row holds", "Labels")
     assert "40 paths" in text_of(app)
     answer("Each path is", "A column")
-    assert_sound(app)
+    assert_sound(app, refusals=["first set was read as 5 paths of 40 times, but looks the other"])
     assert "5 paths" in text_of(app)
 
 

@@ -78,7 +78,7 @@ def read(which: str, upload: Upload) -> "Paths | None":
     upload.questions = {k: v for k, v in upload.questions.items() if k not in _LAYOUT} | _LAYOUT
     colour = "orange" if which == FIRST else "blue"
     summary = f":{colour}[**{title}**]" + (f": {_summary(paths)}" if paths else "")
-    with st.expander(summary, expanded=paths is None, icon=":material/table:"):
+    with st.expander(summary, expanded=paths is None):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             ask(upload, {name: getattr(paths, name) for name in _LAYOUT} if paths else {})
         if paths:

@@ -44,19 +44,24 @@ def show(scenario: Scenario) -> None:
     own = path_files.held(FIRST) is not None
     # Only the example is shared: a model's paths may be too many to keep for everyone.
     run = cached.privately if own or scenario.against != "shuffled" else cached.run
-    _inputs(scenario, own)
+    inputs = st.container(horizontal=True, vertical_alignment="bottom", key="path_inputs")
+    with inputs:
+        _inputs(scenario, own)
     with st.container():
         pair = _pair(scenario, run)
     if pair is None:
         return
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        result = st.container(horizontal=True, gap="medium", key="gap")
-        _options(scenario, pair)
-    *sides, right = st.columns([1, 1, 1.15], gap="small")
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        result = st.container(horizontal=True, gap="medium", wrap=False, width=390, key="gap")
+        _options()
+    *sides, right = st.columns([1, 1, 1.3], gap="small")
     timed = scenario.total == "integral" or scenario.against == "model"
-    grid = pair.T * np.array(pair.shares)
-    times = grid if pair.times is None and timed else pair.times
+    grid, times = pair.T * np.array(pair.shares), pair.times
+    if times is None and timed:
+        times = grid
+        with inputs:
+            _number("T", "Horizon, T")
     _bundles(scenario, pair, times, sides, own)
 
     over = tuple(grid) if scenario.total == "integral" else None
@@ -70,10 +75,14 @@ def show(scenario: Scenario) -> None:
     with left:
         st.subheader("What does it say?", anchor=False)
         st.markdown(_verdict(gap))
-        if scenario.against == "model":
-            _model(scenario, pair)
         if said := [*gap.notes, *pair.notes]:
             notes(said)
+        if scenario.against == "model":
+            _model(scenario, pair)
+        st.caption(
+            f"Above, up to {plots.DRAWN} paths of each set lie over a band that holds 90% of each "
+            "time's values. The build-up ends at the distance."
+        )
     with right:
         caption = (
             "The :violet[plain] Wasserstein distance compares one time's values. :green[Adapted] "
@@ -83,22 +92,21 @@ def show(scenario: Scenario) -> None:
 
 
 def _inputs(scenario: Scenario, own: bool) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom", key="path_inputs"):
-        path_files.box(FIRST, ":orange[Your paths]: CSV, text or xlsx")
-        if not own:
-            with st.container(width=250):
-                controls.slider("persistence", "Or an example's persistence")
-        titles = KINDS["against"].titles
-        st.selectbox(
-            ":blue[Compare with]",
-            list(titles),
-            list(titles).index(scenario.against),
-            titles.__getitem__,
-            width=215,
-            **controls.fresh("against", scenario.against, lambda key: state.update(against=key)),
-        )
-        if scenario.against == "file":
-            path_files.box(SECOND, ":blue[The second file]")
+    path_files.box(FIRST, ":orange[Your paths]: CSV, text or xlsx")
+    if not own:
+        with st.container(width=250):
+            controls.slider("persistence", "Or an example's persistence")
+    titles = KINDS["against"].titles
+    st.selectbox(
+        ":blue[Compare with]",
+        list(titles),
+        list(titles).index(scenario.against),
+        titles.__getitem__,
+        width=215,
+        **controls.fresh("against", scenario.against, lambda key: state.update(against=key)),
+    )
+    if scenario.against == "file":
+        path_files.box(SECOND, ":blue[The second file]")
 
 
 def _first(scenario: Scenario) -> "Paths | None":
@@ -132,13 +140,11 @@ def _pair(scenario: Scenario, run: Callable[..., Any]) -> Pair | None:
     return Pair(first, second, times, shares, T, said + uneven)
 
 
-def _options(scenario: Scenario, pair: Pair) -> None:
+def _options() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
         _number("p", "Order, p")
-        controls.segments("memory", "The next value")
+        controls.segments("memory", "Treat the paths as")
         controls.segments("total", "Over the times")
-        if pair.times is None and (scenario.total == "integral" or scenario.against == "model"):
-            _number("T", "Horizon, T")
 
 
 def _number(name: str, label: str) -> None:
@@ -162,7 +168,7 @@ def _numbers(gap: Gap) -> None:
     st.metric(name, _short(gap.distance), width="content")
     st.metric("Noise floor", _short(gap.noise_floor), help=_FLOOR, width="content")
     marginal = _short(gap.so_far(gap.plain)[-1])
-    st.metric(":violet[**Plain**, time by time]", marginal, help=_PLAIN, width="content")
+    st.metric(":violet[**Plain**, by time]", marginal, help=_PLAIN, width="content")
 
 
 def _short(value: float) -> str:
@@ -171,15 +177,12 @@ def _short(value: float) -> str:
 
 def _verdict(gap: Gap) -> str:
     if gap.distance <= gap.noise_floor:
-        text = "The distance is within the noise floor, so **these samples show no difference**."
+        text = "**These samples show no difference.**"
     else:
-        text = "The distance is above the noise floor, so **the two laws differ**."
+        text = "**The two sets differ by more than chance**, as the noise floor measures it."
         if gap.so_far(gap.plain)[-1] < gap.distance / 2:
             text += " Each time's values are much closer: what differs is how the paths move on."
-    return (
-        f"{text} Up to {plots.DRAWN} paths of each set are drawn, over a band that holds 90% of "
-        "each time's values."
-    )
+    return text
 
 
 def _model(scenario: Scenario, pair: Pair) -> None:
