@@ -86,8 +86,8 @@ def _labels_first(grid: Grid) -> Grid:
     """With any later columns of words, dates or titled times moved to the left."""
     top = grid[1:_SAMPLE, :]
     texts = top.cells.texts
-    numeric = matches(texts, NUMBER).reshape(top.places.shape).any(axis=0)
-    labels = ~numeric & ~matches(texts, MISSING).reshape(top.places.shape).any(axis=0)
+    numeric = np.asarray(matches(texts, NUMBER).reshape(top.places.shape).any(axis=0))
+    labels = ~numeric & ~np.asarray(matches(texts, MISSING).reshape(top.places.shape).any(axis=0))
     for i, title in enumerate(grid[:1, :].cells.texts.to_pylist()):
         if numeric[i] and (title or i == 0) and _is_title(title):
             labels[i] = i == 0 or (np.diff(numbers_in(top[:, i : i + 1].cells)) > 0).all()
