@@ -8,6 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from aw_core import optimal_stopping
+from aw_core.experiments.model_uncertainty.decisions import typical_level
 from aw_core.experiments.your_data.examples import example
 from aw_core.experiments.your_data.series import thinned
 from aw_core.plots import your_data as plots
@@ -73,7 +75,11 @@ def test_the_fit_reaches_the_map_and_the_decision_through_a_link():
     assert "but not the data" in text_of(app)
     low, high = np.unique(numbers(drawn(app, name="From the data")["y"]))[:2]
     radius = float(re.search(r"radius in \$AW_1\$ is ([\d.]+)", text_of(app))[1])
-    assert (high - low) / 2 == pytest.approx(radius, rel=0.02)
+    value = optimal_stopping(
+        scenario.mu, payoff="a", level=typical_level(scenario.mu, 5), T=5
+    ).value
+    # Stopping at once pays 0, so the band ends there.
+    assert (low, high) == pytest.approx((0, value + radius), rel=0.02)
     assert low < numbers(drawn(app, name="Perturbed")["y"])[0] < high
 
 
