@@ -21,7 +21,7 @@ TIMES, PATHS = "times", "paths"
 _PATH = r"(?:path|pfad|sim(?:ulation)?|scenario|szenario|sample|run|traj(?:ectory)?|trial|member)"
 _PATH_TITLE = rf"(?i){_PATH}s?[ _.]?(?:id|no\.?|nr\.?|number|#)?|id|seed"
 _INDEX_TITLE = r"(?i)|#|index|idx|row|no\.?|nr\.?|unnamed: 0"
-TIME_PREFIX = r"(?:t|time|step|day|week|month|year|period)[ _=]*"
+_TIME_PREFIX = r"(?:t|time|step|day|week|month|year|period)[ _=]*"
 _SAMPLE = 200
 
 
@@ -144,7 +144,8 @@ def _holds_labels(edge: Grid, others: Grid, *, down: bool) -> bool | None:
         alike = np.isclose(np.abs(np.diff(block)), abs(steps[0])).mean() > 0.3
         return None if len(line) < 12 and (lattice or alike) else True
     ordered = len(line) > 2 and ((steps > 0).all() or (len(line) > 7 and (steps < 0).all()))
-    return None if (ordered and not rising) or (whole and not lattice) else False
+    shuffled_count = whole and len(line) >= 20 and np.ptp(line) <= len(np.unique(line))
+    return None if (ordered and not rising) or (whole and not lattice) or shuffled_count else False
 
 
 def _settled(found: bool | None, given: bool | None, setting: str, noun: str, edge: Grid) -> bool:
@@ -167,7 +168,7 @@ def _labels(line: Grid, title: str) -> Labels:
         of = TIMES
     elif re.fullmatch(_PATH_TITLE, title) or matches(cells.texts, rf"{_PATH}\W*_?\d+").all():
         of = PATHS
-    elif matches(cells.texts, rf"{TIME_PREFIX}[\d.,]+").all():
+    elif matches(cells.texts, rf"{_TIME_PREFIX}[\d.,]+").all():
         of = TIMES
     elif kind is Kind.NUMBER:
         numbers = numbers_in(cells)

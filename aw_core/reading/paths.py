@@ -1,5 +1,6 @@
 """From a file to a table of paths, which may lie in its rows or in its columns."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from aw_core.errors import AWError
 from aw_core.reading.cells import matches
 from aw_core.reading.grid import Grid, to_grid
 from aw_core.reading.kinds import Kind
-from aw_core.reading.labels import PATHS, TIME_PREFIX, TIMES, Labels, counts, numbers_in, peel
+from aw_core.reading.labels import PATHS, TIMES, Labels, counts, numbers_in, peel
 from aw_core.reading.numbers import Floats, to_numbers, without_sentinels
 from aw_core.reading.source import Source
 from aw_core.reading.spellings import MISSING, NUMBER
@@ -18,7 +19,8 @@ from aw_core.reading.tables import read_table
 from aw_core.reading.times import to_index
 
 ROWS, COLUMNS = "rows", "columns"
-_ONE_EACH = "Give a table with one path in each row or in each column, and each time once."
+_ONE_EACH = "Give one path in each row or column, and each time once. Pivot a long table first."
+_NO_TIME = "Correct the cell, or remove its row or column."
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,15 +126,19 @@ def _orientation(values: Floats, top: list[Labels], left: list[Labels]) -> tuple
 def _times(labels: Labels, dayfirst: bool | None, notes: list[str]) -> pd.Index | None:
     """The labels as times, in the file's order. None if they are only names."""
     cells, kind = labels.line.cells, labels.kind
-    if matches(cells.texts, rf"{TIME_PREFIX}[\d.,]+").all():
-        bare = pc.replace_substring_regex(cells.texts, f"(?i)^{TIME_PREFIX}", "")
+    # One word with a number, as in t0 or V12, numbers the times.
+    stem = re.escape(re.sub(r"[\d.,]+$", "", cells.text(len(cells) // 2)))
+    numbered = matches(cells.texts, rf"{stem}[\d.,]+")
+    if stem and kind is Kind.TEXT and labels.of != PATHS and numbered.mean() > 0.6:
+        labels.line.refuse(~numbered, "is not a time like the others", _NO_TIME)
+        bare = pc.replace_substring_regex(cells.texts, r"^.*?([\d.,]+)$", r"\1")
         cells, kind = replace(cells, texts=bare), Kind.NUMBER
     roles = {Kind.DATE: "date", Kind.CLOCK: "clock", Kind.NUMBER: "number"}
     if labels.of == PATHS or kind not in roles:
         notes.append("The labels give no times, so the values are taken in order, oldest first.")
         return None
     if kind is Kind.NUMBER:
-        labels.line.refuse(np.isnan(numbers_in(cells)), "is not a time", "Correct the cell.")
+        labels.line.refuse(np.isnan(numbers_in(cells)), "is not a time", _NO_TIME)
     # Its note on numbers speaks of a column, and these may be a row.
     said = [] if kind is Kind.NUMBER else notes
     times = to_index({roles[kind]: cells}, labels.title, numbers_in, dayfirst, said)

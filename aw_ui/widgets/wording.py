@@ -19,7 +19,7 @@ _PHRASES = {
     r"or pass x0": "or leave it out and use the slider for the start",
     r"markov=False(?= allows)": "“With memory”",
     r"(?<=The paths of )X and Y(?= look)": "both sets",
-    r"(?:^|(?<= of ))([XY])(?= look non-Markov| depends on| differ\.| has \d[\d,]* rows)": lambda found: (
+    r"(?:^|(?<= of ))([XY])(?= look non-| depends on| differ\.| has \S+ rows)": lambda found: (
         f"{'the' if found.start() else 'The'} {'first' if found[1] == 'X' else 'second'} set"
     ),
     r"has (\S+) rows and (\S+) columns, and its paths seem to run down.*\.T\.": (

@@ -135,3 +135,17 @@ def test_a_fault_is_named_by_its_place(row, cells, message):
 def test_other_tables_are_refused(text, message):
     with pytest.raises(AWError, match=message):
         read(text)
+
+
+def test_numbered_names_give_the_order_and_a_stranger_among_them_is_refused():
+    backwards = pd.DataFrame(VALUES, columns=[f"x{k}" for k in range(9)]).iloc[:, ::-1]
+    assert np.array_equal(read(backwards.to_csv(index=False)).values, VALUES)
+    with pytest.raises(AWError, match=r"weight.*not a time"):
+        read(backwards.assign(weight=1.5).to_csv(index=False))
+
+
+def test_shuffled_path_numbers_beside_whole_values_are_asked_about():
+    numbers = np.random.default_rng(0).permutation(30) + 1
+    table = pd.DataFrame(np.c_[numbers, 100 + 10 * VALUES].astype(int))
+    with pytest.raises(Ambiguous, match="first column"):
+        read(table.to_csv(index=False, header=False))

@@ -181,7 +181,7 @@ def _verdict(gap: Gap) -> str:
     else:
         text = "**The two sets differ by more than chance**, as the noise floor measures it."
         if gap.so_far(gap.plain)[-1] < gap.distance / 2:
-            text += " Each time's values are much closer: what differs is how the paths move on."
+            text += " What differs is mostly how the paths move on, not each time's values."
     return text
 
 
