@@ -40,9 +40,12 @@ def grip(page: Any, label: str) -> Callable[[float], None]:
 
 def let_go(page: Any, label: str, share: float, hold: float = 0) -> None:
     """Drag a slider `share` of the way along, hold it for some ms, release, and start the clock."""
-    move = grip(page, label)
+    move, slider = grip(page, label), page.get_by_role("slider", name=label).first
+    before = slider.input_value()
     page.mouse.down()
     move(share)
+    if slider.input_value() == before:  # Nothing would be redrawn.
+        move(share + (0.15 if share < 0.5 else -0.15))
     page.wait_for_timeout(hold)
     watch(page, "pointerup")
     page.mouse.up()

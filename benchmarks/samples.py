@@ -16,8 +16,9 @@ from benchmarks.timing import header, row
 from tests.support.gaussian import autoregression, exact_distance
 
 _LAWS = autoregression(0.95, 0.22, 1.0), autoregression(0.85, 0.35, 1.0)
-_REPEATS = {1000: 20, 10_000: 10, 100_000: 4}
-_GRIDS = (0.2, 0.1, 0.05, 0.025)
+_REPEATS = {1000: 60, 10_000: 10, 100_000: 4}
+_GRIDS = (0.4, 0.2, 0.1, 0.05)
+"""Half the last takes PNOT over a minute on 100,000 paths."""
 
 _Method = Callable[[Array, Array], float]
 

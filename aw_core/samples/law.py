@@ -79,8 +79,8 @@ class Law:
 
 
 def bin_count(paths: int) -> int:
-    """Half the cube root balances a bin's noise against what its line cannot follow."""
-    return int(np.clip(round(paths ** (1 / 3) / 2), 1, _MOST_BINS))
+    """About half the cube root balances a bin's noise against what its line cannot follow."""
+    return int(np.clip(round(paths ** (1 / 3) / 2) - 1, 1, _MOST_BINS))
 
 
 def fit_law(sample: Array, *, markov: bool, smaller: int) -> Law:
