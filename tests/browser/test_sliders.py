@@ -84,6 +84,16 @@ def test_typing_clicking_playing_and_zooming(browser, server):
     assert page.evaluate(RANGES)[1] == zoomed
 
 
+def test_a_refusal_that_travels_with_a_request_for_frames_is_shown(browser, server):
+    page = visit(browser, server.url)
+    # In one task of the browser, so that Streamlit sends both in one message.
+    page.get_by_role("textbox", name="Upper end of Noise, σ").evaluate(
+        "box => { box.focus(); box.value = '-7'; box.blur(); }"
+    )
+    expect(page.locator('[data-testid="stSidebar"]').get_by_role("alert")).to_be_visible()
+    hold(page, "Noise, σ", 0.9)
+
+
 @pytest.mark.parametrize(
     ("address", "label"),
     [

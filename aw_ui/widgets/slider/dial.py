@@ -48,13 +48,18 @@ _SHOWN = ("key", "label", "value", "low", "high", "step", "titles", "tone", "sig
 
 def begin_page() -> None:
     """Forget the sliders of the last run."""
-    st.session_state["dials"] = {}
+    st.session_state["dials"], st.session_state["owes_answer"] = {}, False
 
 
 def on_page() -> dict[str, Dial]:
     """The sliders that have been drawn in this run, by key."""
     dials: dict[str, Dial] = st.session_state["dials"]
     return dials
+
+
+def owes_answer() -> bool:
+    """Whether a slider has reported a gesture, be it a refused one, since the page was drawn."""
+    return bool(st.session_state["owes_answer"])
 
 
 def draw(dial: Dial) -> None:
@@ -71,6 +76,7 @@ def draw(dial: Dial) -> None:
 
 def _hear(dial: Dial, event: dict[str, Any]) -> None:
     st.session_state[f"heard_{dial.key}"] = event.get("at", 0)
+    st.session_state["owes_answer"] = True
     try:
         state.store(after(dial, event, state.current()))
     except AWError as error:

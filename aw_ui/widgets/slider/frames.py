@@ -52,8 +52,8 @@ def offer(painters: Mapping[str, Painter]) -> None:
 
     @st.fragment
     def stage() -> None:
-        # The browser may send a slider's new value along with a request that runs this alone.
-        if state.current() is not scenario:
+        # The browser may send a gesture along with a request that runs this alone.
+        if dial.owes_answer() or state.current() is not scenario:
             st.rerun()
         wanted, answer = st.session_state.pop("frames_wanted", {}), None
         if (key := wanted.get("key")) in ids and wanted.get("id") == ids[key]:
