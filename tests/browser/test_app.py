@@ -67,11 +67,13 @@ def test_the_sidebar_shows_the_same_settings_after_each_change_of_page(browser, 
 
     start = shown("Explore")
     assert start[:2] == ["Sign drift", "0.5"]
-    for title in ("Couplings", "Transformations", "Explore"):
+    reference_alone = start[:4]
+    pages = {"Couplings": start, "Transformations": reference_alone, "Explore": start}
+    for title, expected in pages.items():
         press(page, title, role="link")
-        assert shown(title) == start
+        assert shown(title) == expected
     page.go_back()
-    assert shown("Transformations") == start
+    assert shown("Transformations") == reference_alone
 
 
 def test_long_work_shows_progress_and_stops_when_the_user_moves_on(browser, server):

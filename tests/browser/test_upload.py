@@ -41,7 +41,7 @@ def test_uploaded_paths_are_compared_and_can_be_flipped(browser, server):
     settle(page)
     page.get_by_role("combobox", name="Each path is").click()
     page.get_by_role("option", name="A column").click()
-    expect(page.get_by_text("8 paths of 60 times")).to_be_visible()
+    expect(page.get_by_text("First file: 8 paths of 60 times")).to_be_visible()
     assert "mine" not in page.url
 
     page.get_by_role("tab", name="A time series").click()
