@@ -82,7 +82,7 @@ def aw_samples(
         ),
         *(partial(has_memory, law) for law in laws if markov),
     )
-    floor = float(np.quantile(others[:2], 0.96))
+    floor = float(np.quantile(others[:2], 0.96, axis=1).max())
     report(progress, 0.7)
     by_time, rough = optimum(first, second, cost.p, weights, weights * simulated, floor)
     report(progress, 1.0)

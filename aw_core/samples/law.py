@@ -14,6 +14,7 @@ from aw_core.samples.cells import Cells, Indices, Tree, bins, regress, regress_e
 
 _MOST_BINS, _MOST_CHECKED = 80, 4096
 _MOST_VALUES = 255  # A bin's number fits in a byte.
+_QUANTILES, _TAIL = 1000, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +45,14 @@ class Step:
         return self.possible(self.trend(past, cells) + self.level(cells, ranks))
 
     def possible(self, values: Array) -> Array:
-        """Values within the sample's range, beyond which a line may run away; or among its few."""
+        """Values near the sample's range, beyond which a line may run away; or among its few."""
         if self.discrete:
             return self.marginal[
                 np.searchsorted((self.marginal[:-1] + self.marginal[1:]) / 2, values)
             ]
-        return np.clip(values, self.marginal[0], self.marginal[-1])
+        # A thin tail goes on past a small sample's last value, and a hard edge does not.
+        ends, inner = self.marginal[[0, -1]], self.marginal[[_TAIL, -1 - _TAIL]]
+        return np.clip(values, *(2 * ends - inner))
 
     def surprise(self, past: Array, values: Array) -> Array:
         """Some values, less the means that their pasts predict."""
@@ -87,6 +90,7 @@ def fit_law(sample: Array, *, markov: bool, smaller: int) -> Law:
     """The size of the `smaller` sample sets the cells of both, so that their errors cancel."""
     paths = sample.shape[1]
     few = min(paths // 2, max(12, int(paths**0.5)), _MOST_VALUES)
+    places = np.linspace(0, paths - 1, _QUANTILES + 1).astype(int)
     steps: list[Step] = []
     ordered, pasts, finite, blurred = np.zeros(0), np.zeros(paths, dtype=np.intp), True, False
     for time, values in enumerate(sample):
@@ -100,7 +104,7 @@ def fit_law(sample: Array, *, markov: bool, smaller: int) -> Law:
         discrete = len(distinct) <= (
             few if time + 1 < len(sample) else max(few, min(12, paths - 1))
         )
-        marginal = distinct if discrete else ordered[np.linspace(0, paths - 1, 1001).astype(int)]
+        marginal = distinct if discrete else ordered[places]
         fitted = partial(_step, past=past, values=values, marginal=marginal, discrete=discrete)
         if not time:
             step = fitted(Tree(0))

@@ -4,6 +4,7 @@ import pytest
 
 from aw_core import SDE, AWError, aw_distance, aw_samples, simulate
 from aw_core.discrete import Process, adapted_wasserstein
+from aw_core.samples.law import fit_law
 from tests.support.gaussian import Gaussian, autoregression, exact_distance
 from tests.support.plain import SIGMAS
 
@@ -125,6 +126,14 @@ def test_the_noise_floor_is_about_the_95th_percentile():
     assert all(
         noted(f, "under the noise floor") for f, r in zip(runs, ratios, strict=True) if r < 1
     )
+
+
+def test_a_fitted_law_goes_on_past_a_thin_tail_but_not_past_a_hard_edge():
+    sample = np.random.default_rng(0).normal(size=(1, 300)).clip(0)
+    (step,) = fit_law(sample, markov=True, smaller=300).steps
+    low, high = step.possible(np.array([-100.0, 100.0]))
+    assert low == 0
+    assert sample.max() < high < 2 * sample.max()
 
 
 def test_the_noise_floor_shrinks_like_the_root_of_the_size():
