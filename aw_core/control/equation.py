@@ -14,7 +14,7 @@ from aw_core.control.policy import Policy
 from aw_core.errors import AWError, Unsolvable
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import Array, Expr, call, evaluate, names
-from aw_core.models.timeline import Timeline
+from aw_core.models.timeline import Timeline, divided
 from aw_core.progress import Progress, report
 from aw_core.simulation import pool
 from aw_core.simulation.costing import timeline_of
@@ -91,8 +91,8 @@ class Equation:
     def solve(self, mesh: Mesh, progress: Progress = None) -> tuple[float, Policy]:
         """The value at the two starts, and the policy."""
         x, y = self.nodes(mesh)
-        count = (len(self.times) - 1) * 2**mesh.level
-        times = np.interp(np.arange(count + 1) / 2**mesh.level, range(len(self.times)), self.times)
+        times = divided(self.times, 2**mesh.level)
+        count = len(times) - 1
         planned = (
             np.repeat(self._pace(mesh.paced_for or mesh.widening), 2**mesh.level) * 2**mesh.level
         )

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from aw_core.control.equation import Equation, Mesh
-from aw_core.models.expression import SWITCHES, Call, Expr, call, evaluate, names, walk
+from aw_core.models.expression import Call, Expr, call, evaluate, names, switches
 from aw_core.models.timeline import BRANCHING
 
 
@@ -42,10 +42,7 @@ def misplacement(equation: Equation, value: Callable[[Mesh], float], finest: Mes
 
 
 def _jumps(cost: Expr) -> bool:
-    return any(
-        isinstance(node, Call) and node.op in SWITCHES and {"x", "y"} & set(names(node))
-        for node in walk(cost)
-    )
+    return bool(switches(cost, "x", "y"))
 
 
 def bends_within_cells(equation: Equation) -> bool:

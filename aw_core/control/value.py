@@ -11,6 +11,7 @@ from aw_core import checks
 from aw_core.control.axis import visited_by
 from aw_core.control.policy import Policy
 from aw_core.control.solver import WORK, solve
+from aw_core.control.theorem import COUPLINGS, best_constant
 from aw_core.distance.multilevel import BUDGET
 from aw_core.distance.values import simulated_value
 from aw_core.errors import AWError, Unsolvable
@@ -26,7 +27,6 @@ from aw_core.progress import Progress, part, report
 from aw_core.simulation.planning import PERTURBED, REFERENCE
 
 _METHODS = ("auto", "simulation", "pde")
-_COUPLINGS = {1: "synchronous", -1: "mirror"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,17 +123,8 @@ def _by_theorem(problem: _Problem) -> tuple[int, str]:
     T, names = mu.horizon, {REFERENCE: mu, PERTURBED: nu}
     visited = [Interval(*visited_by(known, name)[:2]) for name, known in names.items()]
     check_finite(cost.running, cost.terminal, mu.states, nu.states, visited[0], visited[1], T)
-    if 0.0 in (mu.diffusion.expr, nu.diffusion.expr):
-        return 1, "One model has no noise, so all couplings are the same."
-
     shape = judge_cost(cost.running, cost.terminal, mu.states, nu.states, T)
-    if not shape.regular or not (shape.submodular or shape.supermodular):
-        return 0, shape.summary
-    for name, known in names.items():
-        if not (found := verdict(known.model, T)).covered:
-            return 0, f"{shape.summary} But {name} {found.summary}"
-    rho = 1 if (shape.submodular if sign > 0 else shape.supermodular) else -1
-    return rho, f"{shape.summary} By Theorem 6.1 the {_COUPLINGS[rho]} coupling is optimal."
+    return best_constant(mu, nu, shape, least=sign > 0)
 
 
 def _simulated(problem: _Problem, rho: int, seed: int, progress: Progress) -> BicausalValue:
@@ -151,13 +142,13 @@ def _simulated(problem: _Problem, rho: int, seed: int, progress: Progress) -> Bi
     value, error, notes = runs[best]
     bound = (
         f"The value is only {'an upper' if sign > 0 else 'a lower'} bound: it is that of the "
-        f"{_COUPLINGS[best]} coupling, which is not shown to be optimal."
+        f"{COUPLINGS[best]} coupling, which is not shown to be optimal."
     )
     return BicausalValue(
         value=value,
         interval=(value - error, value + error),
         optimal=bool(rho),
-        coupling=_COUPLINGS[best],
+        coupling=COUPLINGS[best],
         method="simulation",
         notes=(*[bound] * (not rho), *notes),
     )

@@ -41,7 +41,8 @@ class Region:
         return cls(model, tuple(names), tuple(logarithmic), rows, steps)
 
     @property
-    def _axes(self) -> Array:
+    def axes(self) -> Array:
+        """`factor`, as a square matrix."""
         return np.array([row + (0.0,) * (len(self.names) - len(row)) for row in self.factor])
 
     @property
@@ -55,7 +56,7 @@ class Region:
     @property
     def stderr(self) -> dict[str, float]:
         sizes = np.where(self.logarithmic, np.abs(self._centre), 1.0)
-        errors = sizes * np.hypot.reduce(self._axes, axis=1, initial=0.0)
+        errors = sizes * np.hypot.reduce(self.axes, axis=1, initial=0.0)
         return dict(zip(self.names, errors.tolist(), strict=True))
 
     @property
@@ -64,20 +65,20 @@ class Region:
 
     def _values(self, directions: Array) -> Array:
         """The parameters (points, names) at some vectors in the unit ball."""
-        moves = self.reach * directions @ self._axes.T
+        moves = self.reach * directions @ self.axes.T
         scaled = self._centre * np.exp(np.clip(moves, -50, 50))
         return np.where(self.logarithmic, scaled, self._centre + moves)
 
     def outline(self, across: str, up: str) -> Array:
         """The rim (2, points) of the region's shadow on two of its parameters."""
         pair = [self.names.index(across), self.names.index(up)]
-        plane = np.linalg.qr(self._axes[pair].T)[0]
+        plane = np.linalg.qr(self.axes[pair].T)[0]
         angles = np.linspace(0, 2 * np.pi, 97)
         return self._values(np.c_[np.cos(angles), np.sin(angles)] @ plane.T)[:, pair].T
 
     def extremes(self) -> list[dict[str, float]]:
         """The points of the region at which each parameter is least and largest."""
-        directions = _unit(np.vstack([self._axes, -self._axes]))
+        directions = _unit(np.vstack([self.axes, -self.axes]))
         return [
             dict(zip(self.names, row, strict=True)) for row in self._values(directions).tolist()
         ]
@@ -86,7 +87,7 @@ class Region:
         """The largest AW_p from the fitted model to one in the region, as far as a search finds."""
         T, p = checks.positive("T", T), checks.order(p)
         rng, count = np.random.default_rng(0), len(self.names)
-        best, directions = np.zeros(count), np.vstack([self._axes, -self._axes])
+        best, directions = np.zeros(count), np.vstack([self.axes, -self.axes])
         try:
             for done, width in enumerate(_ROUNDS):
                 report(progress, done / (len(_ROUNDS) + 1))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from aw_core.models.expression import SWITCHES, Call, Expr, names, walk
+from aw_core.models.expression import Call, Expr, names, switches, walk
 from aw_core.models.sde import Formulas
 
 
@@ -40,12 +40,7 @@ def roles(formulas: Formulas, free: Sequence[str]) -> Roles:
 
 def jumps(formulas: Formulas) -> list[Call]:
     """The parts of the formulas that jump in x or in t."""
-    return [
-        node
-        for tree in formulas
-        for node in walk(tree)
-        if isinstance(node, Call) and node.op in SWITCHES and {"x", "t"} & set(names(node))
-    ]
+    return [node for tree in formulas for node in switches(tree, "x", "t")]
 
 
 def _most_linear(drift: Expr, candidates: list[str]) -> tuple[str, ...]:

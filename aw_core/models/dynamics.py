@@ -5,7 +5,6 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from aw_core.errors import AWError
 from aw_core.models.analysis.coefficient import Jump, analyse
 from aw_core.models.analysis.intervals import Interval
 from aw_core.models.calculus import derivative
@@ -86,24 +85,14 @@ class Dynamics:
 
     def check_integrable(self) -> None:
         """Refuse a coefficient that has much of its integral over t within an instant."""
-        T, times = self.horizon, self.timeline.times
-        if self.timeline.sizes.min() > 1e-9 * T:
+        if (pole := self.timeline.pole) is None:
             return
-        pole = float(times[self.timeline.sizes.argmin()])
-        t = self.timeline.nodes(1)
-        middles = (t[:-1] + t[1:]) / 2
-        for role, power in (("drift", 1), ("diffusion", 2)):
-            with np.errstate(all="ignore"):
-                size = np.abs(evaluate(getattr(self, role).expr, x=self.model.x0, t=middles))
-                mass = np.nan_to_num(size**power * np.diff(t), posinf=0.0)
-            # A Brownian bridge has a pole at T, and no path feels it.
-            allowed = 0.5 if pole > (1 - 1e-8) * T else 0.05
-            if mass[np.abs(middles - pole) < 1e-8 * T].sum() > allowed * mass.sum():
-                raise AWError(
-                    f"The {role} {getattr(self.model, role)} blows up at t = "
-                    f"{round(pole / T, 6) * T:.6g}, too fast for its integral to be followed. "
-                    "Keep it finite there, or end before that time."
-                )
+        # A Brownian bridge has a pole at T, and no path feels it.
+        allowed = 0.5 if pole > (1 - 1e-8) * self.horizon else 0.05
+        variance = Call("^", (self.diffusion.expr, 2.0))
+        for role, formula in (("drift", self.drift.expr), ("diffusion", variance)):
+            what = f"{role} {getattr(self.model, role)}"
+            self.timeline.check_pole(pole, what, formula, allowed, x=self.model.x0)
 
     @cached_property
     def sample_times(self) -> Array:

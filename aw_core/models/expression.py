@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -88,6 +89,20 @@ def walk(expr: Expr) -> Iterator[Expr]:
 def names(expr: Expr) -> tuple[str, ...]:
     """The names in a tree, in order of first appearance."""
     return tuple(dict.fromkeys(node for node in walk(expr) if isinstance(node, str)))
+
+
+def larger_than(expr: Expr, nodes: int) -> bool:
+    """Whether a tree has more nodes than this. A huge one is not walked to its end."""
+    return next(islice(walk(expr), nodes, None), None) is not None
+
+
+def switches(expr: Expr, *variables: str) -> list[Call]:
+    """The operations in a tree that jump, and that one of `variables` can throw."""
+    return [
+        node
+        for node in walk(expr)
+        if isinstance(node, Call) and node.op in SWITCHES and set(variables) & set(names(node))
+    ]
 
 
 def has_switch(expr: Expr) -> bool:

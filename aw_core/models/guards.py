@@ -7,9 +7,8 @@ NumPy, the analysis and the kernel agree without knowing of it.
 
 from collections.abc import Collection, Iterator
 from functools import reduce
-from itertools import islice
 
-from aw_core.models.expression import COMPARISONS, Call, Expr, names, substitute, walk
+from aw_core.models.expression import COMPARISONS, Call, Expr, larger_than, names, substitute, walk
 
 _DEFINED_AT = {
     "sqrt": 1.0, "log": 1.0, "^": 1.0, "/": 1.0, "asin": 0.5, "acos": 0.5, "atanh": 0.5,
@@ -82,7 +81,7 @@ def _joined(
 
 
 def _is_small(expr: Expr) -> bool:
-    return next(islice(walk(expr), _LARGEST_GUARD, None), None) is None
+    return not larger_than(expr, _LARGEST_GUARD)
 
 
 def _indicators(expr: Expr) -> Iterator[Expr]:

@@ -6,13 +6,13 @@ import re
 import unicodedata
 from collections.abc import Collection
 from functools import lru_cache, reduce
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from lark import Lark, Token, Tree, UnexpectedToken
 
 from aw_core.errors import FormulaError
 from aw_core.models.derived import DERIVED, power, root
-from aw_core.models.expression import Call, Expr, names, substitute, walk
+from aw_core.models.expression import Call, Expr, larger_than, names, substitute
 from aw_core.models.guards import guarded, is_indicator
 from aw_core.models.tokens import tokenise
 from aw_core.models.vocabulary import FUNCTIONS, NAME, RECIPROCALS, spelled_out
@@ -217,7 +217,7 @@ class _Reader:
         return self.bounded(build(*operands), name)
 
     def bounded(self, expr: Expr, place: Token) -> Expr:
-        if next(islice(walk(expr), _MAX_NODES, None), None) is not None:
+        if larger_than(expr, _MAX_NODES):
             raise self.error("These functions are nested too deeply. Simplify.", place)
         return expr
 

@@ -90,6 +90,28 @@ class Timeline:
             nodes = np.union1d(nodes, _middles(nodes)[long])
         return nodes
 
+    @property
+    def pole(self) -> float | None:
+        """The time at which a formula may blow up, if the steps all but vanish at one."""
+        if self.sizes.min() > 1e-9 * self.times[-1]:
+            return None
+        return float(self.times[self.sizes.argmin()])
+
+    def check_pole(
+        self, pole: float, what: str, formula: Expr, allowed: float = 0.05, **state: float
+    ) -> None:
+        """Refuse a formula with more than the `allowed` share of its integral over t at a pole."""
+        T, nodes = self.times[-1], self.nodes(1)
+        middles = _middles(nodes)
+        with np.errstate(all="ignore"):
+            size = np.abs(evaluate(formula, t=middles, **state))
+            mass = np.nan_to_num(size * np.diff(nodes), posinf=0.0)
+        if mass[np.abs(middles - pole) < 1e-8 * T].sum() > allowed * mass.sum():
+            raise AWError(
+                f"The {what} blows up at t = {round(pole / T, 6) * T:.6g}, too fast for its "
+                "integral to be followed. Keep it finite there, or end before that time."
+            )
+
     def followed_by(self, steps: int) -> bool:
         """Whether an even grid does all that is asked."""
         try:
@@ -112,6 +134,11 @@ def timeline(formulas: Iterable[Expr], horizon: float, x: float) -> Timeline:
         for node in _bends(formula)
     ]
     return Timeline.merged(found or [steady(horizon)])
+
+
+def divided(times: Array, parts: int) -> Array:
+    """Each step cut into equal parts, so that a refinement leaves no step as it was."""
+    return np.interp(np.arange((len(times) - 1) * parts + 1) / parts, np.arange(len(times)), times)
 
 
 def _bends(expr: Expr) -> Iterator[Call]:

@@ -1,6 +1,6 @@
 """Cells of text, which remember their rows. Arrow holds them, so that a million are quick."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from aw_core.errors import AWError
 from aw_core.reading.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, within
-from aw_core.reading.wording import quoted
+from aw_core.reading.wording import counted, quoted
 
 Mask = NDArray[np.bool_]
 Integers = NDArray[np.int64]
@@ -92,6 +92,19 @@ class Table:
 
     def row(self, index: int) -> list[str]:
         return list(self.texts.slice(self.starts[index], self.widths[index]).to_pylist())
+
+    def quote(self, index: int) -> str:
+        """A row, for a note or an error."""
+        return quoted(" ".join(filter(None, self.row(index))))
+
+    def skipped(self, titles: int, stop: int) -> Iterator[str]:
+        """Notes on leaving out so many rows of `titles`, and all rows from `stop` on."""
+        if titles > 0:
+            rows = counted(titles, "row")
+            yield f"Skipped {rows} of titles. The file begins with {self.quote(0)}."
+        if stop < len(self):
+            rows = counted(len(self) - stop, "row")
+            yield f"Skipped {rows} below the data, from row {self.rows[stop]}: {self.quote(stop)}."
 
     def column(self, index: int, name: str = "") -> Cells:
         """A column, with empty cells where a row is too short."""

@@ -58,12 +58,8 @@ def to_grid(table: Table, notes: list[str]) -> Grid:
         headed = table.separator not in (SPACES, GAPS)
         width = int(table.extents[start - 1]) if headed else width
     first = start - headed
-    if first:
-        text = quoted(" ".join(filter(None, table.row(0))))
-        notes.append(f"Skipped {counted(first, 'row')} of titles. The file begins with {text}.")
-    if stop < len(table):
-        rows, text = counted(len(table) - stop, "row"), " ".join(filter(None, table.row(stop)))
-        notes.append(f"Skipped {rows} below the data, from row {table.rows[stop]}: {quoted(text)}.")
+    notes += table.skipped(first, stop)
+
     body = table.take(slice(start, stop))
     if (ragged := (body.extents > width) | (body.widths < width)).any():
         row = int(ragged.argmax())
@@ -116,6 +112,6 @@ def _span(table: Table) -> tuple[int, int, int]:
     start, stop = int(found[0]), int(found[-1]) + 1
     if (inside := ~numeric[start:stop]).any():
         row = start + int(inside.argmax())
-        text = quoted(" ".join(filter(None, table.row(row))))
+        text = table.quote(row)
         raise AWError(f"Row {table.rows[row]}, {text}, is not a row of values. Remove or mend it.")
     return start, stop, width

@@ -54,13 +54,8 @@ def find_layout(table: Table, notes: list[str]) -> Layout:
     body = table.take(slice(start, stop))
     above = [table.row(i) for i in range(max(0, start - _EDGE), start)]
     header, used = find_header(above, body, key)
-    if start > used:
-        rows, text = counted(start - used, "row"), quoted(" ".join(filter(None, table.row(0))))
-        notes.append(f"Skipped {rows} of titles. The file begins with {text}.")
-    if stop < len(table):
-        text = quoted(" ".join(filter(None, table.row(stop))))
-        rows = counted(len(table) - stop, "row")
-        notes.append(f"Skipped {rows} below the data, from row {table.rows[stop]}: {text}.")
+    notes += table.skipped(start - used, stop)
+
     odd = np.flatnonzero(~data[start:stop])[:_EDGE]
     check_upright(body, header)
     check_one_table(body, header, odd)

@@ -34,7 +34,7 @@ def check_one_table(body: Table, header: list[str], odd: Integers) -> None:
         if body.row(i) != header and (i + 1 in wordy or (after_gap and body.extents[i] > 1)):
             raise AWError(
                 f"In row {body.rows[i]}, a second table seems to begin: "
-                f"{quoted(' '.join(filter(None, body.row(i))))}. Keep one table in the file."
+                f"{body.quote(i)}. Keep one table in the file."
             )
 
 

@@ -32,10 +32,9 @@ def timeline_of(running: Expr, first: Dynamics, second: Dynamics) -> Timeline:
         timeline([substitute(running, {"y": Call("+", ("x", y - x))}), *weights], first.horizon, x)
         for x, y in (start, *nearby)
     )
-    if found.sizes.min() <= 1e-9 * first.horizon:
-        pole = float(found.times[found.sizes.argmin()])
+    if (pole := found.pole) is not None:
         for x, y in [start] if pole < 1e-8 * first.horizon else nearby:
-            _check_pole(substitute(running, {"x": x, "y": y}), found.nodes(1), pole)
+            found.check_pole(pole, "running cost", substitute(running, {"x": x, "y": y}))
     return found
 
 
@@ -46,17 +45,6 @@ def _parts_in_time(formula: Expr) -> list[Expr]:
     if names(formula) == ("t",):
         return [formula]
     return [part for arg in formula.args for part in _parts_in_time(arg)]
-
-
-def _check_pole(running: Expr, nodes: Array, pole: float) -> None:
-    """Refuse a cost that has much of its integral over t within an instant."""
-    T, middles = nodes[-1], (nodes[:-1] + nodes[1:]) / 2
-    mass = np.nan_to_num(np.abs(evaluate(running, t=middles)), posinf=0.0) * np.diff(nodes)
-    if mass[np.abs(middles - pole) < 1e-8 * T].sum() > 0.05 * mass.sum():
-        raise AWError(
-            f"The running cost blows up at t = {round(pole / T, 6) * T:.6g}, too fast for its "
-            "integral to be followed. Keep it finite there, or end before that time."
-        )
 
 
 def integrand(cost: Cost, tracks: Sequence[Track]) -> Integrand:

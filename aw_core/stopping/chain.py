@@ -7,7 +7,7 @@ import numpy as np
 
 from aw_core.errors import AWError
 from aw_core.models.dynamics import Dynamics
-from aw_core.models.expression import SWITCHES, Array, Call, Expr, call, evaluate, names, walk
+from aw_core.models.expression import Array, Expr, call, evaluate, switches
 from aw_core.stopping.frame import Frame
 
 _GAUSS = 0.5 - 12**-0.5, 0.5 + 12**-0.5
@@ -104,12 +104,9 @@ def _at_nodes(expr: Expr, t: Array, x: Array, power: int = 1) -> Array:
     A variance takes the harmonic mean, `power` = −1, since time spent goes as its reciprocal.
     """
     values = evaluate(expr, x=x, t=t)
-    switches = [
-        n for n in walk(expr) if isinstance(n, Call) and n.op in SWITCHES and "x" in names(n)
-    ]
-    if switches:
+    if jumps := switches(expr, "x"):
         edges = np.c_[x[:, :1], (x[:, :-1] + x[:, 1:]) / 2, x[:, -1:]]
-        split = np.any([np.diff(evaluate(s, x=edges, t=t)) != 0 for s in switches], axis=0)
+        split = np.any([np.diff(evaluate(s, x=edges, t=t)) != 0 for s in jumps], axis=0)
         left, width, when = (
             np.broadcast_to(part, values.shape)[split][:, None]
             for part in (edges[:, :-1], np.diff(edges), t)

@@ -14,6 +14,7 @@ from aw_core.errors import AWError
 from aw_core.models.dynamics import Dynamics, dynamics
 from aw_core.models.expression import Array, Expr, call
 from aw_core.models.sde import SDE, require_model
+from aw_core.models.timeline import divided
 from aw_core.progress import Progress
 from aw_core.simulation.lattice import pilot
 from aw_core.simulation.paths import simulate
@@ -97,16 +98,11 @@ def optimal_stopping(
     return Stopping(sign * value + 0.0, error, lipschitz_constant(f), fine)
 
 
-def _divided(times: Array, parts: int) -> Array:
-    """Each step cut into equal parts, so that a refinement leaves no step as it was."""
-    return np.interp(np.arange((len(times) - 1) * parts + 1) / parts, np.arange(len(times)), times)
-
-
 def _without_noise(known: Dynamics, f: Expr, level: float, resolution: int) -> Iterator[Solution]:
     exact = flow(known)
     for parts in _REACHES:
         if exact:
-            times = _divided(known.timeline.nodes(resolution), 16 * parts)
+            times = divided(known.timeline.nodes(resolution), 16 * parts)
             path = exact(times)
         else:
             steps = 16 * parts * resolution
@@ -139,7 +135,7 @@ def _with_noise(
         )
 
     for parts, reach in _REACHES.items():
-        chain = Chain(known, around, level, _divided(times, parts), cells * parts, widening * reach)
+        chain = Chain(known, around, level, divided(times, parts), cells * parts, widening * reach)
         shown = progress if parts == max(_REACHES) else None
         if slope is None:
             accrued = induction.integrals(paths - level, np.linspace(0, known.horizon, len(paths)))

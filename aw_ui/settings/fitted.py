@@ -38,10 +38,9 @@ class Fitted:
     @classmethod
     def of(cls, region: Region) -> "Fitted":
         """With digits enough that no rounding moves the fit by a hundredth of a standard error."""
-        count, params = len(region.names), region.model.params
-        lower = [row + (0.0,) * (count - len(row)) for row in region.factor]
+        params = region.model.params
         # With the others held, a parameter's error may be far below its standard error.
-        errors = 1 / np.hypot.reduce(np.linalg.inv(lower), axis=0, initial=0.0)
+        errors = 1 / np.hypot.reduce(np.linalg.inv(region.axes), axis=0, initial=0.0)
         entries = []
         for name, log, row, error in zip(
             region.names, region.logarithmic, region.factor, errors.tolist(), strict=True

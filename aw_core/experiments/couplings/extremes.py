@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aw_core import bicausal_value
+from aw_core.control.theorem import COUPLINGS, best_constant
 from aw_core.distance.settings import Settings
 from aw_core.distance.values import quick_values
 from aw_core.errors import Unsolvable
 from aw_core.models.cost import FormulaCost
 from aw_core.models.cost_formulas import read_cost
-from aw_core.models.cost_verdict import CostVerdict, judge_cost
-from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.cost_verdict import judge_cost
+from aw_core.models.dynamics import dynamics
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
-from aw_core.models.verdict import verdict
 from aw_core.progress import Progress, part
 
 CONSTANT = {"synchronous": 1.0, "independent": 0.0, "mirror": -1.0}
@@ -107,7 +107,8 @@ def value_range(
 
     ends = []
     for done, sense in enumerate(("min", "max"), start=1):
-        known = _known_best(models, shape, sense)
+        rho, _ = best_constant(*models, shape, least=sense == "min")
+        known = COUPLINGS.get(rho)
         name = known or (min if sense == "min" else max)(marks, key=marks.__getitem__)
         simulated = Extreme(*marks[name], name, _constant(CONSTANT[name]), bool(known), True)
         budget = _SPARING if known else _BUDGET
@@ -122,17 +123,6 @@ def value_range(
     marks |= {end.coupling: Mark(end.value, end.error) for end in ends if end.coupling in marks}
     notes = tuple(dict.fromkeys(note for run in runs for note in run.notes))
     return ValueRange(least, largest, marks, shape.summary, notes)
-
-
-def _known_best(models: tuple[Dynamics, Dynamics], shape: CostVerdict, sense: str) -> str:
-    """The constant coupling that is shown to be best, if one is."""
-    if any(known.diffusion.expr == 0.0 for known in models):
-        return "synchronous"  # With one noise or none, all couplings are the same.
-    covered = all(verdict(known.model, known.horizon).covered for known in models)
-    if not (covered and shape.regular and (shape.submodular or shape.supermodular)):
-        return ""
-    together = shape.submodular if sense == "min" else shape.supermodular
-    return "synchronous" if together else "mirror"
 
 
 def _constant(rho: float) -> Correlation:

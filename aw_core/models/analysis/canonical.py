@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 from aw_core.models.analysis.intervals import ROUNDING
 from aw_core.models.calculus import derivative
-from aw_core.models.expression import SWITCHES, Call, Expr, call, names, walk
+from aw_core.models.expression import Call, Expr, call
 
 _MAX_DEGREE = 12
 
@@ -70,13 +70,6 @@ def canonical(expr: Expr) -> Expr:
 def slope(expr: Expr) -> Expr:
     """The derivative in x, in the analysis's operations."""
     return canonical(derivative(expr))
-
-
-def switches_in_x(expr: Expr) -> bool:
-    """Whether a formula holds a switch that x can throw, and not t alone."""
-    return any(
-        isinstance(node, Call) and node.op in SWITCHES and "x" in names(node) for node in walk(expr)
-    )
 
 
 def factors(expr: Expr) -> list[Expr]:

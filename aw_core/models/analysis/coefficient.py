@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from aw_core.models.analysis.canonical import canonical, factors, slope, switches_in_x
+from aw_core.models.analysis.canonical import canonical, factors, slope
 from aw_core.models.analysis.germs import LINEAR, ONE, Approach, Germ, Scale, at_most, germ, limits
 from aw_core.models.analysis.intervals import LINE, ROUNDING, Interval, enclose
 from aw_core.models.analysis.pieces import Piece, pieces
@@ -22,6 +22,7 @@ from aw_core.models.expression import (
     has_switch,
     names,
     substitute,
+    switches,
 )
 
 
@@ -176,7 +177,7 @@ class Coefficient:
 
     def located(self, states: Interval) -> bool | None:
         """Every discontinuity in x is at one of the `cuts`, so there are finitely many."""
-        smooth = not any(switches_in_x(p.expr) or not p.safe for p in self._overlapping(states))
+        smooth = not any(switches(p.expr, "x") or not p.safe for p in self._overlapping(states))
         near = [limits(end.value) for end in self._ends(states) if not end.far]
         settled = not self.timeless or all(low == high for low, high in near)
         return (smooth and settled) or None
@@ -196,7 +197,7 @@ class Coefficient:
 
     def continuous_in_x(self, states: Interval) -> bool | None:
         """Continuous in x at each t, given that it is defined."""
-        if not switches_in_x(self.expr):
+        if not switches(self.expr, "x"):
             return True
         whole = self.continuous(states)
         if whole is not None or not isinstance(self.expr, Call) or self.expr.op in SWITCHES:

@@ -6,14 +6,13 @@ products, powers and logarithms are first written in the form that shows the mos
 
 from collections import Counter
 from functools import lru_cache, reduce
-from itertools import islice
 from typing import NamedTuple
 
 from aw_core.models.analysis import shapes
 from aw_core.models.analysis.canonical import canonical, factors
 from aw_core.models.analysis.intervals import ROUNDING, Interval
 from aw_core.models.analysis.shapes import ONE, UPWARDS, Shape
-from aw_core.models.expression import Call, Expr, call, walk
+from aw_core.models.expression import Call, Expr, call, larger_than
 
 _MAX_NODES = 4000
 """The canonical form of nested functions doubles with each. Past this size nothing is shown."""
@@ -29,7 +28,7 @@ class Box(NamedTuple):
 
 def too_large(expr: Expr) -> bool:
     """Whether the analysis of a formula would be slow."""
-    return next(islice(walk(canonical(expr)), _MAX_NODES, None), None) is not None
+    return larger_than(canonical(expr), _MAX_NODES)
 
 
 def shape_of(expr: Expr, box: Box) -> Shape:

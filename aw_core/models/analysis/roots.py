@@ -4,11 +4,11 @@ import math
 from functools import reduce
 from itertools import pairwise
 
-from aw_core.models.analysis.canonical import minus, polynomial, slope, switches_in_x
+from aw_core.models.analysis.canonical import minus, polynomial, slope
 from aw_core.models.analysis.germs import Approach, germ, limits
 from aw_core.models.analysis.intervals import ROUNDING, Interval, enclose
 from aw_core.models.analysis.units import unit
-from aw_core.models.expression import Call, Expr, call, evaluate, names, walk
+from aw_core.models.expression import Call, Expr, call, evaluate, names, switches, walk
 
 _MAX_NODES = 200
 """Derivatives grow fast. Past this size the search gives up, so that it stays quick."""
@@ -59,7 +59,7 @@ def _candidates(expr: Expr, span: Interval, horizon: float, retries: int) -> lis
         return [0.0]
     if bounds(expr).sign:
         return []
-    if not isinstance(expr, Call) or switches_in_x(expr):
+    if not isinstance(expr, Call) or switches(expr, "x"):
         return None
     u, v = expr.args[0], expr.args[-1]
     match expr.op:

@@ -10,10 +10,9 @@ A running cost takes the place of the drift, and has no diffusion.
 
 import zlib
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
-import numba
 import numpy as np
 
 from aw_core.models.expression import OPERATIONS, Expr
@@ -74,7 +73,7 @@ def _build() -> Any:
     scope = {**vars(kernel), **vars(vector_math), "np": np, "offset": offset}
     # Numba caches on disk only what belongs to a file.
     exec(compile(source, __file__, "exec"), scope)
-    return jit._cached(partial(numba.cfunc, jit.COEFFICIENTS, **jit.OPTIONS), scope[name])
+    return jit.callback(scope[name], jit.COEFFICIENTS, cache=True)
 
 
 coefficients = _build()
