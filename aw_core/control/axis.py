@@ -42,8 +42,12 @@ class Axis:
         from scipy.interpolate import PchipInterpolator
 
         self.states, self.start = known.states, known.model.x0
-        table = lamperti(known, steepest=4 / math.sqrt(known.horizon))
         low, high = min(one.low for one in visited), max(one.high for one in visited)
+        x = np.linspace(low, high, 257)
+        noise = np.nan_to_num(np.abs(known.sample(known.diffusion.expr, x)), posinf=0.0)
+        # The bound on σ/|x| must not act where paths go, or the nodes would be uneven there.
+        met = float((noise / (np.abs(x) + known.extent)).max())
+        table = lamperti(known, steepest=max(4 / math.sqrt(known.horizon), 1.1 * met))
         self._limits = table.y[0], table.y[-1]
         ends = zip(table.x[[0, -1]], self.states, strict=True)
         # The table stops just short of an edge, and also wherever else the noise dies.

@@ -12,6 +12,7 @@ import numpy as np
 from aw_core.control.axis import Axis, visited_by
 from aw_core.control.policy import Policy
 from aw_core.errors import AWError, Unsolvable
+from aw_core.models.analysis.canonical import canonical, factors
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import Array, Expr, call, evaluate, names
 from aw_core.models.timeline import Timeline, divided
@@ -52,7 +53,8 @@ class Equation:
         if not all(one.random for one in visited):
             raise Unsolvable("one model has no noise, so there is nothing to couple")
         # On one axis the line x = y, where costs have their kinks, runs through the nodes.
-        self.shared = mu.diffusion.expr == nu.diffusion.expr and mu.states == nu.states
+        alike = mu.diffusion.expr == nu.diffusion.expr and mu.states == nu.states
+        self.shared = alike and _keeps_its_shape(mu.diffusion.expr)
         if self.shared:
             self.axes = (Axis(mu, visited, REFERENCE),) * 2
         else:
@@ -181,6 +183,11 @@ class Equation:
         near = np.arange(4) + np.clip(first, 0, len(y) - 4)
         offsets = (y[near] - y0) / np.ptp(y[near])
         return float(np.polyfit(offsets, values[i, near], 3)[-1])
+
+
+def _keeps_its_shape(diffusion: Expr) -> bool:
+    """Whether σ is a function of t times one of x. Otherwise no axis is even at all times."""
+    return not any({"t", "x"} <= set(names(factor)) for factor in factors(canonical(diffusion)))
 
 
 def _sag(cost: Expr, t: float, x: Array, y: Array) -> Array:

@@ -144,3 +144,25 @@ def test_where_the_equation_fails_the_value_is_called_a_bound():
 def test_a_bad_request_is_refused(problem, words, method):
     with pytest.raises(AWError, match=words):
         bicausal_value(BROWNIAN, SDE("0", "2"), **problem, method=method)
+
+
+@pytest.mark.parametrize("T", [25, 40, 100])
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_the_equation_holds_over_many_reversion_times(T, unit):
+    # On one noise the gap is unit·exp(−t).
+    mu, nu = (SDE("-x", repr(unit), x0) for x0 in (0, unit))
+    low, high = bicausal_value(mu, nu, "(x - y)^2", T=T, method="pde").interval
+    assert low <= unit**2 / 2 <= high < 1.01 * low
+
+
+@pytest.mark.parametrize("sense", ["min", "max"])
+@pytest.mark.parametrize("diffusion", ["1 + 0.8*(t > 0.5)*tanh(x)", "1 + 0.5*sin(x + 3t)"])
+def test_the_equation_holds_for_a_diffusion_that_changes_its_shape(diffusion, sense):
+    mu, nu = (SDE("-x", diffusion, x0) for x0 in (0, 1))
+    solved, simulated = (
+        bicausal_value(mu, nu, "(x - y)^2", sense=sense, T=2, method=method, rtol=0.01)
+        for method in ("pde", "simulation")
+    )
+    # The simulation's whole width is about four standard errors.
+    allowed = np.ptp(solved.interval) / 2 + np.ptp(simulated.interval)
+    assert abs(solved.value - simulated.value) < allowed < 0.05 * solved.value
