@@ -10,6 +10,7 @@ from typing import cast
 
 import numpy as np
 
+from aw_core.errors import AWError
 from aw_core.models.calculus import derivative
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import Array, evaluate
@@ -70,6 +71,8 @@ def frames(known: Dynamics, paths: Array) -> list[Frame]:
     # A path on an edge says little of the spread: in y, the edge may be ever so far away.
     inside = np.r_[0.0, y[(y > transform.y[0]) & (y < transform.y[-1])]]
     y = np.clip(y, inside.min() - np.ptp(inside), inside.max() + np.ptp(inside))
+    if not y.std(axis=1).any():
+        raise over_too_soon(known)
     mean, widths = y.mean(axis=1), _smoothed(y.std(axis=1))
     scores = (y - mean[:, None]) / widths[:, None]
 
@@ -97,6 +100,14 @@ def frames(known: Dynamics, paths: Array) -> list[Frame]:
     average = cast(Path, partial(np.interp, xp=times, fp=transform.inverse(mean)))
     exact = flow(known) if known.drift.timeless else exact
     return [around(centre) for centre in (exact, average) if centre]
+
+
+def over_too_soon(known: Dynamics) -> AWError:
+    """The refusal of a model whose noise has come and gone before the pilot's second time."""
+    return AWError(
+        f"The paths are absorbed within a tiny share of T = {known.horizon:g}, too soon for the "
+        "grid to follow them. Shorten the horizon T."
+    )
 
 
 def _smoothed(spread: Array) -> Array:

@@ -135,7 +135,9 @@ def _integral_grid(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, Array]
     """A typical value of the integral at each time, and the nodes around it."""
     median = np.median(accrued[:, :255], axis=1)
     spread = accrued - median[:, None]
-    width = float(np.quantile(np.abs(spread[::16]), 0.5, axis=1).max())
+    # What happens between two of the pilot's times is unknown, and may be all that happens.
+    blur = float(np.abs(np.diff(median, 2)).max())
+    width = max(float(np.quantile(np.abs(spread[::16]), 0.5, axis=1).max()), blur / 2)
     if abs(spread[-1].mean()) < width / 2:
         centres = chain.survey()[0]
     else:  # The mean lies far out in a heavy tail.
@@ -146,7 +148,7 @@ def _integral_grid(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, Array]
     furthest = np.ptp(accrued[-1]) * (1e9 if lipschitz_constant(f) is None else 4)
     least = 1e-12 * np.abs(median).max() + 1e-6 * np.ptp(spread)
     low, high = (
-        side * chain.reach * max(seen, min(side * end * chain.times[-1] / 8, furthest), least)
+        side * chain.reach * max(seen, blur, min(side * end * chain.times[-1] / 8, furthest), least)
         for side, seen, end in ((-1, -spread.min(), x[0]), (1, spread.max(), x[-1]))
     )
     floor, ceiling = _possible(chain.known, chain.level, chain.times)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from aw_core import checks
 from aw_core.errors import AWError
 from aw_core.models.dynamics import Dynamics, dynamics
-from aw_core.models.expression import Array, Expr, call
+from aw_core.models.expression import Array, Expr, call, evaluate
 from aw_core.models.sde import SDE, require_model
 from aw_core.models.timeline import divided
 from aw_core.progress import Progress
@@ -21,7 +21,7 @@ from aw_core.simulation.paths import simulate
 from aw_core.stopping import induction
 from aw_core.stopping.chain import Chain
 from aw_core.stopping.flow import flow
-from aw_core.stopping.frame import frames
+from aw_core.stopping.frame import frames, over_too_soon
 from aw_core.stopping.induction import Solution
 from aw_core.stopping.rewards import constant_slope, lipschitz_constant, reward, rewards_at
 
@@ -85,6 +85,11 @@ def optimal_stopping(
     gain, paths = call("*", float(sign), f), pilot(known)
     at_once = float(rewards_at(gain, np.zeros(1))[0])
     if np.ptp(paths, axis=1).max() <= _FAINTEST * np.abs(paths).max():
+        first_shock = evaluate(known.diffusion.expr, x=model.x0, t=0.0) * math.sqrt(
+            known.horizon / len(paths)
+        )
+        if abs(first_shock) > 1e4 * _FAINTEST * np.abs(paths).max():
+            raise over_too_soon(known)
         rough, coarse, fine = _without_noise(known, gain, level, resolution)
     else:
         rough, coarse, fine = _with_noise(known, gain, level, paths, resolution, progress)

@@ -151,3 +151,23 @@ def test_presets_are_lipschitz_unless_they_say_otherwise():
 def test_refusals(model, arguments, message):
     with pytest.raises(AWError, match=message):
         optimal_stopping(model, **arguments)
+
+
+@pytest.mark.parametrize("T", [500, 1000])
+def test_paths_that_are_absorbed_early_in_a_long_horizon(T):
+    # X ≥ 0, so it is best never to stop, and the value solves CIR's Riccati equation.
+    found = optimal_stopping(SDE("-x", "sqrt(x)", 1), "exp(-a)", T=T, sense="min")
+    assert abs(found.value - np.exp(1 - np.sqrt(3))) < found.error < 0.05
+
+
+@pytest.mark.parametrize(
+    ("model", "T"),
+    [
+        (SDE("-x", "sqrt(x)", 1), 2000),
+        (SDE("-x", "sqrt(x)", 1), 1e5),
+        (SDE("0", "sqrt(x*(1 - x))", 0.5), 1e4),
+    ],
+)
+def test_paths_that_are_absorbed_too_early_to_follow_are_refused(model, T):
+    with pytest.raises(AWError, match="absorbed within a tiny share"):
+        optimal_stopping(model, "a^2", T=T)
