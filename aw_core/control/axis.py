@@ -27,8 +27,8 @@ class Visited(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def visited_by(known: Dynamics, name: str) -> Visited:
-    paths = pilot(known, name)
+def visited_by(dynamics: Dynamics, name: str) -> Visited:
+    paths = pilot(dynamics, name)
     return Visited(float(paths.min()), float(paths.max()), not is_noiseless(paths))
 
 
@@ -38,20 +38,20 @@ class Axis:
     With even steps in ∫dx/σ, both chains jump equally often, so that they can jump together.
     """
 
-    def __init__(self, known: Dynamics, visited: Sequence[Visited], name: str) -> None:
+    def __init__(self, dynamics: Dynamics, visited: Sequence[Visited], name: str) -> None:
         from scipy.interpolate import PchipInterpolator
 
-        self.states, self.start = known.states, known.model.x0
+        self.states, self.start = dynamics.states, dynamics.model.x0
         low, high = min(one.low for one in visited), max(one.high for one in visited)
         x = np.linspace(low, high, 257)
-        noise = np.nan_to_num(np.abs(known.sample(known.diffusion.expr, x)), posinf=0.0)
+        noise = np.nan_to_num(np.abs(dynamics.sample(dynamics.diffusion.expr, x)), posinf=0.0)
         # The bound on σ/|x| must not act where paths go, or the nodes would be uneven there.
-        met = float((noise / (np.abs(x) + known.extent)).max())
-        table = lamperti(known, steepest=max(4 / math.sqrt(known.horizon), 1.1 * met))
+        met = float((noise / (np.abs(x) + dynamics.extent)).max())
+        table = lamperti(dynamics, steepest=max(4 / math.sqrt(dynamics.horizon), 1.1 * met))
         self._limits = table.y[0], table.y[-1]
         ends = zip(table.x[[0, -1]], self.states, strict=True)
         # The table stops just short of an edge, and also wherever else the noise dies.
-        self._edges = [bool(abs(x - edge) <= 1e-6 * known.extent) for x, edge in ends]
+        self._edges = [bool(abs(x - edge) <= 1e-6 * dynamics.extent) for x, edge in ends]
         inside = (self._edges[0] or table.x[0] < low) and (self._edges[1] or high < table.x[-1])
         self.visited = Interval(float(low), float(high))
         self._visited = table.forward([low, high])

@@ -160,13 +160,14 @@ class Equation:
         """Both chains' rates of going up and down, with a rim, for each span from the last back."""
         try:
             chains = [
-                Lattice(known, nodes) for known, nodes in zip(self.models, (x, y), strict=True)
+                Lattice(dynamics, nodes)
+                for dynamics, nodes in zip(self.models, (x, y), strict=True)
             ]
             for t in (times[:-1] + times[1:])[::-1] / 2:
                 rates = [np.zeros((2, len(nodes) + 2)) for nodes in (x, y)]
                 for rimmed, chain, axis in zip(rates, chains, self.axes, strict=True):
                     rimmed[:, 1:-1] = _calmed(np.maximum(chain.rates(t), 0.0), chain.nodes, axis)
-                if all(known.timeless for known in self.models):
+                if all(dynamics.timeless for dynamics in self.models):
                     yield from repeat(rates, len(times) - 1)
                     return
                 yield rates
@@ -175,7 +176,7 @@ class Equation:
 
     def _at_start(self, values: Array, x: Array, y: Array) -> float:
         """The first start is a node. The second may be interpolated, never across x = y."""
-        x0, y0 = (known.model.x0 for known in self.models)
+        x0, y0 = (dynamics.model.x0 for dynamics in self.models)
         i, j = np.searchsorted(x, x0), int(np.searchsorted(y, y0))
         if (misses := np.abs(y - y0)).min() <= 1e-9 * np.partition(misses, 1)[1]:
             return float(values[i, misses.argmin()])

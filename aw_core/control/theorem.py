@@ -16,8 +16,8 @@ def best_constant(
         return 1, "One model has no noise, so all couplings are the same."
     if not shape.regular or not (shape.submodular or shape.supermodular):
         return 0, shape.summary
-    for name, known in ((REFERENCE, mu), (PERTURBED, nu)):
-        if not (found := verdict(known.model, known.horizon)).covered:
+    for name, dynamics in ((REFERENCE, mu), (PERTURBED, nu)):
+        if not (found := verdict(dynamics.model, dynamics.horizon)).covered:
             return 0, f"{shape.summary} But {name} {found.summary}"
     rho = 1 if (shape.submodular if least else shape.supermodular) else -1
     return rho, f"{shape.summary} By Theorem 6.1 the {COUPLINGS[rho]} coupling is optimal."

@@ -19,7 +19,7 @@ from aw_core.models.analysis.intervals import Interval
 from aw_core.models.cost import FormulaCost
 from aw_core.models.cost_formulas import read_cost
 from aw_core.models.cost_verdict import check_finite, judge_cost
-from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.dynamics import Dynamics, dynamics_of
 from aw_core.models.expression import Array, call
 from aw_core.models.sde import SDE, require_model
 from aw_core.models.verdict import verdict
@@ -95,8 +95,8 @@ def bicausal_value(
         raise AWError(f"method must be one of {', '.join(_METHODS)}, not {reprlib.repr(method)}.")
     T, seed = checks.positive("T", T), checks.seed(seed)
     problem = _Problem(
-        dynamics(require_model("The first model", mu), T),
-        dynamics(require_model("The second model", nu), T),
+        dynamics_of(require_model("The first model", mu), T),
+        dynamics_of(require_model("The second model", nu), T),
         FormulaCost(read_cost(cost, "cost"), read_cost(terminal, "terminal cost")),
         -checks.sense(sense),
         checks.accuracy(rtol),
@@ -121,7 +121,7 @@ def _by_theorem(problem: _Problem) -> tuple[int, str]:
     """The constant correlation that is shown to be best, or 0; and why. Refuses a bad cost."""
     mu, nu, cost, sign, *_ = problem
     T, names = mu.horizon, {REFERENCE: mu, PERTURBED: nu}
-    visited = [Interval(*visited_by(known, name)[:2]) for name, known in names.items()]
+    visited = [Interval(*visited_by(dynamics, name)[:2]) for name, dynamics in names.items()]
     check_finite(cost.running, cost.terminal, mu.states, nu.states, visited[0], visited[1], T)
     shape = judge_cost(cost.running, cost.terminal, mu.states, nu.states, T)
     return best_constant(mu, nu, shape, least=sign > 0)
@@ -173,7 +173,7 @@ def _solved(problem: _Problem, progress: Progress) -> BicausalValue:
         notes.append(
             "The cost is zero on the whole grid. Paths that go further may still add to it."
         )
-    if not all(verdict(known.model, known.horizon).covered for known in (mu, nu)):
+    if not all(verdict(dynamics.model, dynamics.horizon).covered for dynamics in (mu, nu)):
         notes.append("The equation takes for granted that each model has just one solution.")
     return BicausalValue(
         value=value,

@@ -46,15 +46,15 @@ def to_accuracy(
 ) -> Estimate:
     """Add paths and levels until the interval is within `rtol`, or the budget is spent."""
     rtol, budget, seed = checked(rtol, budget, seed)
-    run, power = coarsest_plan(mu, nu, T, scheme), PowerCost(p)
-    size = max(abs(track.model.x0) + track.known.scale for track in run.tracks)
+    plan, power = coarsest_plan(mu, nu, T, scheme), PowerCost(p)
+    size = max(abs(run.model.x0) + run.dynamics.scale for run in plan.runs)
     goal = _DistanceGoal(power, rtol, 1e-13 * size * T ** (1 / p), mu != nu)
-    levels, met = refine(run, power, goal, seed=seed, budget=budget, progress=progress)
+    levels, met = refine(plan, power, goal, seed=seed, budget=budget, progress=progress)
 
-    total, finest = total_of(levels), run.steps << (len(levels) - 1)
+    total, finest = total_of(levels), plan.steps << (len(levels) - 1)
     cost = max(0.0, total.mean)
-    optimal, notes = judge(Plan(run.tracks, finest, finest), 1)
-    notes += thin_sample(run, 1, p, cost, total.stderr, levels[0].moments.count)
+    optimal, notes = judge(Plan(plan.runs, finest, finest), 1)
+    notes += thin_sample(plan, 1, p, cost, total.stderr, levels[0].moments.count)
     if goal.negligible(total) and goal.distinct:
         notes.append("No simulated path tells the two models apart.")
     if not met:
@@ -71,6 +71,6 @@ def to_accuracy(
         notes=tuple(notes),
         steps=levels[-1].steps,
         paths=sum(row.paths for row in rows),
-        schemes=(run.tracks[0].scheme.name, run.tracks[1].scheme.name),
+        schemes=(plan.runs[0].scheme.name, plan.runs[1].scheme.name),
         levels=rows,
     )

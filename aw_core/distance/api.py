@@ -13,7 +13,7 @@ from aw_core.models.cost import PowerCost
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import batches
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 _SIZE = 4096
 
@@ -83,7 +83,7 @@ def aw_sweep(
     """Estimate the distance from `mu` to each of `others`, all on one noise and one grid."""
     if not isinstance(others, Iterable):
         raise AWError("aw_sweep takes a list of models. For a single one, use aw_distance.")
-    p, run = checks.order(p), plan([mu, *others], T, steps, scheme)
-    noise = noise_for(run, paths, seed)
-    results = batches(run.tracks, noise, cost=PowerCost(p), progress=progress)
-    return estimates(run, noise, p, results)
+    p, plan = checks.order(p), make_plan([mu, *others], T, steps, scheme)
+    noise = noise_for(plan, paths, seed)
+    results = batches(plan.runs, noise, cost=PowerCost(p), progress=progress)
+    return estimates(plan, noise, p, results)

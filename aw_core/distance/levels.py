@@ -20,25 +20,25 @@ from aw_core.simulation.planning import Plan
 class Sampler:
     """The samples of one level: costs on the coarsest grid, and corrections on the others."""
 
-    def __init__(self, run: Plan, index: int, cost: Cost, seed: int) -> None:
-        self.run, self.cost, self.index = run, cost, index
-        T = run.tracks[0].known.horizon
-        self.noise = Noise(T, run.steps, 0, seed, stream=index + 1, halvings=index)
-        self.steps = grid_of(run.tracks, self.noise, cost).steps
+    def __init__(self, plan: Plan, index: int, cost: Cost, seed: int) -> None:
+        self.plan, self.cost, self.index = plan, cost, index
+        T = plan.runs[0].dynamics.horizon
+        self.noise = Noise(T, plan.steps, 0, seed, stream=index + 1, halvings=index)
+        self.steps = grid_of(plan.runs, self.noise, cost).steps
         self.work_per_path = self.steps * (3 if index else 2)
         self.moments = Sample(1)
 
     def sample(self, paths: int, progress: Progress) -> None:
-        tracks, cost = self.run.tracks, self.cost
+        runs, cost = self.plan.runs, self.cost
         noise = replace(self.noise, first_path=self.moments.count, paths=paths)
-        fine = batches(tracks, noise, cost=cost, progress=progress)
-        coarse = batches(tracks, replace(noise, halvings=self.index - 1, substeps=2), cost=cost)
+        fine = batches(runs, noise, cost=cost, progress=progress)
+        coarse = batches(runs, replace(noise, halvings=self.index - 1, substeps=2), cost=cost)
         for batch in fine:
             with np.errstate(invalid="ignore", over="ignore"):
                 self.moments.add(batch.costs[1:] - (next(coarse).costs[1:] if self.index else 0))
         finite = math.isfinite(self.mean + self.deviation)
         if isinstance(cost, PowerCost) and not (finite and self.index):
-            check_range(self.run, 1, noise, cost.p, self.mean + self.deviation)
+            check_range(self.plan, 1, noise, cost.p, self.mean + self.deviation)
         elif not finite:
             raise AWError("The spread of the cost overflows. Measure the cost in larger units.")
 

@@ -5,7 +5,7 @@ import numpy as np
 from aw_core.models.expression import Array
 
 
-class Moments:
+class RunningStats:
     """The running mean and spread of several quantities at once."""
 
     def __init__(self, quantities: int) -> None:
@@ -42,7 +42,7 @@ class Moments:
         return self.deviation / float(np.sqrt(self.count))
 
 
-class Sample(Moments):
+class Sample(RunningStats):
     """Moments, with the largest distance of a sample from the mean."""
 
     def __init__(self, quantities: int) -> None:

@@ -21,7 +21,7 @@ from aw_core.models.sde import SDE
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.auto import choose
 from aw_core.simulation.kernel import BLOCK
-from aw_core.simulation.planning import Plan, plan
+from aw_core.simulation.planning import Plan, make_plan
 
 BUDGET = 4_000_000_000
 """The default limit on the work, counted in steps of one path of one model."""
@@ -54,17 +54,16 @@ def checked(rtol: float, budget: float, seed: int) -> tuple[float, float, int]:
 
 
 def refine(
-    run: Plan, cost: Cost, goal: Goal, *, seed: int, budget: float, progress: Progress
+    plan: Plan, cost: Cost, goal: Goal, *, seed: int, budget: float, progress: Progress
 ) -> tuple[list[Sampler], bool]:
     """Add paths and levels until the goal is met or the budget is spent, and say if it was met."""
     # The step at a reached edge has the right mean on any grid, and its fine levels are dear.
     at_edge = any(
-        track.scheme.stepper == "linearised" and reaches_rough_edge(track.known)
-        for track in run.tracks
+        run.scheme.stepper == "linearised" and reaches_rough_edge(run.dynamics) for run in plan.runs
     )
-    count = max(3, 1 + math.ceil(math.log2(_FINE_ENOUGH / Sampler(run, 0, cost, seed).steps)))
+    count = max(3, 1 + math.ceil(math.log2(_FINE_ENOUGH / Sampler(plan, 0, cost, seed).steps)))
     count = 3 if at_edge else count
-    levels = [Sampler(run, index, cost, seed) for index in range(count)]
+    levels = [Sampler(plan, index, cost, seed) for index in range(count)]
     first_work = sum(level.work_per_path for level in levels)
     extra = [BLOCK * int(np.clip(min(budget, 1e7) / (first_work * BLOCK), 1, 8))] * count
     meter = _Meter(progress)
@@ -88,7 +87,7 @@ def refine(
         ]
         # Noise in the corrections looks like bias, so a level is added only once they are sampled.
         settled = all(n <= level.moments.count / 4 for n, level in zip(wanted, levels, strict=True))
-        deeper = Sampler(run, len(levels), cost, seed)
+        deeper = Sampler(plan, len(levels), cost, seed)
         affordable = (
             deeper.steps <= checks.MAX_STEPS
             and meter.spent + BLOCK * deeper.work_per_path <= budget
@@ -118,10 +117,10 @@ def shortfall(reached: str, rtol: float, budget: float) -> str:
 
 
 def step_shift(
-    run: Plan, p: float, seed: int, paths: int, progress: Progress = None
+    plan: Plan, p: float, seed: int, paths: int, progress: Progress = None
 ) -> tuple[float, float]:
     """How much halving the step of a run changes its cost, and the standard error of that."""
-    level = Sampler(run, 1, PowerCost(p), seed)
+    level = Sampler(plan, 1, PowerCost(p), seed)
     level.sample(paths, progress)
     return level.mean, level.stderr
 
@@ -161,13 +160,13 @@ def coarsest_plan(mu: SDE, nu: SDE, T: float, scheme: str) -> Plan:
     the grid that `auto` would take, with its switching times.
     """
     try:
-        run = plan([mu, nu], T, _COARSEST, scheme)
+        plan = make_plan([mu, nu], T, _COARSEST, scheme)
     except StepSizeError as error:
-        run = plan([mu, nu], T, min(2 * error.least_steps, checks.MAX_STEPS // 4), scheme)
-    choices = [choose(track.known, _COARSEST) for track in run.tracks]
-    tracks = [
-        replace(choice.track, scheme=track.scheme, name=track.name, reason=track.reason)
-        for track, choice in zip(run.tracks, choices, strict=True)
+        plan = make_plan([mu, nu], T, min(2 * error.least_steps, checks.MAX_STEPS // 4), scheme)
+    choices = [choose(run.dynamics, _COARSEST) for run in plan.runs]
+    runs = [
+        replace(choice.run, scheme=run.scheme, name=run.name, reason=run.reason)
+        for run, choice in zip(plan.runs, choices, strict=True)
     ]
-    steps = max(run.steps, *(choice.steps for choice in choices))
-    return Plan(tracks, steps, steps)
+    steps = max(plan.steps, *(choice.steps for choice in choices))
+    return Plan(runs, steps, steps)

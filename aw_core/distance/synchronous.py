@@ -9,7 +9,7 @@ import numpy as np
 
 from aw_core import checks
 from aw_core.distance.estimate import Estimate
-from aw_core.distance.moments import Moments
+from aw_core.distance.moments import RunningStats
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
 from aw_core.models.edges import reaches_rough_edge
@@ -22,42 +22,42 @@ from aw_core.simulation.planning import Plan
 _TOO_COARSE = 0.03
 
 
-def noise_for(run: Plan, paths: int, seed: int) -> Noise:
+def noise_for(plan: Plan, paths: int, seed: int) -> Noise:
     """The noise of an estimate, after checking its settings."""
     paths = checks.whole("paths", paths, 2, checks.MAX_PATHS)
-    return Noise(run.tracks[0].known.horizon, run.steps, paths, checks.seed(seed))
+    return Noise(plan.runs[0].dynamics.horizon, plan.steps, paths, checks.seed(seed))
 
 
-def estimates(run: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> list[Estimate]:
-    """The distance from the first track to each of the others, from the batches of a run."""
-    moments = Moments(len(run.tracks))
+def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> list[Estimate]:
+    """The distance from the first run to each of the others, from the batches of a run."""
+    moments = RunningStats(len(plan.runs))
     first: list[Array] = []
     checked = min(noise.paths, max(BLOCK, noise.paths // 8))
     for batch in results:
         if moments.count < checked:
             first.append(batch.costs[:, : checked - moments.count])
         moments.add(batch.costs)
-    shifts = _step_errors(run, noise, p, np.hstack(first))
+    shifts = _step_errors(plan, noise, p, np.hstack(first))
 
     found = []
     for i, (cost, stderr) in enumerate(zip(moments.mean, moments.stderr, strict=True)):
         if not i:
             continue
-        check_range(run, i, noise, p, cost + stderr)
-        optimal, notes = judge(run, i)
-        steppers = run.tracks[0].scheme.stepper, run.tracks[i].scheme.stepper
+        check_range(plan, i, noise, p, cost + stderr)
+        optimal, notes = judge(plan, i)
+        steppers = plan.runs[0].scheme.stepper, plan.runs[i].scheme.stepper
         if shifts[i] > max(_TOO_COARSE * cost, stderr):
             notes.append(
                 "The grid is too coarse for this distance: half as many steps change the cost by "
                 f"{min(shifts[i] / max(cost, 1e-300), 9.99):.0%} or more. Use more steps, or ask "
                 "for an accuracy with rtol."
             )
-        if run.tracks[0].scheme != run.tracks[i].scheme and "implicit" in steppers:
+        if plan.runs[0].scheme != plan.runs[i].scheme and "implicit" in steppers:
             notes.append(
                 "The two schemes differ, so their step errors do not cancel. For a small "
                 "distance, name one scheme for both, or ask for an accuracy with rtol."
             )
-        notes += thin_sample(run, i, p, cost, stderr, noise.paths)
+        notes += thin_sample(plan, i, p, cost, stderr, noise.paths)
         found.append(
             Estimate(
                 cost=float(cost),
@@ -67,29 +67,29 @@ def estimates(run: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> li
                 notes=tuple(notes),
                 steps=noise.steps,
                 paths=noise.paths,
-                schemes=(run.tracks[0].scheme.name, run.tracks[i].scheme.name),
+                schemes=(plan.runs[0].scheme.name, plan.runs[i].scheme.name),
             )
         )
     return found
 
 
-def _step_errors(run: Plan, noise: Noise, p: float, costs: Array) -> Array:
+def _step_errors(plan: Plan, noise: Noise, p: float, costs: Array) -> Array:
     """How far the first paths' `costs` surely move on a grid half as fine. Only `auto` looks."""
-    moments = Moments(len(costs))
-    if run.tracks[0].reason and noise.steps % 2 == 0:
+    moments = RunningStats(len(costs))
+    if plan.runs[0].reason and noise.steps % 2 == 0:
         coarse = replace(noise, steps=noise.steps // 2, substeps=2, paths=costs.shape[1])
         with suppress(AWError), np.errstate(invalid="ignore"):
-            again = batches(run.tracks, coarse, cost=PowerCost(p))
+            again = batches(plan.runs, coarse, cost=PowerCost(p))
             moments.add(np.hstack([batch.costs for batch in again]) - costs)
             return np.nan_to_num(np.abs(moments.mean) - 2 * moments.stderr)
     return moments.mean
 
 
 def thin_sample(
-    run: Plan, index: int, p: float, cost: float, stderr: float, paths: int
+    plan: Plan, index: int, p: float, cost: float, stderr: float, paths: int
 ) -> list[str]:
     """A note if so few paths carry a cost that its standard error cannot be trusted."""
-    pair = run.tracks[0].known, run.tracks[index].known
+    pair = plan.runs[0].dynamics, plan.runs[index].dynamics
     # At an edge most pairs merge, and a few part as widely as the paths spread. Those carry the
     # mean gap, and a sample that lacks them shows no sign of it.
     share = PowerCost(p).root(cost / pair[0].horizon) / pair[0].scale
@@ -98,7 +98,7 @@ def thin_sample(
             "Few paths carry this estimate: at an edge that paths reach, a small gap comes from "
             "rare pairs. It may be too low by more than its interval shows. Use more paths."
         ]
-    if stderr and max(known.tail_weight(p) for known in pair) > math.log(paths):
+    if stderr and max(dynamics.tail_weight(p) for dynamics in pair) > math.log(paths):
         return [
             "Few paths carry this estimate: the noise grows with the state, so the cost comes from "
             "rare large paths. It may be far too low. Lower p or T, or use many more paths."
@@ -108,21 +108,21 @@ def thin_sample(
     return []
 
 
-def judge(run: Plan, index: int) -> tuple[bool, list[str]]:
-    """Whether the theorem covers the first track and another, and the notes on that pair."""
-    pair = run.tracks[0], run.tracks[index]
-    verdicts = [(track, verdict(track.model, track.known.horizon)) for track in pair]
+def judge(plan: Plan, index: int) -> tuple[bool, list[str]]:
+    """Whether the theorem covers the first run and another, and the notes on that pair."""
+    pair = plan.runs[0], plan.runs[index]
+    verdicts = [(run, verdict(run.model, run.dynamics.horizon)) for run in pair]
     doubts = [
-        f"The value is an upper bound: {track.name} {found.summary}"
-        for track, found in verdicts
+        f"The value is an upper bound: {run.name} {found.summary}"
+        for run, found in verdicts
         if not found.covered
     ]
-    return not doubts, doubts + run.notes(0, index)
+    return not doubts, doubts + plan.notes(0, index)
 
 
-def check_range(run: Plan, index: int, noise: Noise, p: float, cost: float) -> None:
+def check_range(plan: Plan, index: int, noise: Noise, p: float, cost: float) -> None:
     """Refuse a cost that floating-point numbers cannot hold."""
-    pair = run.tracks[0], run.tracks[index]
+    pair = plan.runs[0], plan.runs[index]
     if not math.isfinite(cost):
         raise AWError(
             f"The cost ∫|X − X̄|^p dt between {pair[0].name} and {pair[1].name} overflows by "

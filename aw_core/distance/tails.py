@@ -14,25 +14,25 @@ from aw_core.simulation.planning import Plan
 _STEEPEST = 64.0  # A cost that grows faster than every power counts as this one.
 
 
-def is_random(run: Plan, cost: FormulaCost) -> bool:
+def is_random(plan: Plan, cost: FormulaCost) -> bool:
     """Whether a cost reads a state that has noise."""
     read = {*names(cost.running), *names(cost.terminal)}
     return any(
-        name in read and track.known.diffusion.expr != 0.0
-        for name, track in zip("xy", run.tracks, strict=False)
+        name in read and run.dynamics.diffusion.expr != 0.0
+        for name, run in zip("xy", plan.runs, strict=False)
     )
 
 
-def tail_notes(run: Plan, cost: FormulaCost, sample: Sample, index: int) -> list[str]:
+def tail_notes(plan: Plan, cost: FormulaCost, sample: Sample, index: int) -> list[str]:
     """A note if the standard error of a sample's quantity `index` cannot be trusted."""
-    if not is_random(run, cost):
+    if not is_random(plan, cost):
         return []
     if not sample.deviation[index]:
         return [
             f"All {sample.count:,} simulated paths have the same cost. If it differs on paths "
             f"rarer than about 1 in {max(1, sample.count // 3):,}, the interval leaves those out."
         ]
-    if _tail_weight(cost, run.tracks[0].known, run.tracks[1].known) > math.log(sample.count):
+    if _tail_weight(cost, plan.runs[0].dynamics, plan.runs[1].dynamics) > math.log(sample.count):
         return [
             "Few paths carry this estimate: the noise grows with the state, so the cost comes from "
             "rare large paths. It may be far off, or the true value infinite. Shorten T, or take a "
@@ -50,8 +50,12 @@ def _tail_weight(cost: FormulaCost, first: Dynamics, second: Dynamics) -> float:
     """The larger `tail_weight` of the models, at the powers with which the cost grows."""
     pair = first, second
     alone = _power(cost, pair, (1, 0)), _power(cost, pair, (0, 1))
-    together = _power(cost, pair, (1, 1)) if all(known.tail_weight(2) for known in pair) else 0.0
-    return max(known.tail_weight(max(p, together)) for known, p in zip(pair, alone, strict=True))
+    together = (
+        _power(cost, pair, (1, 1)) if all(dynamics.tail_weight(2) for dynamics in pair) else 0.0
+    )
+    return max(
+        dynamics.tail_weight(max(p, together)) for dynamics, p in zip(pair, alone, strict=True)
+    )
 
 
 def _power(cost: FormulaCost, pair: tuple[Dynamics, Dynamics], moving: tuple[int, int]) -> float:
@@ -60,8 +64,8 @@ def _power(cost: FormulaCost, pair: tuple[Dynamics, Dynamics], moving: tuple[int
     times = pair[0].horizon * np.array([[0.13], [0.59], [0.97]])
     for sides in itertools.product((-2, -1, 1, 2), repeat=2):
         x, y = (
-            np.clip(known.model.x0 + moves * side * known.extent * far, *known.states)
-            for known, moves, side in zip(pair, moving, sides, strict=True)
+            np.clip(dynamics.model.x0 + moves * side * dynamics.extent * far, *dynamics.states)
+            for dynamics, moves, side in zip(pair, moving, sides, strict=True)
         )
         for formula, t in ((cost.running, times), (cost.terminal, [[pair[0].horizon]])):
             near, out = np.abs(evaluate(formula, t=t, x=x, y=y)).max(axis=0).tolist()

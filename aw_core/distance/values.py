@@ -21,7 +21,7 @@ from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import batches, record, spread
 from aw_core.simulation.kernel import BLOCK
-from aw_core.simulation.planning import Plan, plan
+from aw_core.simulation.planning import Plan, make_plan
 
 _SEARCH = 2e7  # The work after which a cost that has never varied is taken as it is.
 _ROUNDING = 1e-13
@@ -54,16 +54,16 @@ def simulated_value(
     against the mean size of the cost instead.
     """
     rtol, budget, seed = checked(rtol, budget, seed)
-    run = _coupled(coarsest_plan(mu, nu, T, "auto"), [rho])
-    goal = _ValueGoal(rtol, *_sizes(run, cost, seed), is_random(run, cost))
-    levels, met = refine(run, cost, goal, seed=seed, budget=budget, progress=progress)
+    plan = _coupled(coarsest_plan(mu, nu, T, "auto"), [rho])
+    goal = _ValueGoal(rtol, *_sizes(plan, cost, seed), is_random(plan, cost))
+    levels, met = refine(plan, cost, goal, seed=seed, budget=budget, progress=progress)
 
-    total, finest = total_of(levels), run.steps << (len(levels) - 1)
+    total, finest = total_of(levels), plan.steps << (len(levels) - 1)
     value, error = total.mean, max(total.reach, goal.rounding)
-    notes = Plan(run.tracks, finest, finest).warnings(0, 1)
+    notes = Plan(plan.runs, finest, finest).warnings(0, 1)
     varied = next((level for level in levels if level.deviation), levels[0])
     if not varied.deviation or varied.deviation > goal.rounding:
-        notes += tail_notes(run, cost, varied.moments, 0)
+        notes += tail_notes(plan, cost, varied.moments, 0)
     if not met:
         reached = f"±{error / abs(value):.2%}" if error < abs(value) else "one that holds zero"
         notes.append(shortfall(reached, rtol, budget))
@@ -81,9 +81,9 @@ def quick_values(
     progress: Progress = None,
 ) -> list[Simulated]:
     """The mean cost at each correlation, on one grid and one noise, with sampling error alone."""
-    run = _coupled(plan([mu, nu], settings.T, settings.steps, settings.scheme), rhos)
-    noise, sample = noise_for(run, settings.paths, settings.seed), Sample(len(run.tracks))
-    for batch in batches(run.tracks, noise, cost=cost, progress=progress):
+    plan = _coupled(make_plan([mu, nu], settings.T, settings.steps, settings.scheme), rhos)
+    noise, sample = noise_for(plan, settings.paths, settings.seed), Sample(len(plan.runs))
+    for batch in batches(plan.runs, noise, cost=cost, progress=progress):
         sample.add(batch.costs)
     if not np.isfinite([sample.mean, sample.stderr]).all():
         raise AWError("The spread of the cost overflows. Measure the cost in larger units.")
@@ -91,20 +91,20 @@ def quick_values(
         Simulated(
             float(sample.mean[i]),
             Z95 * float(sample.stderr[i]),
-            (*run.warnings(0, i), *tail_notes(run, cost, sample, i)),
+            (*plan.warnings(0, i), *tail_notes(plan, cost, sample, i)),
         )
-        for i in range(1, len(run.tracks))
+        for i in range(1, len(plan.runs))
     ]
 
 
-def _coupled(run: Plan, rhos: Iterable[float]) -> Plan:
-    """A pair's plan, with a copy of the second track for each correlation."""
-    first, second = run.tracks
+def _coupled(plan: Plan, rhos: Iterable[float]) -> Plan:
+    """A pair's plan, with a copy of the second run for each correlation."""
+    first, second = plan.runs
     others = [replace(second, rho=checks.real("rho", rho)) for rho in rhos]
-    for track in others:
-        if abs(track.rho) > 1:
-            raise AWError(f"rho is a correlation, so it must be from −1 to 1, not {track.rho:g}.")
-    return run._replace(tracks=[first, *others])
+    for run in others:
+        if abs(run.rho) > 1:
+            raise AWError(f"rho is a correlation, so it must be from −1 to 1, not {run.rho:g}.")
+    return plan._replace(runs=[first, *others])
 
 
 @dataclass(frozen=True)
@@ -129,10 +129,10 @@ class _ValueGoal:
         return self.random and spent < _SEARCH and not levels[0].deviation
 
 
-def _sizes(run: Plan, cost: FormulaCost, seed: int) -> tuple[float, float]:
+def _sizes(plan: Plan, cost: FormulaCost, seed: int) -> tuple[float, float]:
     """From a few paths: the cost's mean size before its signs cancel, and how much is rounding."""
-    noise, marks = noise_for(run, BLOCK, seed), spread(run.steps, 16)
-    x, y = record(run.tracks, noise, marks)
+    noise, marks = noise_for(plan, BLOCK, seed), spread(plan.steps, 16)
+    x, y = record(plan.runs, noise, marks)
     # These times are off the grid, where no pole is likely.
     t = (np.array(marks[1:])[:, None] - 0.382) * noise.h
 

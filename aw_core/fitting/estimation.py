@@ -13,7 +13,7 @@ from aw_core.fitting.newton import Peak, climb
 from aw_core.fitting.observations import Observations
 from aw_core.fitting.roles import Roles
 from aw_core.fitting.search import Point, Search
-from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.dynamics import Dynamics, dynamics_of
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE, written
 
@@ -42,10 +42,12 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
     names = search.free
     logarithmic = [name in search.roles.factors for name in names]
 
-    def known(values: Point) -> Dynamics:
-        return dynamics(replace(model, x0=data.values[0], params=values), float(np.ptp(data.times)))
+    def dynamics(values: Point) -> Dynamics:
+        return dynamics_of(
+            replace(model, x0=data.values[0], params=values), float(np.ptp(data.times))
+        )
 
-    zeros = _zeros(known(start), data, names)
+    zeros = _zeros(dynamics(start), data, names)
     likelihood = Likelihood(written(model), data.steps, zeros)
     centre = np.array([start[name] for name in names])
 
@@ -62,7 +64,7 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
         sizes = np.where(logarithmic, [values[name] for name in names], 1.0)
         return climb(terms, moves, first_axes(sensitivities(search, values, names) * sizes))
 
-    likelihood.adapt(known(start))
+    likelihood.adapt(dynamics(start))
     if len(broken := np.flatnonzero(~np.isfinite(likelihood.terms(start)))):
         raise _outside(data, int(broken[0]) + 1, "a step there has no likelihood")
     peak = climb_from(np.zeros(len(names)))
@@ -75,7 +77,7 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
         if len(mirrors) and heights.max() > peak.height - 5:
             peak = max(peak, climb_from(mirrors[heights.argmax()]), key=lambda one: one.height)
     for _ in range(2):
-        if peak.converged and likelihood.adapt(known(values_at(peak.point))):
+        if peak.converged and likelihood.adapt(dynamics(values_at(peak.point))):
             peak = climb(terms, peak.point, peak.axes)
 
     values, axes = values_at(peak.point), peak.robust.copy()
@@ -86,7 +88,7 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
     return Estimation(
         values, names, logarithmic, axes, held, search.roles, peak.height, peak.converged,
         likelihood.residuals(values), likelihood.roughness,
-        _brink(known(values), data, zeros),
+        _brink(dynamics(values), data, zeros),
     )  # fmt: skip
 
 
@@ -125,28 +127,28 @@ def _tidied(search: Search, point: Point) -> Point:
     return point
 
 
-def _zeros(known: Dynamics, data: Observations, free: list[str]) -> list[float]:
+def _zeros(dynamics: Dynamics, data: Observations, free: list[str]) -> list[float]:
     """Where the noise vanishes beside the data. It must not do so among them."""
     x = data.values
-    roots = [root for root in known.diffusion.roots if known.diffusion.vanishes_at(root)]
+    roots = [root for root in dynamics.diffusion.roots if dynamics.diffusion.vanishes_at(root)]
     for root in roots:
         if x.min() <= root <= x.max():
             beyond = (x - root) * np.sign(np.median(x) - root) <= 0
             raise _outside(data, int(beyond.argmax()), f"its noise vanishes at {root:.6g}")
     # One that moves with the parameters is no landmark to keep.
-    params = known.model.params
+    params = dynamics.model.params
     nudged = {**params, **{n: params[n] * (1 + 0.01 * np.sqrt(i + 2)) for i, n in enumerate(free)}}
-    sigma = written(known.model).diffusion
+    sigma = written(dynamics.model).diffusion
     return [r for r in roots if evaluate(sigma, x=r, t=data.times[0], **nudged) == 0]
 
 
-def _brink(known: Dynamics, data: Observations, fixed: list[float]) -> float | None:
+def _brink(dynamics: Dynamics, data: Observations, fixed: list[float]) -> float | None:
     """A zero of σ, other than the `fixed` ones, that lies within a step or two of the data."""
-    for root in set(known.diffusion.roots) - set(fixed):
+    for root in set(dynamics.diffusion.roots) - set(fixed):
         nearest = np.abs(data.values - root).argmin()
         x, t = data.values[nearest], data.times[nearest]
-        reach = np.abs(evaluate(known.diffusion.expr, x=x, t=t)) * np.median(data.steps.h) ** 0.5
-        if known.diffusion.vanishes_at(root) and not abs(x - root) > reach:
+        reach = np.abs(evaluate(dynamics.diffusion.expr, x=x, t=t)) * np.median(data.steps.h) ** 0.5
+        if dynamics.diffusion.vanishes_at(root) and not abs(x - root) > reach:
             return root
     return None
 

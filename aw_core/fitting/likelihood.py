@@ -24,13 +24,13 @@ from aw_core.fitting.formulas import (
     over_step,
 )
 from aw_core.fitting.laws import Law, gaussian, radial
-from aw_core.fitting.moments import Moments
+from aw_core.fitting.moments import TransitionMoments
 from aw_core.fitting.observations import Steps
 from aw_core.fitting.roles import power_of
 from aw_core.models.calculus import derivative
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import Array, call, names
-from aw_core.models.sde import Formulas
+from aw_core.models.sde import Coefficients
 
 _CHUNK = 8192  # Steps at a time, so that the work stays in the processor's cache.
 _TOO_ROUGH = 0.15
@@ -51,7 +51,7 @@ class _Piece(NamedTuple):
 class Likelihood:
     """For one pair of formulas and one series. `zeros` are the states at which σ vanishes."""
 
-    def __init__(self, formulas: Formulas, steps: Steps, zeros: Sequence[float]) -> None:
+    def __init__(self, formulas: Coefficients, steps: Steps, zeros: Sequence[float]) -> None:
         self.steps, self.count = steps, len(steps.x)
         drift, noise = (blurred(tree) for tree in formulas)
         b, sigma = over_step(drift), over_step(noise, power=2.0)
@@ -80,11 +80,11 @@ class Likelihood:
         self._near = np.zeros(self.count, dtype=bool)
         self._pieces = self._cut()
         self._coefficients = evaluator(drift, noise)
-        self._grid: Moments | None = None
+        self._grid: TransitionMoments | None = None
         self.roughness = 0.0
         """About the bias, in standard errors, from the bend that the steps' laws leave out."""
 
-    def adapt(self, known: Dynamics) -> bool:
+    def adapt(self, dynamics: Dynamics) -> bool:
         """Choose each step's law to suit a model of this form, and say whether much changed.
 
         The choice then stays, which keeps the likelihood smooth.
@@ -92,7 +92,7 @@ class Likelihood:
         _, h, x, _ = self.steps
         near = close = np.zeros(self.count, dtype=bool)
         with np.errstate(all="ignore"):
-            values = self._values(known.model.params, self.steps)
+            values = self._values(dynamics.model.params, self.steps)
             a, slope, bend, _ = self._local(values)
             span = h * np.sqrt(h)
             if self._zeros is not None:
@@ -104,9 +104,9 @@ class Likelihood:
             skew = np.where(close, 0.0, np.minimum(np.abs(bend) * span, 1.0))
         self.roughness = float(np.mean(skew ** (4 / 3)) * np.sqrt(self.count) / 6)
         changed = False
-        if known.timeless and (self._grid or not self.roughness < _TOO_ROUGH):
+        if dynamics.timeless and (self._grid or not self.roughness < _TOO_ROUGH):
             changed, near, self.roughness = self._grid is None, close, 0.0
-            self._grid = self._grid or Moments(known, self.steps)
+            self._grid = self._grid or TransitionMoments(dynamics, self.steps)
         changed |= np.count_nonzero(near != self._near) > 0.2 * self._near.sum()
         if changed:
             self._near = near

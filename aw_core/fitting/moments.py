@@ -18,12 +18,12 @@ from aw_core.models.lamperti import lamperti
 _CELLS_IN_A_STEP, _MOST_NODES, _TIME_STEPS = 12, 8000, 24
 
 
-class Moments:
-    """On a grid around the data, which is even in the Lamperti coordinate of `known`."""
+class TransitionMoments:
+    """On a grid around the data, which is even in the Lamperti coordinate of `dynamics`."""
 
-    def __init__(self, known: Dynamics, steps: Steps) -> None:
+    def __init__(self, dynamics: Dynamics, steps: Steps) -> None:
         usual, longest = float(np.median(steps.h)), float(steps.h.max())
-        table = lamperti(known, steepest=1 / np.sqrt(usual))
+        table = lamperti(dynamics, steepest=1 / np.sqrt(usual))
         low, high = table.forward(
             [min(steps.x.min(), steps.to[-1]), max(steps.x.max(), steps.to[-1])]
         )

@@ -9,7 +9,7 @@ import numpy as np
 from aw_core import checks
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.errors import AWError
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress, report
@@ -99,7 +99,7 @@ class Region:
                 best = directions[furthest]
                 directions = best[None]
             last = aw_distance(self.model, models[furthest], p=p, T=T, steps=256, paths=8192)
-            usual = dynamics(self.model, T).scale * T ** (1 / p)
+            usual = dynamics_of(self.model, T).scale * T ** (1 / p)
             if np.ptp(last.interval) > last.distance > 1e3 * usual:
                 raise AWError("A few runaway paths decide their distance.")
         except AWError as error:
@@ -125,10 +125,14 @@ class Region:
 
 def keeps_to_domain(model: SDE, T: float) -> bool:
     """Whether the formulas are defined wherever paths can go, as CIR's are not if κη < 0."""
-    known = dynamics(model, T)
-    x = known.points[(known.points > known.states.low) & (known.points < known.states.high)][::8]
-    x = x[np.abs(x - model.x0) < 10 * known.extent]
-    return not any(np.isnan(known.sample(f.expr, x)).any() for f in (known.drift, known.diffusion))
+    dynamics = dynamics_of(model, T)
+    x = dynamics.points[
+        (dynamics.points > dynamics.states.low) & (dynamics.points < dynamics.states.high)
+    ][::8]
+    x = x[np.abs(x - model.x0) < 10 * dynamics.extent]
+    return not any(
+        np.isnan(dynamics.sample(f.expr, x)).any() for f in (dynamics.drift, dynamics.diffusion)
+    )
 
 
 def _unit(vectors: Array) -> Array:

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from aw_core.models.expression import Call, Expr, names, switches, walk
-from aw_core.models.sde import Formulas
+from aw_core.models.sde import Coefficients
 
 
 class Roles(NamedTuple):
@@ -24,7 +24,7 @@ class Roles(NamedTuple):
     """These set the length of a cycle."""
 
 
-def roles(formulas: Formulas, free: Sequence[str]) -> Roles:
+def roles(formulas: Coefficients, free: Sequence[str]) -> Roles:
     drift, diffusion = formulas
     candidates = [name for name in free if name in names(drift) and name not in names(diffusion)]
     calls = [node for tree in formulas for node in walk(tree) if isinstance(node, Call)]
@@ -38,7 +38,7 @@ def roles(formulas: Formulas, free: Sequence[str]) -> Roles:
     )
 
 
-def jumps(formulas: Formulas) -> list[Call]:
+def jumps(formulas: Coefficients) -> list[Call]:
     """The parts of the formulas that jump in x or in t."""
     return [node for tree in formulas for node in switches(tree, "x", "t")]
 

@@ -14,7 +14,7 @@ from aw_core.fitting.formulas import evaluator
 from aw_core.fitting.observations import Steps
 from aw_core.fitting.roles import jumps, roles
 from aw_core.models.expression import Array, call, names
-from aw_core.models.sde import Formulas
+from aw_core.models.sde import Coefficients
 
 Point = dict[str, float]
 
@@ -26,7 +26,7 @@ _THIN_SIDE = 0.03  # A threshold must leave this share of the steps on each side
 class Search:
     """For the `free` parameters of some formulas. The others keep their values."""
 
-    def __init__(self, formulas: Formulas, free: Sequence[str], steps: Steps) -> None:
+    def __init__(self, formulas: Coefficients, free: Sequence[str], steps: Steps) -> None:
         self.free, self.roles = list(free), roles(formulas, free)
         self._drift, self._noise = map(evaluator, formulas)
         placed = [jump for jump in jumps(formulas) if set(free) & set(names(jump))]

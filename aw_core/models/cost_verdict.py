@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import Interval
-from aw_core.models.analysis.modularity import Box, shape_of
+from aw_core.models.analysis.modularity import Box, bounds_of
 from aw_core.models.analysis.poles import first_on_grid, singular_place
 from aw_core.models.expression import Expr, names
 
@@ -29,8 +29,8 @@ class CostVerdict:
 def judge_cost(running: Expr, terminal: Expr, xs: Interval, ys: Interval, T: float) -> CostVerdict:
     """Judge a running and a terminal cost together, for paths that keep to `xs` and `ys`."""
     parts = [
-        shape_of(running, Box(xs, ys, Interval(0.0, T))),
-        shape_of(terminal, Box(xs, ys, Interval(T, T))),
+        bounds_of(running, Box(xs, ys, Interval(0.0, T))),
+        bounds_of(terminal, Box(xs, ys, Interval(T, T))),
     ]
     submodular = all(part.defined and part.mixed.high <= 0 for part in parts)
     supermodular = all(part.defined and part.mixed.low >= 0 for part in parts)

@@ -31,23 +31,23 @@ class Mending(NamedTuple):
     release: str = ""
 
 
-class Doubt(NamedTuple):
+class Ambiguity(NamedTuple):
     """A sentence on how something was read."""
 
     sentence: str
     mendings: tuple[Mending, ...] = ()
 
 
-def doubts(formulas: tuple[str, str], which: int, declared: frozenset[str]) -> list[Doubt]:
+def ambiguities(formulas: tuple[str, str], which: int, declared: frozenset[str]) -> list[Ambiguity]:
     """The doubts about one of a model's two formulas, which must both be readable."""
     formula = _Formula(formulas, which, declared)
     if whole := formula.as_equation():
         return [whole]
     found = [*filter(None, map(formula.about, range(len(formula.tokens))))]
     # Mending kx or S_t brings the state in. Declaring e or H does not.
-    if all(mending.declare for doubt in found for mending in doubt.mendings):
+    if all(mending.declare for ambiguity in found for mending in ambiguity.mendings):
         found = [*formula.about_the_state(), *found]
-    return list({doubt.sentence: doubt for doubt in found}.values())
+    return list({ambiguity.sentence: ambiguity for ambiguity in found}.values())
 
 
 def _stem(name: str) -> str:
@@ -85,7 +85,7 @@ class _Formula:
         drift, diffusion = (with_state(text, stem, others) for text in self.formulas)
         return Mending(f"Make {name} the state", (drift, diffusion))
 
-    def as_equation(self) -> Doubt | None:
+    def as_equation(self) -> Ambiguity | None:
         found = [t for t in self.tokens if re.fullmatch(r"d(t|[WB](_?t)?)", t)]
         if not found:
             return None
@@ -93,51 +93,51 @@ class _Formula:
         try:
             drift, diffusion, _ = split_equation(f"dX = {self.text}")
         except FormulaError:
-            return Doubt(sentence)
+            return Ambiguity(sentence)
         kept = [
             old if new == "0" else new
             for new, old in zip((drift, diffusion), self.formulas, strict=True)
         ]
         pair = (drift, kept[1]) if self.which == 0 else (kept[0], diffusion)
-        return Doubt(sentence, (Mending("Read it as an equation", pair),))
+        return Ambiguity(sentence, (Mending("Read it as an equation", pair),))
 
-    def about(self, index: int) -> Doubt | None:
+    def about(self, index: int) -> Ambiguity | None:
         token, following = self.tokens[index], self.tokens[index + 1 : index + 4]
         called = bool(following) and following[0].type == "OPEN"
         raised = bool(following) and following[0].type == "POWER"
         if token.type == "EULER" and self.text[span(token)[0]] == "e" and not raised:
             slider = Mending("Make e a parameter", self.formulas, declare="e")
-            return Doubt("e is read as Euler's number.", (slider,))
+            return Ambiguity("e is read as Euler's number.", (slider,))
         if token.type == "FUNCTION" and token == "H":
             slider = Mending("Make H a parameter", self.formulas, declare="H")
-            return Doubt("H is read as the step from 0 to 1, with H(0) = 1.", (slider,))
+            return Ambiguity("H is read as the step from 0 to 1, with H(0) = 1.", (slider,))
         if token.type != "NAME" or token in ("t", "pi", "π"):
             return None
         name = str(token)
         if name in ("e", "Xt") or unstyled(name, ()) != name or (called and name in DERIVED):
             usual = Mending("Give it its usual meaning", self.formulas, release=name)
-            return Doubt(f"{name} is read as a parameter.", (usual,))
-        if called and (doubt := self.about_a_call(token, following)):
-            return doubt
+            return Ambiguity(f"{name} is read as a parameter.", (usual,))
+        if called and (ambiguity := self.about_a_call(token, following)):
+            return ambiguity
         if re.fullmatch(r"[WB]_?t", name):
-            return Doubt(
+            return Ambiguity(
                 f"{name} is read as a parameter. A coefficient cannot depend on the noise."
             )
         if re.fullmatch(r".+(_t|ₜ)|[A-Z]t", name):
             constant = self.write(_stem(name), token)._replace(title="Keep it a constant")
             mendings = (self.as_state(name), constant)
-            return Doubt(f"{name} is read as a constant parameter.", mendings)
+            return Ambiguity(f"{name} is read as a constant parameter.", mendings)
         if spelled_out(name).lower() in ("x0", "x_0"):
-            return Doubt(f"{name} is read as a parameter, with a slider apart from the start.")
+            return Ambiguity(f"{name} is read as a parameter, with a slider apart from the start.")
         if name == "T":
-            return Doubt("T is read as a parameter, with a slider apart from the horizon.")
+            return Ambiguity("T is read as a parameter, with a slider apart from the horizon.")
         if name == "E" and raised:
-            return Doubt("E is read as a parameter.", (self.write("e", token),))
+            return Ambiguity("E is read as a parameter.", (self.write("e", token),))
         if products := self.products(token):
-            return Doubt(f"{name} is read as one parameter.", products)
+            return Ambiguity(f"{name} is read as one parameter.", products)
         return None
 
-    def about_a_call(self, token: Token, following: Sequence[Token]) -> Doubt | None:
+    def about_a_call(self, token: Token, following: Sequence[Token]) -> Ambiguity | None:
         name, argument = str(token), following[1]
         if following[-1].type == "CLOSE" and (argument == "t" or argument.type == "STATE"):
             ends = token, following[-1]
@@ -152,11 +152,11 @@ class _Formula:
                 f"{name}({argument}) is read as the parameter {name} times {argument}. "
                 "For a function, write out its formula."
             )
-            return Doubt(sentence, (*self.functions_like(token), *mendings))
+            return Ambiguity(sentence, (*self.functions_like(token), *mendings))
         word = len(name) > 2 and name.isalpha() and name not in LETTERS
         if word or name in ("I", "Phi", "Φ", "Gamma", "Γ", "Theta", "Θ"):
             sentence = f"{name} is read as a parameter that multiplies the bracket, not a function."
-            return Doubt(
+            return Ambiguity(
                 sentence, (*self.functions_like(token), self.write(f"{self.typed(token)}*", token))
             )
         return None
@@ -179,7 +179,7 @@ class _Formula:
             factors[-2:] = [f"{factors[-2]}({factors[-1]})"]
         return (self.write("*".join(factors), token),)
 
-    def about_the_state(self) -> Iterator[Doubt]:
+    def about_the_state(self) -> Iterator[Ambiguity]:
         """A formula without x may call its state by another letter."""
         if any(token.type == "STATE" for token in self.tokens):
             return
@@ -197,4 +197,4 @@ class _Formula:
             sentence = (
                 f"{likely[0]} is read as a parameter, so this does not depend on the state x."
             )
-            yield Doubt(sentence, tuple(map(self.as_state, likely[:2])))
+            yield Ambiguity(sentence, tuple(map(self.as_state, likely[:2])))

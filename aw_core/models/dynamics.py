@@ -183,6 +183,6 @@ class Dynamics:
 
 
 @lru_cache(maxsize=512)
-def dynamics(model: SDE, horizon: float) -> Dynamics:
+def dynamics_of(model: SDE, horizon: float) -> Dynamics:
     """The dynamics of a model, remembered."""
     return Dynamics(model, horizon)

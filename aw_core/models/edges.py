@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_core.models.analysis.germs import ONE, Approach, germ
+from aw_core.models.analysis.germs import ONE, Approach, asymptotic
 from aw_core.models.dynamics import Dynamics
 
 
@@ -27,32 +27,35 @@ class Edge(NamedTuple):
 
 
 @lru_cache(maxsize=512)
-def edges(known: Dynamics) -> tuple[Edge, Edge]:
+def edges(dynamics: Dynamics) -> tuple[Edge, Edge]:
     """The lower and the upper edge."""
-    return _edge(known, known.states.low, 1), _edge(known, known.states.high, -1)
+    return _edge(dynamics, dynamics.states.low, 1), _edge(dynamics, dynamics.states.high, -1)
 
 
-def reaches_rough_edge(known: Dynamics) -> bool:
+def reaches_rough_edge(dynamics: Dynamics) -> bool:
     """Whether paths get to a point where the noise dies steeply, as CIR's do without Feller."""
-    return any(edge.reached and edge.rough for edge in edges(known))
+    return any(edge.reached and edge.rough for edge in edges(dynamics))
 
 
-def _edge(known: Dynamics, position: float, side: int) -> Edge:
+def _edge(dynamics: Dynamics, position: float, side: int) -> Edge:
     if math.isinf(position):
         return Edge(position)
-    still = known.drift.at(position) == (0.0, 0.0)
-    if still and position == known.model.x0:
+    still = dynamics.drift.at(position) == (0.0, 0.0)
+    if still and position == dynamics.model.x0:
         return Edge(position, reached=True, absorbing=True)
 
     exponent = 1.0
-    for piece in known.diffusion.pieces:
+    for piece in dynamics.diffusion.pieces:
         if piece.span.holds(position) and position != piece.span[side > 0]:
-            found = germ(piece.expr, Approach(position, side, known.horizon))
+            found = asymptotic(piece.expr, Approach(position, side, dynamics.horizon))
             if found and found.scale < ONE and not found.scale.wild and not found.scale.rate:
                 exponent = -found.scale.power
     # Feller's test, just inside: the edge is reached unless 2·b·distance ≥ σ².
-    distance = 1e-9 * min(known.extent, known.states.high - known.states.low)
+    distance = 1e-9 * min(dynamics.extent, dynamics.states.high - dynamics.states.low)
     x = np.array(position + side * distance)
-    push, noise = known.sample(known.drift.expr, x), known.sample(known.diffusion.expr, x)
+    push, noise = (
+        dynamics.sample(dynamics.drift.expr, x),
+        dynamics.sample(dynamics.diffusion.expr, x),
+    )
     reached = exponent < 1 and bool((2 * side * push * distance < (1 - 1e-6) * noise**2).any())
     return Edge(position, exponent, reached, reached and still)

@@ -106,31 +106,31 @@ class SDE:
         by_spelling = {spelled_out(name): name for name in self.params}
         params = dict(self.params)
         for name, value in values.items():
-            known = name if name in params else by_spelling.get(spelled_out(name))
-            if known is None:
+            declared_name = name if name in params else by_spelling.get(spelled_out(name))
+            if declared_name is None:
                 choices = ", ".join(params) or "none; declare them in params"
                 raise AWError(f"The model has no parameter {name!r}. Its parameters: {choices}.")
-            params[known] = value
+            params[declared_name] = value
         return replace(self, params=params)
 
 
-class Formulas(NamedTuple):
+class Coefficients(NamedTuple):
     """The two coefficients of an SDE as trees."""
 
     drift: Expr
     diffusion: Expr
 
 
-def written(model: SDE) -> Formulas:
+def written(model: SDE) -> Coefficients:
     """The coefficients as they were typed, with the parameters by name."""
     declared = frozenset(model.params)
-    return Formulas(parse(model.drift, declared), parse(model.diffusion, declared))
+    return Coefficients(parse(model.drift, declared), parse(model.diffusion, declared))
 
 
 @lru_cache(maxsize=1024)
-def bound(model: SDE) -> Formulas:
+def bound(model: SDE) -> Coefficients:
     """The coefficients in x and t alone, with the parameters' values put in."""
-    return Formulas(*(substitute(tree, model.params) for tree in written(model)))
+    return Coefficients(*(substitute(tree, model.params) for tree in written(model)))
 
 
 def value_of(model: SDE, name: str) -> float:

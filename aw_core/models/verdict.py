@@ -14,7 +14,7 @@ from typing import NamedTuple
 from aw_core.models.analysis.coefficient import Jump, every
 from aw_core.models.analysis.germs import LINEAR, Scale
 from aw_core.models.analysis.intervals import LINE, ROUNDING, Interval
-from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.dynamics import Dynamics, dynamics_of
 from aw_core.models.expression import has_switch
 from aw_core.models.sde import SDE
 
@@ -84,37 +84,37 @@ class Verdict:
 @lru_cache(maxsize=512)
 def verdict(model: SDE, T: float) -> Verdict:
     """Check a model against the three classes on the time interval [0, T]."""
-    known = dynamics(model, T)
-    defined = _defined(known, known.states)
+    dynamics = dynamics_of(model, T)
+    defined = _defined(dynamics, dynamics.states)
     classes = (
-        RegularityClass("Regular", "3.7", (defined, *_regular(known))),
-        RegularityClass("Jumps and growth", "4.1", (defined, *_jumps_and_growth(known))),
-        RegularityClass("Zvonkin", "5.1", (defined, *_zvonkin(known))),
+        RegularityClass("Regular", "3.7", (defined, *_regular(dynamics))),
+        RegularityClass("Jumps and growth", "4.1", (defined, *_jumps_and_growth(dynamics))),
+        RegularityClass("Zvonkin", "5.1", (defined, *_zvonkin(dynamics))),
     )
-    extensions = () if any(entry.holds for entry in classes) else tuple(_extensions(known))
-    return Verdict(*classes, known.drift.jumps, known.states, extensions)
+    extensions = () if any(entry.holds for entry in classes) else tuple(_extensions(dynamics))
+    return Verdict(*classes, dynamics.drift.jumps, dynamics.states, extensions)
 
 
-def _extensions(known: Dynamics) -> Iterator[RegularityClass]:
-    if any(not c.timeless and has_switch(c.expr) for c in (known.drift, known.diffusion)):
-        conditions = _defined(known, known.states), *_piecewise(known)
+def _extensions(dynamics: Dynamics) -> Iterator[RegularityClass]:
+    if any(not c.timeless and has_switch(c.expr) for c in (dynamics.drift, dynamics.diffusion)):
+        conditions = _defined(dynamics, dynamics.states), *_piecewise(dynamics)
         yield RegularityClass("Regular between switching times", "3.7 with Lemma 3.4", conditions)
-    if known.model.x0 > 0 and known.states.low == 0:
-        conditions = _defined(known, _POSITIVE), *_logarithm(known)
+    if dynamics.model.x0 > 0 and dynamics.states.low == 0:
+        conditions = _defined(dynamics, _POSITIVE), *_logarithm(dynamics)
         yield RegularityClass("Regular in log x", "3.7 for log X", conditions)
 
 
-def _defined(known: Dynamics, states: Interval) -> Condition:
+def _defined(dynamics: Dynamics, states: Interval) -> Condition:
     return Condition(
         "both coefficients are defined and finite wherever the process can go",
-        every([known.drift.defined(states), known.diffusion.defined(states)]),
+        every([dynamics.drift.defined(states), dynamics.diffusion.defined(states)]),
     )
 
 
-def _unique(known: Dynamics, states: Interval) -> Condition:
-    b, sigma = known.drift, known.diffusion
+def _unique(dynamics: Dynamics, states: Interval) -> Condition:
+    b, sigma = dynamics.drift, dynamics.diffusion
     low, high = (
-        edge - outwards * _clearance(edge) if _absorbs(known, edge, outwards) else edge
+        edge - outwards * _clearance(edge) if _absorbs(dynamics, edge, outwards) else edge
         for edge, outwards in zip(states, (-1, 1), strict=True)
     )
     # Yamada and Watanabe need a one-sided Lipschitz drift. Zvonkin's theorem, applied on bounded
@@ -130,64 +130,70 @@ def _clearance(edge: float) -> float:
     return max(10 * ROUNDING * abs(edge), _POSITIVE.low)
 
 
-def _absorbs(known: Dynamics, edge: float, outwards: int) -> bool:
+def _absorbs(dynamics: Dynamics, edge: float, outwards: int) -> bool:
     """Whether every solution that reaches an edge stays there, however rough the noise is."""
-    if math.isinf(edge) or not known.diffusion.vanishes_at(edge):
+    if math.isinf(edge) or not dynamics.diffusion.vanishes_at(edge):
         return False
-    beyond = known.diffusion.beside(edge, outwards)
+    beyond = dynamics.diffusion.beside(edge, outwards)
     closed = beyond.undefined or beyond.expr == 0.0
-    return closed and bool(known.drift.within(edge, -outwards, _VANISHING))
+    return closed and bool(dynamics.drift.within(edge, -outwards, _VANISHING))
 
 
-def _regular(known: Dynamics) -> list[Condition]:
-    b, sigma, states = known.drift, known.diffusion, known.states
+def _regular(dynamics: Dynamics) -> list[Condition]:
+    b, sigma, states = dynamics.drift, dynamics.diffusion, dynamics.states
     return [
         Condition("the drift is continuous", b.continuous(states)),
         Condition("the diffusion is continuous", sigma.continuous(states)),
-        *_linear_growth(known),
-        _unique(known, states),
+        *_linear_growth(dynamics),
+        _unique(dynamics, states),
     ]
 
 
-def _piecewise(known: Dynamics) -> list[Condition]:
-    states = known.states
-    return [*_continuous_in_x(known, states), *_linear_growth(known), _unique(known, states)]
+def _piecewise(dynamics: Dynamics) -> list[Condition]:
+    states = dynamics.states
+    return [
+        *_continuous_in_x(dynamics, states),
+        *_linear_growth(dynamics),
+        _unique(dynamics, states),
+    ]
 
 
-def _logarithm(known: Dynamics) -> list[Condition]:
+def _logarithm(dynamics: Dynamics) -> list[Condition]:
     """log X has the drift b/x − ½(σ/x)² and the diffusion σ/x."""
-    b, sigma = known.drift, known.diffusion
+    b, sigma = dynamics.drift, dynamics.diffusion
     ends = (0.0, 1, _VANISHING), (math.inf, -1, LINEAR)
     return [
-        *_continuous_in_x(known, _POSITIVE),
+        *_continuous_in_x(dynamics, _POSITIVE),
         Condition(
             "b/x grows at most like |log x| at 0 and at ∞",
             every(b.within(end, side, size._replace(log=1)) for end, side, size in ends),
         ),
         Condition("σ/x is bounded", every(sigma.within(*end) for end in ends)),
-        _unique(known, _POSITIVE),
+        _unique(dynamics, _POSITIVE),
     ]
 
 
-def _continuous_in_x(known: Dynamics, states: Interval) -> list[Condition]:
+def _continuous_in_x(dynamics: Dynamics, states: Interval) -> list[Condition]:
     return [
-        Condition("the drift is continuous in x", known.drift.continuous_in_x(states)),
-        Condition("the diffusion is continuous in x", known.diffusion.continuous_in_x(states)),
+        Condition("the drift is continuous in x", dynamics.drift.continuous_in_x(states)),
+        Condition("the diffusion is continuous in x", dynamics.diffusion.continuous_in_x(states)),
     ]
 
 
-def _linear_growth(known: Dynamics) -> list[Condition]:
+def _linear_growth(dynamics: Dynamics) -> list[Condition]:
     return [
-        Condition("the drift has linear growth", known.drift.linear_growth(known.states)),
-        Condition("the diffusion has linear growth", known.diffusion.linear_growth(known.states)),
+        Condition("the drift has linear growth", dynamics.drift.linear_growth(dynamics.states)),
+        Condition(
+            "the diffusion has linear growth", dynamics.diffusion.linear_growth(dynamics.states)
+        ),
     ]
 
 
-def _jumps_and_growth(known: Dynamics) -> list[Condition]:
-    b, sigma, states = known.drift, known.diffusion, known.states
+def _jumps_and_growth(dynamics: Dynamics) -> list[Condition]:
+    b, sigma, states = dynamics.drift, dynamics.diffusion, dynamics.states
     breaks = [jump.position for jump in b.breaks if states.reaches(jump.position)]
     return [
-        Condition("neither coefficient depends on t", known.timeless),
+        Condition("neither coefficient depends on t", dynamics.timeless),
         Condition("the drift has finitely many jumps", b.located(states)),
         Condition("the drift is one-sided Lipschitz between its jumps", b.one_sided(states)),
         Condition(
@@ -207,8 +213,8 @@ def _jumps_and_growth(known: Dynamics) -> list[Condition]:
     ]
 
 
-def _zvonkin(known: Dynamics) -> list[Condition]:
-    b, sigma = known.drift, known.diffusion
+def _zvonkin(dynamics: Dynamics) -> list[Condition]:
+    b, sigma = dynamics.drift, dynamics.diffusion
     # A diffusion may be Hölder although its slope is unbounded far out, so that refutes nothing.
     holder = [sigma.continuous(LINE), sigma.holder(LINE, 0.5), sigma.gentle_far_out(LINE) or None]
     return [

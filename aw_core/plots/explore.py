@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aw_core.distance.estimate import Estimate, Level
-from aw_core.experiments.explore.coefficients import Coefficients
+from aw_core.experiments.explore.coefficients import SampledCoefficients
 from aw_core.experiments.explore.comparison import Comparison
 from aw_core.experiments.explore.curves import Curve
 from aw_core.models.cost import PowerCost
@@ -103,7 +103,7 @@ def running_cost(comparison: Comparison) -> Figure:
     return style.figure([trace], "Time t", style.axis(f"{name} up to time t", rangemode="tozero"))
 
 
-def coefficient_pair(both: Sequence[Coefficients], role: str) -> Figure:
+def coefficient_pair(both: Sequence[SampledCoefficients], role: str) -> Figure:
     """The two drifts, or the two diffusions."""
     traces = [
         style.line(sampled.x, getattr(sampled, role), name, colour, dash)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from aw_core.errors import AWError
 from aw_core.reading.cells import Cells, matches
-from aw_core.reading.days import Moments, to_days
+from aw_core.reading.days import Timestamps, to_days
 from aw_core.reading.numbers import Floats
 from aw_core.reading.spellings import CLOCK, DATE
 from aw_core.reading.wording import quoted
@@ -23,7 +23,7 @@ _ZONES = {
 }
 
 
-def to_moments(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Moments:
+def to_timestamps(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps:
     """The moments that the cells name, without a zone."""
     cells.refuse(~matches(cells.texts, DATE), "is not a date")
     with suppress(pa.ArrowInvalid):  # Arrow reads ISO 8601 without zones at once.
@@ -32,7 +32,7 @@ def to_moments(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Moments
     parts = pc.extract_regex(texts, r"^(?P<day>.*?)(?:(?:[Tt_]|,? +)(?P<clock>\d\d?:\d\d.*))?$")
     days = to_days(Cells(parts.field("day"), cells.rows, cells.name), dayfirst, notes)
     seconds, zones = to_seconds(Cells(parts.field("clock"), cells.rows, cells.name))
-    local: Moments = days + np.round(seconds * 1e6).astype("timedelta64[us]")
+    local: Timestamps = days + np.round(seconds * 1e6).astype("timedelta64[us]")
     names = list(zones.categories)
     if names == [""]:
         return local
@@ -79,7 +79,7 @@ def _offset(zone: str) -> float:
     return _ZONES.get(zone.upper(), np.nan)
 
 
-def _from_region(local: Moments, region: str) -> Moments:
+def _from_region(local: Timestamps, region: str) -> Timestamps:
     # The hour that autumn repeats is told apart by its order, which must be oldest first.
     way = 1 if local[0] <= local[-1] else -1
     try:

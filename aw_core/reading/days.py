@@ -12,14 +12,14 @@ from aw_core.reading.cells import Cells, Integers, matches
 from aw_core.reading.spellings import MONTH, MONTHS
 from aw_core.reading.wording import quoted
 
-Moments = NDArray[np.datetime64]
+Timestamps = NDArray[np.datetime64]
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _MONTHS_IN = {"m": 1, "q": 3, "h": 6, "s": 6}
 _ORDER_MATTERS = re.compile(r"\D*\b\d\d?[-/.] ?\d\d?[-/.] ?\d+")
 
 
-def calendar(years: Integers, months: Integers, days: Integers) -> Moments:
+def calendar(years: Integers, months: Integers, days: Integers) -> Timestamps:
     """The days, with NaT for those that do not exist."""
     month = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
     found = month.astype("datetime64[D]") + (days - 1).astype("timedelta64[D]")
@@ -27,7 +27,7 @@ def calendar(years: Integers, months: Integers, days: Integers) -> Moments:
     return np.where(real & (found.astype("datetime64[M]") == month), found, np.datetime64("NaT"))
 
 
-def to_days(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Moments:
+def to_days(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps:
     """The days that the cells name. A month, a quarter or a year stands for its first day."""
     coded = pc.dictionary_encode(cells.texts)
     texts, codes = [text.lower() for text in coded.dictionary.to_pylist()], np.array(coded.indices)
@@ -77,7 +77,7 @@ def _check_years(cells: Cells) -> None:
             )
 
 
-def _check_swaps(cells: Cells, days: Moments) -> None:
+def _check_swaps(cells: Cells, days: Timestamps) -> None:
     """A spreadsheet that expects the other order swaps what it can, and leaves the rest as text."""
     converted = matches(cells.texts, r"\d{4}-.*")
     steps = np.diff(days).astype(np.int64)
@@ -124,7 +124,7 @@ def _centuries(years: Integers, short: NDArray[np.bool_]) -> Integers:
     return np.asarray(latest_start - (latest_start - first) % 100 + (years - first) % 100)
 
 
-def _settle(readings: dict[str, Moments], example: str, notes: list[str]) -> str:
+def _settle(readings: dict[str, Timestamps], example: str, notes: list[str]) -> str:
     """The one order that gives real dates, or else the one that spaces them regularly."""
     regular = [order for order, days in readings.items() if _is_regular(days)]
     if len(regular) == 1:
@@ -152,7 +152,7 @@ def _settle(readings: dict[str, Moments], example: str, notes: list[str]) -> str
     )
 
 
-def _is_regular(days: Moments) -> bool:
+def _is_regular(days: Timestamps) -> bool:
     """Whether the days run one way, at a usual step and with no gap beyond a long weekend's."""
     steps = np.diff(days).astype(np.int64)
     if len(steps) < 3 or np.isnat(days).any() or not ((steps > 0).all() or (steps < 0).all()):

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from aw_core.reading.cells import Cells, Integers, matches
-from aw_core.reading.dates import to_moments, to_seconds
-from aw_core.reading.days import Moments, calendar, to_days
+from aw_core.reading.dates import to_seconds, to_timestamps
+from aw_core.reading.days import Timestamps, calendar, to_days
 from aw_core.reading.numbers import Floats
 from aw_core.reading.spellings import MONTHS
 from aw_core.reading.wording import quoted
@@ -41,7 +41,7 @@ def to_index(
         cells = columns["date"]
         if clock is not None and not matches(cells.texts, r".*\d:\d\d:?.*").any():
             cells = replace(cells, texts=pc.binary_join_element_wise(cells.texts, clock.texts, " "))
-        times = to_moments(cells, dayfirst, notes)
+        times = to_timestamps(cells, dayfirst, notes)
     elif "year" in columns or "number" in columns:
         if "year" in columns:
             times = _from_parts(columns)
@@ -94,7 +94,7 @@ def _whole(cells: Cells, part: str, least: int, most: int) -> Integers:
     return numbers
 
 
-def _from_parts(columns: dict[str, Cells]) -> Moments:
+def _from_parts(columns: dict[str, Cells]) -> Timestamps:
     years = _whole(columns["year"], "year", 1000, 9999)
     if "month" in columns:
         months = _whole(columns["month"], "month", 1, 12)
@@ -107,7 +107,7 @@ def _from_parts(columns: dict[str, Cells]) -> Moments:
     return days
 
 
-def compact(values: Floats) -> Moments | None:
+def compact(values: Floats) -> Timestamps | None:
     """The numbers as YYYYMMDD or YYYYMM, if nearly all of them are that."""
     for scale in (1, 100):
         if are_years(values // (10_000 // scale)) and (values % 1 == 0).all():
@@ -117,7 +117,7 @@ def compact(values: Floats) -> Moments | None:
     return None
 
 
-def _from_digits(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Moments:
+def _from_digits(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps:
     """Dates such as 31012024, 240131 and 2024031, the last by the day of the year."""
     texts = cells.texts
     if matches(texts, r"(?:19|20)\d\d[0-3]\d\d").all():
@@ -135,7 +135,7 @@ def _from_digits(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Momen
 
 def _from_numbers(
     cells: Cells, values: Floats, title: str, dayfirst: bool | None, notes: list[str]
-) -> tuple[Moments | None, str]:
+) -> tuple[Timestamps | None, str]:
     """The dates that numbers stand for, if they do, and how they were read."""
     dated, size = re.search(_CALENDAR, title), np.abs(values).max()
     if (days := compact(values)) is not None:
@@ -145,7 +145,7 @@ def _from_numbers(
     if not re.search("(?i)unix|epoch", title) and matches(cells.texts, hourly).all():
         texts = pc.utf8_rpad(cells.texts, 14, "0")
         texts = pc.replace_substring_regex(texts, r"^(\d{8})", r"\1T")
-        return to_moments(replace(cells, texts=texts), None, notes), "dates and times of day"
+        return to_timestamps(replace(cells, texts=texts), None, notes), "dates and times of day"
     if re.search("(?i)excel|serial", title) or (
         re.search("(?i)date|datum", title) and values.min() > 10_000 and size < 80_000
     ):

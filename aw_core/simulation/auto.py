@@ -11,18 +11,18 @@ from aw_core.models.dynamics import Dynamics
 from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.expression import has_switch
 from aw_core.models.timeline import Timeline
-from aw_core.simulation.pace import pace
+from aw_core.simulation.pace import required_steps
 from aw_core.simulation.schemes import SCHEMES
-from aw_core.simulation.tracks import Track
+from aw_core.simulation.tracks import ModelRun
 
 _MOST_STEPS, _MOST_DOUBLINGS = 2**14, 4
 _WATCHFUL_STEPS = 1024
 
 
 class Choice(NamedTuple):
-    """A track, and the even steps that it should run on."""
+    """A run, and the even steps that it should run on."""
 
-    track: Track
+    run: ModelRun
     steps: int
 
 
@@ -36,36 +36,38 @@ def refined(steps: int, needed: float) -> int:
 
 
 @lru_cache(maxsize=512)
-def choose(known: Dynamics, steps: int) -> Choice:
+def choose(dynamics: Dynamics, steps: int) -> Choice:
     """The scheme for a model that is to run on `steps` steps, or more if it must."""
-    known.check_integrable()
-    name, least, reason = _scheme(known, steps)
-    track = Track(known, SCHEMES[name], reason=reason, timeline=known.timeline)
-    needed, bursts, crossing = pace(track, steps, least)
-    timeline = Timeline.merged(filter(None, [known.timeline, bursts]))
+    dynamics.check_integrable()
+    name, least, reason = _scheme(dynamics, steps)
+    run = ModelRun(dynamics, SCHEMES[name], reason=reason, timeline=dynamics.timeline)
+    needed, bursts, crossing = required_steps(run, steps, least)
+    timeline = Timeline.merged(filter(None, [dynamics.timeline, bursts]))
     # The steps that were asked for stand unless they are plainly too few.
     finer = refined(steps, max(least, needed / 2))
-    return Choice(replace(track, timeline=timeline, steps_needed=needed, crossing=crossing), finer)
+    return Choice(replace(run, timeline=timeline, steps_needed=needed, crossing=crossing), finer)
 
 
-def _scheme(known: Dynamics, steps: int) -> tuple[str, int, str]:
+def _scheme(dynamics: Dynamics, steps: int) -> tuple[str, int, str]:
     """A scheme's name, the least steps on which it is safe, and the reason for it.
 
     Only the form of the model decides, not how large its numbers are. Two nearby models thus get
     the same scheme, and most of its error cancels in their gap.
     """
-    if known.escapes:
+    if dynamics.escapes:
         reason = "its drift pushes outwards faster than linearly, and an explosion must be seen"
-        return "euler" if known.states == LINE else "linearised", _WATCHFUL_STEPS, reason
+        return "euler" if dynamics.states == LINE else "linearised", _WATCHFUL_STEPS, reason
 
-    by_pole = known.between_poles != LINE
-    if by_pole or (known.superlinear and known.states == LINE):
-        jumps = bool(known.jumps) or any(has_switch(piece.expr) for piece in known.drift.pieces)
+    by_pole = dynamics.between_poles != LINE
+    if by_pole or (dynamics.superlinear and dynamics.states == LINE):
+        jumps = bool(dynamics.jumps) or any(
+            has_switch(piece.expr) for piece in dynamics.drift.pieces
+        )
         trouble = "has a pole" if by_pole else "grows faster than linearly"
         for name in ("transformed", "semi_implicit") if jumps else ("semi_implicit",):
             try:
                 # Twice the least number keeps hL ≤ ½, as Theorem 4.18 assumes.
-                least = 2 * (SCHEMES[name].least_steps(known) - 1)
+                least = 2 * (SCHEMES[name].least_steps(dynamics) - 1)
             except AWError:
                 continue
             if refined(steps, least) >= least:
@@ -73,10 +75,10 @@ def _scheme(known: Dynamics, steps: int) -> tuple[str, int, str]:
         reason = f"its drift {trouble}, and no implicit step is defined on an affordable grid"
         return "linearised", _WATCHFUL_STEPS, reason
 
-    if reaches_rough_edge(known):
+    if reaches_rough_edge(dynamics):
         return "linearised", 1, "its paths reach an edge, where this step keeps them in order"
-    if known.states != LINE:
+    if dynamics.states != LINE:
         return "linearised", 1, "this step keeps its paths inside their domain"
-    if derivative(known.drift.expr) == 0.0 and derivative(known.diffusion.expr) == 0.0:
+    if derivative(dynamics.drift.expr) == 0.0 and derivative(dynamics.diffusion.expr) == 0.0:
         return "euler", 1, "its coefficients have no slope in x"
     return "linearised", 1, "this step follows the slopes of its coefficients"

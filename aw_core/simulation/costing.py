@@ -11,14 +11,14 @@ from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import Array, Call, Expr, evaluate, names, substitute
 from aw_core.models.timeline import Timeline, timeline
 from aw_core.simulation.kernel.arguments import Integrand
-from aw_core.simulation.tracks import Track
+from aw_core.simulation.tracks import ModelRun
 
 
-def timelines_of(cost: Cost, tracks: Sequence[Track]) -> list[Timeline]:
-    """What a cost does in t, between the first track and each of the others."""
+def timelines_of(cost: Cost, runs: Sequence[ModelRun]) -> list[Timeline]:
+    """What a cost does in t, between the first run and each of the others."""
     if isinstance(cost, PowerCost) or "t" not in names(cost.running):
         return []
-    return [timeline_of(cost.running, tracks[0].known, track.known) for track in tracks[1:]]
+    return [timeline_of(cost.running, runs[0].dynamics, run.dynamics) for run in runs[1:]]
 
 
 @lru_cache(maxsize=64)
@@ -47,7 +47,7 @@ def _parts_in_time(formula: Expr) -> list[Expr]:
     return [part for arg in formula.args for part in _parts_in_time(arg)]
 
 
-def integrand(cost: Cost, tracks: Sequence[Track]) -> Integrand:
+def integrand(cost: Cost, runs: Sequence[ModelRun]) -> Integrand:
     """The running cost, as the kernel takes it."""
     from aw_core.simulation.kernel import codegen
 
@@ -56,7 +56,7 @@ def integrand(cost: Cost, tracks: Sequence[Track]) -> Integrand:
     if cost.running == 0.0:
         return Integrand(0.0, 0, np.zeros(1), False)
     function, constants = codegen.code_for_cost(cost.running)
-    jumpy = any(found.switches for found in timelines_of(cost, tracks))
+    jumpy = any(found.switches for found in timelines_of(cost, runs))
     return Integrand(0.0, function.address, np.array([*constants, 0.0]), jumpy)
 
 

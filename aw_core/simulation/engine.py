@@ -15,7 +15,7 @@ from aw_core.progress import Progress, report
 from aw_core.simulation import costing, pool
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.kernel.arguments import Draws, Grid, Models, Results
-from aw_core.simulation.tracks import Track
+from aw_core.simulation.tracks import ModelRun
 
 _SQUARED_GAP = PowerCost(2.0)
 
@@ -48,17 +48,17 @@ class Batch(NamedTuple):
     """The outcome for a run of consecutive paths."""
 
     costs: Array
-    """(tracks, paths): the cost against the first track. Its integral is by the trapezoid rule."""
+    """(runs, paths): the cost against the first run. Its integral is by the trapezoid rule."""
     states: Array
-    """(tracks, marks, paths that are kept)."""
+    """(runs, marks, paths that are kept)."""
     running_costs: Array
-    """(tracks, steps + 1): the integral up to each even time, summed over paths, if asked for."""
+    """(runs, steps + 1): the integral up to each even time, summed over paths, if asked for."""
 
 
-def grid_of(tracks: Sequence[Track], noise: Noise, cost: Cost = _SQUARED_GAP) -> Grid:
-    """The even steps of a noise, with the times that the tracks and the cost add to them."""
-    timelines = [track.timeline for track in tracks if track.timeline]
-    followed = timelines + costing.timelines_of(cost, tracks)
+def grid_of(runs: Sequence[ModelRun], noise: Noise, cost: Cost = _SQUARED_GAP) -> Grid:
+    """The even steps of a noise, with the times that the runs and the cost add to them."""
+    timelines = [run.timeline for run in runs if run.timeline]
+    followed = timelines + costing.timelines_of(cost, runs)
     nodes = Timeline.merged(followed).nodes(noise.steps) if followed else np.zeros(0)
     if len(nodes) == noise.steps + 1:
         nodes = nodes[:0]
@@ -74,7 +74,7 @@ def grid_of(tracks: Sequence[Track], noise: Noise, cost: Cost = _SQUARED_GAP) ->
 
 
 def batches(
-    tracks: Sequence[Track],
+    runs: Sequence[ModelRun],
     noise: Noise,
     *,
     cost: Cost = _SQUARED_GAP,
@@ -83,13 +83,13 @@ def batches(
     with_running: bool = False,
     progress: Progress = None,
 ) -> Iterator[Batch]:
-    """Simulate all tracks, keeping the states of the first `keep` paths at the steps in `marks`.
+    """Simulate all runs, keeping the states of the first `keep` paths at the steps in `marks`.
 
     How the paths are cut into batches depends on their number and the finest grid alone, so
-    results do not depend on the threads or on which other tracks run.
+    results do not depend on the threads or on which other runs run.
     """
     report(progress, 0.0)
-    job = _Job(tracks, noise, cost, np.array(marks, dtype=np.int64), with_running)
+    job = _Job(runs, noise, cost, np.array(marks, dtype=np.int64), with_running)
     blocks = min(4096 // (job.grid.steps * noise.substeps), noise.paths // (4 * BLOCK), 64)
     size = BLOCK * max(1, blocks)
     tasks = (
@@ -111,11 +111,11 @@ def batches(
 
 
 def record(
-    tracks: Sequence[Track], noise: Noise, marks: Sequence[int], progress: Progress = None
+    runs: Sequence[ModelRun], noise: Noise, marks: Sequence[int], progress: Progress = None
 ) -> Array:
-    """The states of all paths at the steps in `marks`, as (tracks, marks, paths)."""
-    states, done = np.empty((len(tracks), len(marks), noise.paths)), 0
-    for batch in batches(tracks, noise, marks=marks, keep=noise.paths, progress=progress):
+    """The states of all paths at the steps in `marks`, as (runs, marks, paths)."""
+    states, done = np.empty((len(runs), len(marks), noise.paths)), 0
+    for batch in batches(runs, noise, marks=marks, keep=noise.paths, progress=progress):
         count = batch.states.shape[2]
         states[:, :, done : done + count] = batch.states
         done += count
@@ -142,32 +142,32 @@ def _table(rows: Sequence[Sequence[Any]]) -> Array:
 
 
 class _Job:
-    """The tracks of one run, laid out for the kernel."""
+    """The runs of one run, laid out for the kernel."""
 
     def __init__(
-        self, tracks: Sequence[Track], noise: Noise, cost: Cost, marks: Any, with_running: bool
+        self, runs: Sequence[ModelRun], noise: Noise, cost: Cost, marks: Any, with_running: bool
     ) -> None:
         from aw_core.simulation.kernel import codegen, driver
 
-        self.tracks, self.noise, self.cost = tracks, noise, cost
+        self.runs, self.noise, self.cost = runs, noise, cost
         self.driver, self.with_running = driver, with_running
-        self.grid = grid = grid_of(tracks, noise, cost)
+        self.grid = grid = grid_of(runs, noise, cost)
         self.marks = self._steps_to(marks)
-        names = [track.scheme.stepper for track in tracks]
+        names = [run.scheme.stepper for run in runs]
         codes = [
-            codegen.code_for(track.model, None if name == "euler" else _shared_stepper(name))
-            for track, name in zip(tracks, names, strict=True)
+            codegen.code_for(run.model, None if name == "euler" else _shared_stepper(name))
+            for run, name in zip(runs, names, strict=True)
         ]
         self.addresses = np.array(
             [[code.stepper.address, code.coefficients.address] for code in codes], dtype=np.intp
         )
         self.constants = _table([code.constants for code in codes])
-        self.settings = _table([track.settings(grid.h) for track in tracks])
+        self.settings = _table([run.settings(grid.h) for run in runs])
         source = np.random.SeedSequence(noise.seed, spawn_key=[noise.stream])
         self.keys = source.generate_state(4, np.uint64).astype(np.uint64)
         self.cancelled = np.zeros(1, dtype=np.int64)
-        self.starts = np.array([track.model.x0 for track in tracks])
-        self.integrand = costing.integrand(cost, tracks)
+        self.starts = np.array([run.model.x0 for run in runs])
+        self.integrand = costing.integrand(cost, runs)
         if isinstance(cost, PowerCost):
             self.first_costs, self.terminal = cost(self.starts, self.starts[0]), None
         else:
@@ -176,26 +176,26 @@ class _Job:
             self.terminal = None if cost.terminal == 0.0 else cost.terminal
 
     def run(self, start: int, paths: int, keep: int) -> Batch:
-        batch, (track, step, path) = self._advance(start, paths, keep, self.marks)
-        if track < 0:
+        batch, (run, step, path) = self._advance(start, paths, keep, self.marks)
+        if run < 0:
             self._check_costs(start, batch.costs)
             return batch
         # The kernel keeps no history, so the lost path is run again to see where it was.
         block, lane = divmod(path - self.noise.first_path, BLOCK)
         around = np.array([step - 1, step], dtype=np.int64)
         again, _ = self._advance(block * BLOCK, lane + 1, BLOCK, around)
-        before, after = again.states[track, :, lane]
+        before, after = again.states[run, :, lane]
         began, t = self._times(around)
-        raise self.tracks[track].failure(t, t - began, before, after)
+        raise self.runs[run].failure(t, t - began, before, after)
 
     def _check_costs(self, start: int, costs: Array) -> None:
         """Refuse a formula that is not finite on some path, which is run again to see where."""
         if isinstance(self.cost, PowerCost) or self.cancelled[0] or np.isfinite(costs).all():
             return
-        track, lane = np.argwhere(~np.isfinite(costs))[0].tolist()
+        run, lane = np.argwhere(~np.isfinite(costs))[0].tolist()
         steps = np.arange(self.grid.steps + 1)
         states = self._advance(start + lane, 1, 1, steps)[0].states[:, :, 0]
-        raise costing.failure(self.cost, self._times(steps), states[0], states[track])
+        raise costing.failure(self.cost, self._times(steps), states[0], states[run])
 
     def _times(self, steps: Any) -> Array:
         """The times after some numbers of steps."""
@@ -215,11 +215,11 @@ class _Job:
     def _advance(
         self, start: int, paths: int, keep: int, marks: Any
     ) -> tuple[Batch, tuple[int, ...]]:
-        noise, grid, tracks = self.noise, self.grid, len(self.tracks)
-        costs = np.zeros((tracks, -(-paths // BLOCK) * BLOCK))
-        states = np.empty((tracks, len(marks), max(0, min(keep, paths))))
-        sums = np.zeros((tracks, grid.steps + 1 if self.with_running else 0))
-        finals = np.zeros((tracks, 0 if self.terminal is None else paths))
+        noise, grid, runs = self.noise, self.grid, len(self.runs)
+        costs = np.zeros((runs, -(-paths // BLOCK) * BLOCK))
+        states = np.empty((runs, len(marks), max(0, min(keep, paths))))
+        sums = np.zeros((runs, grid.steps + 1 if self.with_running else 0))
+        finals = np.zeros((runs, 0 if self.terminal is None else paths))
         lost = self.driver.run_paths(
             Models(self.addresses, self.constants, self.settings),
             grid,
@@ -228,7 +228,7 @@ class _Job:
             # The kernel records after each step, so the start gets a slot that is filled below.
             Results(costs, np.maximum(marks, 1), states, sums, finals),
             self.cancelled,
-            _aligned(self.driver.work_size(tracks)),
+            _aligned(self.driver.work_size(runs)),
         )
         states[:, marks == 0] = self.starts[:, None, None]
         first_costs = self.first_costs[:, None]

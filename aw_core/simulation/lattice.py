@@ -10,7 +10,7 @@ from aw_core.errors import AWError
 from aw_core.models.dynamics import Dynamics
 from aw_core.models.expression import Array, evaluate, has_switch
 from aw_core.simulation.engine import Noise, record, spread
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 _IN_CELL = (np.arange(256) + 0.5) / 256 - 0.5
 _PILOT_STEPS, _PILOT_PATHS = 256, 2048
@@ -19,19 +19,19 @@ _PILOT_STEPS, _PILOT_PATHS = 256, 2048
 class Lattice:
     """The process on the increasing `nodes`, reflected at the outermost two."""
 
-    def __init__(self, known: Dynamics, nodes: Array) -> None:
-        self.known, self.nodes = known, nodes
+    def __init__(self, dynamics: Dynamics, nodes: Array) -> None:
+        self.dynamics, self.nodes = dynamics, nodes
         gaps = np.diff(nodes)
         self._left, self._right = np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]
         # A cell is centred on its node, so that the mean of a linear drift is its value there.
         widths = np.r_[0.0, np.minimum(gaps[:-1], gaps[1:]), 0.0]
-        in_cell = _IN_CELL if has_switch(known.drift.expr) else np.zeros(1)
+        in_cell = _IN_CELL if has_switch(dynamics.drift.expr) else np.zeros(1)
         self._cells = nodes[:, None] + widths[:, None] * in_cell
-        self._fixed = self._rates(0.0) if known.timeless else None
+        self._fixed = self._rates(0.0) if dynamics.timeless else None
 
     def drift(self, t: float) -> Array:
         """The drift's mean over each node's cell, which puts a jump in its proper place."""
-        means: Array = evaluate(self.known.drift.expr, x=self._cells, t=t).mean(axis=1)
+        means: Array = evaluate(self.dynamics.drift.expr, x=self._cells, t=t).mean(axis=1)
         return means
 
     def backward(self, values: Array, t: float, h: float) -> Array:
@@ -52,7 +52,7 @@ class Lattice:
         left, right = self._left, self._right
         with np.errstate(all="ignore"):
             b = self.drift(t)
-            variance = evaluate(self.known.diffusion.expr, x=self.nodes, t=t) ** 2
+            variance = evaluate(self.dynamics.diffusion.expr, x=self.nodes, t=t) ** 2
             # Where the drift swamps the noise, just enough is added to keep both rates positive.
             variance = np.maximum(variance, np.maximum(b * right, -b * left))
             up = (variance + b * left) / (right * (left + right))
@@ -74,11 +74,11 @@ def _solve(below: Array, diagonal: Array, above: Array, right_side: Array) -> Ar
     return solution
 
 
-def pilot(known: Dynamics, name: str = "the model") -> Array:
+def pilot(dynamics: Dynamics, name: str = "the model") -> Array:
     """Paths (times, paths) at even times, on a fixed noise. They only show where to put a grid."""
-    run = plan([known.model], known.horizon, _PILOT_STEPS, "auto", [name])
-    noise = Noise(known.horizon, run.steps, _PILOT_PATHS, seed=0)
-    paths: Array = record(run.tracks, noise, spread(run.steps, _PILOT_STEPS))[0]
+    plan = make_plan([dynamics.model], dynamics.horizon, _PILOT_STEPS, "auto", [name])
+    noise = Noise(dynamics.horizon, plan.steps, _PILOT_PATHS, seed=0)
+    paths: Array = record(plan.runs, noise, spread(plan.steps, _PILOT_STEPS))[0]
     return paths
 
 

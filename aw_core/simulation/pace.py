@@ -14,7 +14,7 @@ from aw_core.models.edges import edges
 from aw_core.models.expression import Array, Expr, evaluate, names
 from aw_core.models.timeline import Timeline
 from aw_core.simulation.engine import Noise, record
-from aw_core.simulation.tracks import Track
+from aw_core.simulation.tracks import ModelRun
 
 _CELLS, _PATHS, _PILOT_STEPS = 64, 64, 256
 _MOST_IN_CELL = 1024
@@ -23,7 +23,7 @@ _MOST_IN_CELL = 1024
 _FIRST_ORDER, _CURVED, _LINEAR = 0.04, 0.08, 0.25
 
 
-class Pace(NamedTuple):
+class RequiredSteps(NamedTuple):
     """What a model needs of a grid."""
 
     steps: float = 0.0
@@ -34,27 +34,27 @@ class Pace(NamedTuple):
     """Whether paths linger where σ is so steep that no grid keeps them in order."""
 
 
-def pace(track: Track, steps: int, least_steps: int) -> Pace:
-    """The needs of a track, unless `steps` would do anywhere. It can run on `least_steps`."""
-    known = track.known
-    anywhere = _steps_per_time(track, known.points, np.zeros(1)).max() * known.horizon
-    if known.timeless and anywhere <= steps:
-        return Pace()
-    return _where_paths_go(track, max(_PILOT_STEPS, _CELLS * math.ceil(least_steps / _CELLS)))
+def required_steps(run: ModelRun, steps: int, least_steps: int) -> RequiredSteps:
+    """The needs of a run, unless `steps` would do anywhere. It can run on `least_steps`."""
+    dynamics = run.dynamics
+    anywhere = _steps_per_time(run, dynamics.points, np.zeros(1)).max() * dynamics.horizon
+    if dynamics.timeless and anywhere <= steps:
+        return RequiredSteps()
+    return _where_paths_go(run, max(_PILOT_STEPS, _CELLS * math.ceil(least_steps / _CELLS)))
 
 
 @lru_cache(maxsize=512)
-def _where_paths_go(track: Track, steps: int) -> Pace:
-    T = track.known.horizon
+def _where_paths_go(run: ModelRun, steps: int) -> RequiredSteps:
+    T = run.dynamics.horizon
     try:
         marks = range(0, steps, steps // _CELLS)
-        (paths,) = record([track], Noise(T, steps, _PATHS, seed=0), marks)
+        (paths,) = record([run], Noise(T, steps, _PATHS, seed=0), marks)
     except AWError:
-        return Pace()  # The run itself will say what is wrong.
-    times = track.known.timeline.nodes(_CELLS)
+        return RequiredSteps()  # The run itself will say what is wrong.
+    times = run.dynamics.timeline.nodes(_CELLS)
     middles, widths = (times[:-1] + times[1:]) / 2, np.diff(times)
     states = paths[(middles * (_CELLS / T)).astype(int), : max(4, 2**18 // len(middles))]
-    densities = np.sort(_steps_per_time(track, states, middles[:, None]), axis=1)
+    densities = np.sort(_steps_per_time(run, states, middles[:, None]), axis=1)
     busy = densities[:, int(0.9 * states.shape[1])]
     usual = float(np.quantile(busy, 0.75, weights=widths, method="inverted_cdf"))
 
@@ -69,32 +69,32 @@ def _where_paths_go(track: Track, steps: int) -> Pace:
         early = np.r_[0.0, T * np.geomspace(1e-10, 1, 64)]
         bursts.append(Timeline(early, np.maximum(1 / busy[0], early[:-1] * _FIRST_ORDER)))
 
-    sigma = track.known.diffusion.expr
+    sigma = run.dynamics.diffusion.expr
     noise, slopes = (
         np.abs(evaluate(f, x=states, t=middles[:, None])) for f in (sigma, derivative(sigma))
     )
     dying = (slopes > math.sqrt(max(usual, steps / T)) / 2) & (noise < noise.max() / 4)
-    crossing = dying.mean() > 0.003 and not any(edge.rough for edge in edges(track.known))
-    return Pace(usual * T, Timeline.merged(bursts) if bursts else None, bool(crossing))
+    crossing = dying.mean() > 0.003 and not any(edge.rough for edge in edges(run.dynamics))
+    return RequiredSteps(usual * T, Timeline.merged(bursts) if bursts else None, bool(crossing))
 
 
-def _steps_per_time(track: Track, x: Array, t: Array) -> Array:
+def _steps_per_time(run: ModelRun, x: Array, t: Array) -> Array:
     """The steps in a unit of time that paths at x need."""
-    known, linearised = track.known, track.scheme.stepper == "linearised"
+    dynamics, linearised = run.dynamics, run.scheme.stepper == "linearised"
     tolerance = _CURVED if linearised else _FIRST_ORDER
 
     def size(expr: Expr) -> Array:
         return np.abs(evaluate(expr, x=x, t=t))
 
-    slope, noise = derivative(known.drift.expr), known.diffusion.expr
+    slope, noise = derivative(dynamics.drift.expr), dynamics.diffusion.expr
     with np.errstate(all="ignore"):
         rates = [size(slope) / (_LINEAR if linearised and "x" not in names(slope) else tolerance)]
-        if any(edge.rough for edge in edges(known)):
+        if any(edge.rough for edge in edges(dynamics)):
             # The step is fitted to a rough edge, however steep, but to only one at a time.
-            rates.append((size(noise) / (known.states.high - known.states.low)) ** 2 * 256)
-        elif not (linearised and _straight_diffusion(known)):
+            rates.append((size(noise) / (dynamics.states.high - dynamics.states.low)) ** 2 * 256)
+        elif not (linearised and _straight_diffusion(dynamics)):
             rates.append(size(derivative(noise)) ** 2 / tolerance)
-        for position, left, right in known.jumps:
+        for position, left, right in dynamics.jumps:
             # A jump that pulls inwards holds paths in a layer, which one step must not cross.
             rate = (max(left - right, 0.0) / 2 / size(noise)) ** 2
             near = np.abs(x - position) * (left - right) < 4 * size(noise) ** 2
@@ -103,7 +103,7 @@ def _steps_per_time(track: Track, x: Array, t: Array) -> Array:
     return densities
 
 
-def _straight_diffusion(known: Dynamics) -> bool:
-    pieces = [piece for piece in known.diffusion.pieces if piece.span.holds(known.model.x0)]
-    line = polynomial(pieces[0].expr) if known.smooth_diffusion else None
-    return len(line) <= 2 if line else "x" not in names(derivative(known.diffusion.expr))
+def _straight_diffusion(dynamics: Dynamics) -> bool:
+    pieces = [piece for piece in dynamics.diffusion.pieces if piece.span.holds(dynamics.model.x0)]
+    line = polynomial(pieces[0].expr) if dynamics.smooth_diffusion else None
+    return len(line) <= 2 if line else "x" not in names(derivative(dynamics.diffusion.expr))

@@ -9,7 +9,7 @@ from aw_core.errors import AWError
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.simulation.engine import Noise, record
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 MAX_VALUES = 2**27
 
@@ -29,14 +29,14 @@ def simulate(
     refine the grid, it warns, and returns the refined paths at the times that were asked for.
     """
     paths, seed = checks.whole("paths", paths, 1, checks.MAX_PATHS), checks.seed(seed)
-    run = plan([model], T, steps, scheme, ["the model"])
-    if paths * (run.requested + 1) > MAX_VALUES:
+    plan = make_plan([model], T, steps, scheme, ["the model"])
+    if paths * (plan.requested + 1) > MAX_VALUES:
         raise AWError(
-            f"{paths:,} paths of {run.requested:,} steps are more than the {MAX_VALUES:,} values "
+            f"{paths:,} paths of {plan.requested:,} steps are more than the {MAX_VALUES:,} values "
             "that simulate returns. Ask for fewer; aw_distance stores no paths."
         )
-    if run.steps != run.requested or run.tracks[0].steps_needed > 2.01 * run.steps:
-        warnings.warn(" ".join(run.notes(0)), stacklevel=2)
-    marks = range(0, run.steps + 1, run.steps // run.requested)
-    states = record(run.tracks, Noise(float(T), run.steps, paths, seed), marks)
+    if plan.steps != plan.requested or plan.runs[0].steps_needed > 2.01 * plan.steps:
+        warnings.warn(" ".join(plan.notes(0)), stacklevel=2)
+    marks = range(0, plan.steps + 1, plan.steps // plan.requested)
+    states = record(plan.runs, Noise(float(T), plan.steps, paths, seed), marks)
     return np.ascontiguousarray(states[0].T)

@@ -1,4 +1,4 @@
-"""Turn a request into tracks on one grid, with the sentences that explain the choices."""
+"""Turn a request into runs on one grid, with the sentences that explain the choices."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from aw_core import checks
 from aw_core.errors import AWError, StepSizeError
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.sde import SDE, require_model
 from aw_core.simulation import auto, schemes
 from aw_core.simulation.engine import Noise, grid_of
-from aw_core.simulation.tracks import Track
+from aw_core.simulation.tracks import ModelRun
 
 REFERENCE, PERTURBED = "the reference model", "the perturbed model"
 
@@ -19,79 +19,82 @@ REFERENCE, PERTURBED = "the reference model", "the perturbed model"
 class Plan(NamedTuple):
     """Tracks that can all run on `steps` steps, where `requested` were asked for."""
 
-    tracks: list[Track]
+    runs: list[ModelRun]
     steps: int
     requested: int
 
     def notes(self, *indices: int) -> list[str]:
-        """What a user should know about how these tracks are simulated."""
-        tracks = [self.tracks[index] for index in indices]
-        chosen = {(track.scheme.name, track.reason) for track in tracks}
+        """What a user should know about how these runs are simulated."""
+        runs = [self.runs[index] for index in indices]
+        chosen = {(run.scheme.name, run.reason) for run in runs}
         notes = []
-        for track in tracks if len(chosen) > 1 else tracks[:1]:
-            who = track.name if len(chosen) > 1 or len(tracks) == 1 else "each model"
-            if track.reason:
-                notes.append(f"For {who}, 'auto' took '{track.scheme.name}': {track.reason}.")
+        for run in runs if len(chosen) > 1 else runs[:1]:
+            who = run.name if len(chosen) > 1 or len(runs) == 1 else "each model"
+            if run.reason:
+                notes.append(f"For {who}, 'auto' took '{run.scheme.name}': {run.reason}.")
         if self.steps != self.requested:
             notes.append(f"'auto' refined the grid from {self.requested} to {self.steps} steps.")
-        T = tracks[0].known.horizon
-        if added := grid_of(tracks, Noise(T, self.steps, 0, 0)).steps - self.steps:
+        T = runs[0].dynamics.horizon
+        if added := grid_of(runs, Noise(T, self.steps, 0, 0)).steps - self.steps:
             notes.append(f"{added:,} more times were added where a model switches or changes fast.")
         return notes + self.warnings(*indices)
 
     def warnings(self, *indices: int) -> list[str]:
-        """The ways in which the simulation of these tracks may mislead."""
-        return [note for index in indices for note in _warnings(self.tracks[index], self.steps)]
+        """The ways in which the simulation of these runs may mislead."""
+        return [note for index in indices for note in _warnings(self.runs[index], self.steps)]
 
 
-def _warnings(track: Track, steps: int) -> Iterator[str]:
-    scheme, known = track.scheme, track.known
-    if known.escapes:
+def _warnings(run: ModelRun, steps: int) -> Iterator[str]:
+    scheme, dynamics = run.scheme, run.dynamics
+    if dynamics.escapes:
         yield (
-            f"No sampled path of {track.name} exploded, but rare ones may, and then the true "
+            f"No sampled path of {run.name} exploded, but rare ones may, and then the true "
             "distance is infinite."
         )
-    elif known.superlinear and scheme.stepper in ("euler", "milstein"):
+    elif dynamics.superlinear and scheme.stepper in ("euler", "milstein"):
         yield (
-            f"The drift of {track.name} grows faster than linearly, so '{scheme.name}' may diverge "
+            f"The drift of {run.name} grows faster than linearly, so '{scheme.name}' may diverge "
             "on rare paths. 'auto' avoids that."
         )
-    if track.steps_needed > 2.01 * steps:
+    if run.steps_needed > 2.01 * steps:
         yield (
-            f"The grid is too coarse for {track.name}, so the result may be far off: it needs "
-            f"about {track.steps_needed:.2g} steps. Ask for more steps, or shorten T."
+            f"The grid is too coarse for {run.name}, so the result may be far off: it needs "
+            f"about {run.steps_needed:.2g} steps. Ask for more steps, or shorten T."
         )
-    if scheme.stepper != "linearised" and reaches_rough_edge(known):
+    if scheme.stepper != "linearised" and reaches_rough_edge(dynamics):
         yield (
-            f"Paths of {track.name} reach an edge, where '{scheme.name}' lets them cross. A "
+            f"Paths of {run.name} reach an edge, where '{scheme.name}' lets them cross. A "
             "distance may then be wrong many times over, at any number of steps."
             + " 'auto' avoids that."
-            * (not track.reason)
+            * (not run.reason)
         )
-    if track.crossing:
+    if run.crossing:
         yield (
-            f"Paths of {track.name} linger where its noise dies steeply, and that is not a fixed "
+            f"Paths of {run.name} linger where its noise dies steeply, and that is not a fixed "
             "edge of its domain. Steps let them cross there, so a distance may be far too high at "
             "any number of steps. If the model has an edge, write it exactly, as in sqrt(x)."
         )
-    if any(known.states.low < jump.position < known.states.high for jump in known.diffusion.jumps):
+    if any(
+        dynamics.states.low < jump.position < dynamics.states.high
+        for jump in dynamics.diffusion.jumps
+    ):
         yield (
-            f"The diffusion of {track.name} jumps, and there every grid is too coarse: the error "
+            f"The diffusion of {run.name} jumps, and there every grid is too coarse: the error "
             "shrinks only slowly with the step. Compare with a run on many more steps."
         )
-    if not track.timeline and not known.timeline.followed_by(steps):
+    if not run.timeline and not dynamics.timeline.followed_by(steps):
         yield (
-            f"An even grid of {steps:,} steps does not follow all that {track.name} does in t, so "
+            f"An even grid of {steps:,} steps does not follow all that {run.name} does in t, so "
             "the result may be off. 'auto' adds the times that are missing."
         )
-    if scheme.stopped and not scheme.is_monotone(known, known.horizon / steps):
+    if scheme.stopped and not scheme.is_monotone(dynamics, dynamics.horizon / steps):
         yield (
-            f"On this grid '{scheme.name}' is not shown to be monotone for {track.name} "
+            f"On this grid '{scheme.name}' is not shown to be monotone for {run.name} "
             "(Lemma 4.21). The distance does not need it to be."
         )
 
 
-def plan(
+def make_plan(
     models: Sequence[SDE], T: float, steps: int, scheme: str, names: Sequence[str] | None = None
 ) -> Plan:
     """Check the settings and give each model its scheme. The first model is the reference."""
@@ -101,19 +104,19 @@ def plan(
     names = names or [REFERENCE, *[PERTURBED] * (len(models) - 1)]
     fixed = None if isinstance(scheme, str) and scheme == schemes.AUTO else schemes.named(scheme)
 
-    tracks, finest, too_coarse = [], steps, []
+    runs, finest, too_coarse = [], steps, []
     for model, name in zip(models, names, strict=True):
-        known = dynamics(require_model(name.capitalize(), model), T)
+        dynamics = dynamics_of(require_model(name.capitalize(), model), T)
         if fixed is None:
-            choice = auto.choose(known, steps)
-            tracks.append(replace(choice.track, name=name))
+            choice = auto.choose(dynamics, steps)
+            runs.append(replace(choice.run, name=name))
             finest = max(finest, choice.steps)
             continue
-        tracks.append(Track(known, fixed, name))
+        runs.append(ModelRun(dynamics, fixed, name))
         try:
-            fixed.check(known, steps, name)
+            fixed.check(dynamics, steps, name)
         except StepSizeError as error:
             too_coarse.append(error)
     if too_coarse:
         raise max(too_coarse, key=lambda error: error.least_steps)
-    return Plan(tracks, finest, steps)
+    return Plan(runs, finest, steps)

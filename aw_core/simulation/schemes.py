@@ -26,11 +26,11 @@ def _stoppable(_known: Dynamics) -> StepLimit:
     return StepLimit(1.0, "the level A_h at which the noise is stopped needs h < 1")
 
 
-def _solvable(known: Dynamics, transformed: bool = False) -> StepLimit:
-    L = constants(known, transformed).one_sided
+def _solvable(dynamics: Dynamics, transformed: bool = False) -> StepLimit:
+    L = constants(dynamics, transformed).one_sided
     drift = "transformed drift" if transformed else "drift"
     if math.isinf(L):
-        closable = not transformed and known.jumps and not known.escapes
+        closable = not transformed and dynamics.jumps and not dynamics.escapes
         raise AWError(
             f"an implicit step needs a one-sided Lipschitz {drift}, and this one is not. "
             f"Use the scheme {repr('transformed') + ' or ' if closable else ''}'auto'."
@@ -41,8 +41,8 @@ def _solvable(known: Dynamics, transformed: bool = False) -> StepLimit:
     )
 
 
-def _solvable_after_g(known: Dynamics) -> StepLimit:
-    return _solvable(known, transformed=True)
+def _solvable_after_g(dynamics: Dynamics) -> StepLimit:
+    return _solvable(dynamics, transformed=True)
 
 
 @dataclass(frozen=True)
@@ -64,37 +64,37 @@ class Scheme:
     """The increments are those of Brownian motion stopped at ±A_h."""
     transformed: bool = False
 
-    def step_limit(self, known: Dynamics) -> StepLimit:
+    def step_limit(self, dynamics: Dynamics) -> StepLimit:
         """The strictest of the scheme's requirements. Raises if no step is small enough."""
-        return max((need(known) for need in self.requires), default=StepLimit(0.0, ""))
+        return max((need(dynamics) for need in self.requires), default=StepLimit(0.0, ""))
 
-    def least_steps(self, known: Dynamics) -> int:
+    def least_steps(self, dynamics: Dynamics) -> int:
         """The least number of steps on which the scheme is defined."""
-        return math.floor(min(self.step_limit(known).rate * known.horizon, 1e18)) + 1
+        return math.floor(min(self.step_limit(dynamics).rate * dynamics.horizon, 1e18)) + 1
 
-    def check(self, known: Dynamics, steps: int, name: str) -> None:
+    def check(self, dynamics: Dynamics, steps: int, name: str) -> None:
         """Refuse a model or a grid on which the scheme is not defined."""
         opening = f"The scheme '{self.name}' is not defined for {name}"
         try:
-            least = self.least_steps(known)
+            least = self.least_steps(dynamics)
         except AWError as error:
             raise AWError(f"{opening}: {error}") from None
         if steps < least:
-            reason = f"{opening} on {steps} steps: {self.step_limit(known).why}."
+            reason = f"{opening} on {steps} steps: {self.step_limit(dynamics).why}."
             if least > checks.MAX_STEPS:
                 raise AWError(f"{reason} That takes {least:.3g} steps. Use the scheme 'auto'.")
             raise StepSizeError(reason, least)
 
-    def is_monotone(self, known: Dynamics, h: float) -> bool:
+    def is_monotone(self, dynamics: Dynamics, h: float) -> bool:
         """Whether the conditions of Lemma 4.21 hold, so that a step keeps the order of paths."""
-        if not self.stopped or h * self.step_limit(known).rate >= 1:
+        if not self.stopped or h * self.step_limit(dynamics).rate >= 1:
             return False
         if self.stepper != "implicit":
-            falls = any(jump.right < jump.left for jump in known.jumps)
-            room = -1.0 if falls else 1 + h * min(known.drift_slopes.low, 0.0)
+            falls = any(jump.right < jump.left for jump in dynamics.jumps)
+            room = -1.0 if falls else 1 + h * min(dynamics.drift_slopes.low, 0.0)
         else:
             room = 1.0
-        return constants(known, self.transformed).lipschitz * truncation_level(h) < room
+        return constants(dynamics, self.transformed).lipschitz * truncation_level(h) < room
 
 
 SCHEMES = {

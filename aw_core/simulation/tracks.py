@@ -33,16 +33,16 @@ def _edge_settings(edge: Edge, side: int) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Track:
+class ModelRun:
     """What the kernel needs to know to advance one model."""
 
-    known: Dynamics
+    dynamics: Dynamics
     scheme: Scheme
     name: str = "the model"
     reason: str = ""
     """Why `auto` took the scheme. Empty if the user chose it."""
     rho: float = 1.0
-    """The correlation of this track's noise with the shared noise."""
+    """The correlation of this run's noise with the shared noise."""
     timeline: Timeline | None = None
     """The times that the grid must follow. Without one, it is even, as a named scheme's is."""
     steps_needed: float = 0.0
@@ -52,24 +52,28 @@ class Track:
 
     @property
     def model(self) -> SDE:
-        return self.known.model
+        return self.dynamics.model
 
     def settings(self, h: float) -> list[float]:
-        """The track's row, in the order of the places in `kernel`.
+        """The run's row, in the order of the places in `kernel`.
 
         Coefficients are evaluated between LOW and HIGH. A path past FLOOR or CEILING is lost.
         SCALE is a length in the model's unit. The linearised step heeds σ′ if SKEWED, and h·b′
         down to −STIFFEST.
         """
-        scheme, known = self.scheme, self.known
-        walls = self.known.states if scheme.confined else LINE
+        scheme, dynamics = self.scheme, self.dynamics
+        walls = self.dynamics.states if scheme.confined else LINE
         row = [self.model.x0, self.rho, scheme.stopped, *walls, scheme.mirrored, *self._bounds(h)]
-        row += [known.scale, known.smooth_diffusion, math.inf if known.gentle_drift else 2.0]
-        for edge, side in zip(edges(known), (1, -1), strict=True):
+        row += [
+            dynamics.scale,
+            dynamics.smooth_diffusion,
+            math.inf if dynamics.gentle_drift else 2.0,
+        ]
+        for edge, side in zip(edges(dynamics), (1, -1), strict=True):
             row += _edge_settings(edge, side)
         if not scheme.transformed:
             return [*row, 1.0, 0]
-        G = transformation_for(self.known)
+        G = transformation_for(self.dynamics)
         pairs = [number for pair in zip(G.jumps, G.alphas, strict=True) for number in pair]
         return [*row, G.c0, len(G.jumps), *pairs]
 
@@ -78,10 +82,10 @@ class Track:
 
         On a grid, an exploding path stays finite for some more steps, which would hide it.
         """
-        floor, ceiling = self.known.between_poles
-        for direction in self.known.escapes:
-            x = direction * 2 * min(self.known.extent, 1e280) * np.geomspace(1.0, 1e12, 400)
-            rates = (self.known.sample(self.known.drift.expr, x) / x).max(axis=0)
+        floor, ceiling = self.dynamics.between_poles
+        for direction in self.dynamics.escapes:
+            x = direction * 2 * min(self.dynamics.extent, 1e280) * np.geomspace(1.0, 1e12, 400)
+            rates = (self.dynamics.sample(self.dynamics.drift.expr, x) / x).max(axis=0)
             (followed,) = np.nonzero(rates < _RUNAWAY / h)
             edge = float(x[followed[-1] if followed.size else 0])
             floor, ceiling = (
@@ -91,7 +95,7 @@ class Track:
 
     def failure(self, t: float, h: float, before: float, after: float) -> AWError:
         """Explain a path that went from `before` to the lost value `after` at time t."""
-        known, model = self.known, self.model
+        dynamics, model = self.dynamics, self.model
         values = "".join(f", {name} = {value:g}" for name, value in model.params.items())
         who = f"{self.name} (drift {model.drift}, diffusion {model.diffusion}{values})"
         who = who[0].upper() + who[1:]
@@ -100,25 +104,28 @@ class Track:
 
         # Only Euler's step fails where it starts. The others look ahead, past the nearest cut.
         ahead = self.scheme.stepper != "euler" and math.isnan(after)
-        cuts = known.drift.cuts + known.diffusion.cuts
-        beyond = [x + (x - before) / 1e3 for x in cuts if ahead and not known.drift.poles]
+        cuts = dynamics.drift.cuts + dynamics.diffusion.cuts
+        beyond = [x + (x - before) / 1e3 for x in cuts if ahead and not dynamics.drift.poles]
         for x in [before, after, *sorted(beyond, key=lambda x: abs(x - before))[:1]]:
-            for role, coefficient in (("drift", known.drift), ("diffusion", known.diffusion)):
+            for role, coefficient in (("drift", dynamics.drift), ("diffusion", dynamics.diffusion)):
                 s = t - h / 2 if self.timeline else t - h
                 if abs(x) < 1e100 and coefficient.undefined_at(x, s):
                     advice = remedy(coefficient.expr, x, s) or "Make the formula finite there."
-                    if not known.states.holds(x):
+                    if not dynamics.states.holds(x):
                         advice = f"The model never goes there. Try more steps{other_scheme}."
                     return AWError(
                         f"{who} left the domain of its {role} at t = {t - h:.4g}, near "
                         f"x = {x:.4g}. {advice}"
                     )
-        if math.isfinite(after) and not known.between_poles.low < after < known.between_poles.high:
+        if (
+            math.isfinite(after)
+            and not dynamics.between_poles.low < after < dynamics.between_poles.high
+        ):
             return AWError(
                 f"{who} crossed a pole of its formulas {when}, near x = {after:.4g}. Try more "
                 f"steps, a shorter horizon T or a start further from the pole{other_scheme}."
             )
-        if known.escapes:
+        if dynamics.escapes:
             return AWError(
                 f"{who} explodes: a path ran away {when}, as the drift pushes outwards faster than "
                 "linearly. Try a shorter horizon T, a start nearer 0 or a weaker drift. If the "

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from aw_core import checks
 from aw_core.errors import AWError
 from aw_core.models.calculus import derivative
-from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.dynamics import Dynamics, dynamics_of
 from aw_core.models.expression import Array, evaluate, has_switch
 from aw_core.models.sde import SDE, bound, require_model
 from aw_core.simulation.kernel.bump import bump, nudge_at
@@ -57,7 +57,7 @@ class Transformation:
     @classmethod
     def of(cls, model: SDE, c0: float | None = None) -> Transformation:
         """The transformation of a model. By default c₀ lies just inside the bound (4.7)."""
-        return transformation_for(dynamics(require_model("The model", model), 1.0), c0)
+        return transformation_for(dynamics_of(require_model("The model", model), 1.0), c0)
 
     def __call__(self, x: ArrayLike) -> Array:
         return self._derivative(0, x)
@@ -102,7 +102,7 @@ class Transformation:
         return values
 
     def _coefficients(self, x: Array) -> tuple[Array, Array]:
-        if not dynamics(self._model, 1.0).timeless:
+        if not dynamics_of(self._model, 1.0).timeless:
             raise AWError(
                 "The transformed coefficients are functions of z alone, but this model depends on "
                 "t. It has no jump, so G is the identity: use the model's own coefficients."
@@ -112,31 +112,31 @@ class Transformation:
 
     def _off_jumps(self, x: Array) -> Array:
         for xi in self.jumps:
-            nudge = nudge_at(xi, min(self.c0, dynamics(self._model, 1.0).scale))
+            nudge = nudge_at(xi, min(self.c0, dynamics_of(self._model, 1.0).scale))
             x = np.where(np.abs(x - xi) < nudge, xi + nudge, x)
         return x
 
 
 @lru_cache(maxsize=512)
-def transformation_for(known: Dynamics, c0: float | None = None) -> Transformation:
+def transformation_for(dynamics: Dynamics, c0: float | None = None) -> Transformation:
     """The transformation of a model, or an error that says why it has none."""
-    if any(has_switch(piece.expr) for piece in known.drift.pieces):
+    if any(has_switch(piece.expr) for piece in dynamics.drift.pieces):
         raise AWError(
             "G needs the drift's jumps at finitely many fixed places, and these could not be "
             "found. Use the scheme 'auto', or a threshold that does not move with t."
         )
-    if known.drift.jumps and not known.timeless:
+    if dynamics.drift.jumps and not dynamics.timeless:
         raise AWError(
             "G is for coefficients that do not depend on t. Use the scheme 'auto', or remove t."
         )
     jumps, alphas = [], []
-    for xi, left, right in known.drift.jumps:
-        sigma = abs(float(evaluate(known.diffusion.expr, x=xi)))
-        steady = all(other.position != xi for other in known.diffusion.breaks)
-        if 1e-100 < sigma < 1e100 and steady and not known.diffusion.vanishes_at(xi):
+    for xi, left, right in dynamics.drift.jumps:
+        sigma = abs(float(evaluate(dynamics.diffusion.expr, x=xi)))
+        steady = all(other.position != xi for other in dynamics.diffusion.breaks)
+        if 1e-100 < sigma < 1e100 and steady and not dynamics.diffusion.vanishes_at(xi):
             jumps.append(xi)
             alphas.append((left - right) / (2 * sigma**2))
-        elif known.states.holds(xi):
+        elif dynamics.states.holds(xi):
             raise AWError(
                 f"G needs a diffusion that is continuous and not zero at the drift's jump, "
                 f"x = {xi:g}. Add noise there, move the jump, or use the scheme 'auto'."
@@ -154,7 +154,7 @@ def transformation_for(known: Dynamics, c0: float | None = None) -> Transformati
                 f"With c0 = {radius:g}, G would not increase or its windows would overlap. "
                 f"Choose c0 below {widest:.6g}."
             )
-    return Transformation(tuple(jumps), tuple(alphas), float(radius), known.model)
+    return Transformation(tuple(jumps), tuple(alphas), float(radius), dynamics.model)
 
 
 class Constants(NamedTuple):
@@ -167,26 +167,26 @@ class Constants(NamedTuple):
 
 
 @lru_cache(maxsize=512)
-def constants(known: Dynamics, transformed: bool) -> Constants:
+def constants(dynamics: Dynamics, transformed: bool) -> Constants:
     """The constants of the model's coefficients, or of the transformed ones."""
-    b, sigma, states = known.drift, known.diffusion, known.states
-    G = transformation_for(known) if transformed else Transformation((), (), 1.0, known.model)
+    b, sigma, states = dynamics.drift, dynamics.diffusion, dynamics.states
+    G = transformation_for(dynamics) if transformed else Transformation((), (), 1.0, dynamics.model)
     windows = [xi + side * G.c0 * _WINDOW for xi in G.jumps for side in (-1, 1)]
-    x = np.clip(np.concatenate([known.points, *windows]), *states)
+    x = np.clip(np.concatenate([dynamics.points, *windows]), *states)
     _, g1, g2, g3 = derivatives(x, G.jumps, G.alphas, G.c0)
     trees = b.expr, derivative(b.expr), sigma.expr, derivative(sigma.expr)
-    b0, b1, s0, s1 = (known.sample(tree, x) for tree in trees)
+    b0, b1, s0, s1 = (dynamics.sample(tree, x) for tree in trees)
     with np.errstate(all="ignore"):
         drift_bend = np.where(g3 != 0, ((b0 + s0 * s1) * g2 + s0**2 * g3 / 2) / g1, 0.0)
         one_sided = np.fmax.reduce(b1 + drift_bend, axis=None, initial=0.0)
         lipschitz = np.fmax.reduce(np.abs(s1 + s0 * g2 / g1), axis=None, initial=0.0)
 
     rises = not transformed and (
-        any(jump.right > jump.left for jump in known.jumps)
+        any(jump.right > jump.left for jump in dynamics.jumps)
         or (not b.located(states) and has_switch(b.expr))
     )
     rough = sigma.continuous(states), sigma.holder(states, 1.0), sigma.gentle_far_out(states)
-    steep = rises or known.escapes or b.one_sided(states) is False
+    steep = rises or dynamics.escapes or b.one_sided(states) is False
     return Constants(
         math.inf if steep else float(one_sided), math.inf if False in rough else float(lipschitz)
     )

@@ -30,9 +30,9 @@ class Chain:
     """Its moves have the model's variance, and the drift that is left once the nodes have moved."""
 
     def __init__(
-        self, known: Dynamics, frame: Frame, level: float, times: Array, cells: int, reach: float
+        self, dynamics: Dynamics, frame: Frame, level: float, times: Array, cells: int, reach: float
     ) -> None:
-        self.known, self.frame, self.level = known, frame, level
+        self.dynamics, self.frame, self.level = dynamics, frame, level
         self.times, self.reach = times, reach
         self.places, self.start = frame.places(cells, reach)
 
@@ -61,9 +61,9 @@ class Chain:
         h, x = np.diff(times)[:, None], self.nodes(times)
         before, after = (x[:-1], x[1:]) if self.frame.moving else (x, x)
         moments = [times[:-1] + share * h[:, 0] for share in _GAUSS]
-        stages = [(t[:1] if self.known.timeless else t, self.nodes(t)) for t in moments]
+        stages = [(t[:1] if self.dynamics.timeless else t, self.nodes(t)) for t in moments]
         with np.errstate(all="ignore"):
-            push, square = self.known.drift.expr, call("^", self.known.diffusion.expr, 2.0)
+            push, square = self.dynamics.drift.expr, call("^", self.dynamics.diffusion.expr, 2.0)
             drift = np.add(*(_at_nodes(push, t[:, None], x) for t, x in stages)) / 2
             variance = np.add(*(_at_nodes(square, t[:, None], x, -1) for t, x in stages)) / 2
             if self.frame.moving:
@@ -89,10 +89,10 @@ class Chain:
         down = (variance - drift * right) / (left * (left + right))
         # An end has drift alone, which is exact for a value that is linear in x. But noise that
         # outgrows |x| loses mean at infinity (a strict local martingale), so that end reflects.
-        explosive = self.known.diffusion.linear_growth(self.known.states) is False
-        if not (explosive and np.isinf(self.known.states.low)):
+        explosive = self.dynamics.diffusion.linear_growth(self.dynamics.states) is False
+        if not (explosive and np.isinf(self.dynamics.states.low)):
             up[:, 0] = drift[:, 0] / right[:, 0]
-        if not (explosive and np.isinf(self.known.states.high)):
+        if not (explosive and np.isinf(self.dynamics.states.high)):
             down[:, -1] = -drift[:, -1] / left[:, -1]
         up[:, -1] = down[:, 0] = 0.0
         return up, down

@@ -15,19 +15,19 @@ Path = Callable[[Array], Array]
 _STEPS_PER_CELL = 40
 
 
-def flow(known: Dynamics) -> Path | None:
+def flow(dynamics: Dynamics) -> Path | None:
     """The solution of x′ = b(t, x). None if it cannot be followed, as along a jump of the drift."""
     from scipy.integrate import LSODA, DenseOutput, OdeSolution
 
     def drift(t: float, x: Array) -> Array:
-        return evaluate(known.drift.expr, x=np.clip(x, *known.states), t=t)
+        return evaluate(dynamics.drift.expr, x=np.clip(x, *dynamics.states), t=t)
 
-    nodes = known.timeline.nodes(64)
-    longest = np.inf if known.drift.timeless else np.diff(nodes).max()
-    ends = np.union1d([0.0, known.horizon], known.timeline.switches)
-    state, times = np.array([known.model.x0]), [0.0]
+    nodes = dynamics.timeline.nodes(64)
+    longest = np.inf if dynamics.drift.timeless else np.diff(nodes).max()
+    ends = np.union1d([0.0, dynamics.horizon], dynamics.timeline.switches)
+    state, times = np.array([dynamics.model.x0]), [0.0]
     pieces: list[DenseOutput] = []
-    tolerance = 1e-12 * min(known.scale, abs(known.model.x0) or known.scale)
+    tolerance = 1e-12 * min(dynamics.scale, abs(dynamics.model.x0) or dynamics.scale)
     for start, end in pairwise(ends):
         solver = LSODA(drift, start, state, end, max_step=longest, rtol=1e-9, atol=tolerance)
         while solver.status == "running":
@@ -41,4 +41,4 @@ def flow(known: Dynamics) -> Path | None:
                 pieces.append(solver.dense_output())
         state = solver.y
     solution = OdeSolution(times, pieces)
-    return lambda t: np.clip(solution(t)[0], *known.states)
+    return lambda t: np.clip(solution(t)[0], *dynamics.states)

@@ -63,26 +63,26 @@ class Frame:
         return places, int(np.searchsorted(places, start))
 
 
-def frames(known: Dynamics, paths: Array) -> list[Frame]:
+def frames(dynamics: Dynamics, paths: Array) -> list[Frame]:
     """Frames around pilot paths that are not all the same, with the most promising first."""
-    times = np.linspace(0, known.horizon, len(paths))
-    transform = lamperti(known, _floor(known, times, paths), _steepest(known))
+    times = np.linspace(0, dynamics.horizon, len(paths))
+    transform = lamperti(dynamics, _floor(dynamics, times, paths), _steepest(dynamics))
     y = transform.forward(paths[:, :1024])
     # A path on an edge says little of the spread: in y, the edge may be ever so far away.
     inside = np.r_[0.0, y[(y > transform.y[0]) & (y < transform.y[-1])]]
     y = np.clip(y, inside.min() - np.ptp(inside), inside.max() + np.ptp(inside))
     if not y.std(axis=1).any():
-        raise over_too_soon(known)
+        raise over_too_soon(dynamics)
     mean, widths = y.mean(axis=1), _smoothed(y.std(axis=1))
     scores = (y - mean[:, None]) / widths[:, None]
 
-    slopes = np.abs(evaluate(derivative(known.drift.expr), x=paths[:, :128], t=times[:, None]))
+    slopes = np.abs(evaluate(derivative(dynamics.drift.expr), x=paths[:, :128], t=times[:, None]))
     pace = max(np.median(np.nan_to_num(slopes), axis=1).mean(), 0.5 / np.median(widths) ** 2)
-    tilts = _tilt(known, transform, y.min(), -1), _tilt(known, transform, y.max(), 1)
+    tilts = _tilt(dynamics, transform, y.min(), -1), _tilt(dynamics, transform, y.max(), 1)
     framed = partial(Frame, transform, tilts=tilts, pace=pace)
 
-    exact = None if known.drift.timeless else flow(known)
-    unseen = _unseen(known, transform, exact, times) if exact else np.zeros(1)
+    exact = None if dynamics.drift.timeless else flow(dynamics)
+    unseen = _unseen(dynamics, transform, exact, times) if exact else np.zeros(1)
     low, high = y.min() + unseen.min(), y.max() + unseen.max()
     travels = max(np.ptp(mean) / _WORTH_MOVING, np.ptp(unseen)) > widths.max()
     if not travels and high - low < _WORTH_MOVING * np.ptp(scores) * widths.min():
@@ -98,14 +98,14 @@ def frames(known: Dynamics, paths: Array) -> list[Frame]:
 
     # The pilot's own steps may err by more than a faint noise, so the flow is the better guide.
     average = cast(Path, partial(np.interp, xp=times, fp=transform.inverse(mean)))
-    exact = flow(known) if known.drift.timeless else exact
+    exact = flow(dynamics) if dynamics.drift.timeless else exact
     return [around(centre) for centre in (exact, average) if centre]
 
 
-def over_too_soon(known: Dynamics) -> AWError:
+def over_too_soon(dynamics: Dynamics) -> AWError:
     """The refusal of a model whose noise has come and gone before the pilot's second time."""
     return AWError(
-        f"The paths are absorbed within a tiny share of T = {known.horizon:g}, too soon for the "
+        f"The paths are absorbed within a tiny share of T = {dynamics.horizon:g}, too soon for the "
         "grid to follow them. Shorten the horizon T."
     )
 
@@ -120,40 +120,44 @@ def _smoothed(spread: Array) -> Array:
     return smooth
 
 
-def _unseen(known: Dynamics, transform: Lamperti, path: Path, times: Array) -> Array:
+def _unseen(dynamics: Dynamics, transform: Lamperti, path: Path, times: Array) -> Array:
     """What a path does in y between the pilot's times, which may step over a pulse or a cycle."""
-    fine = known.timeline.nodes(len(times) - 1)
+    fine = dynamics.timeline.nodes(len(times) - 1)
     return transform.forward(path(fine)) - np.interp(fine, times, transform.forward(path(times)))
 
 
-def _floor(known: Dynamics, times: Array, paths: Array) -> float:
+def _floor(dynamics: Dynamics, times: Array, paths: Array) -> float:
     """A least σ for the transform if paths start at, or pass through, a state without noise."""
-    noise = evaluate(known.diffusion.expr, x=paths[:, :128], t=times[:, None])
-    low, high, x0 = paths.min(), paths.max(), known.model.x0
+    noise = evaluate(dynamics.diffusion.expr, x=paths[:, :128], t=times[:, None])
+    low, high, x0 = paths.min(), paths.max(), dynamics.model.x0
     probes = np.r_[x0, np.linspace(low, high, 65)[1:-1]]
-    silent = (evaluate(known.diffusion.expr, x=probes, t=times[:, None]) == 0).all(axis=0).any()
-    crossed = any(low < x < high and known.diffusion.vanishes_at(x) for x in known.diffusion.roots)
+    silent = (evaluate(dynamics.diffusion.expr, x=probes, t=times[:, None]) == 0).all(axis=0).any()
+    crossed = any(
+        low < x < high and dynamics.diffusion.vanishes_at(x) for x in dynamics.diffusion.roots
+    )
     if not (silent or crossed):
         return 0.0
-    return float(np.sqrt(np.nanmean(noise**2)) / 4 or paths.std(axis=1).max() / known.horizon**0.5)
+    return float(
+        np.sqrt(np.nanmean(noise**2)) / 4 or paths.std(axis=1).max() / dynamics.horizon**0.5
+    )
 
 
-def _steepest(known: Dynamics) -> float:
+def _steepest(dynamics: Dynamics) -> float:
     """A bound on σ/|x| for the transform, so that neighbouring cells are of like size."""
-    if known.diffusion.linear_growth(known.states) is not False:
+    if dynamics.diffusion.linear_growth(dynamics.states) is not False:
         return np.inf
-    at_start = np.abs(known.sample(known.diffusion.expr, np.array(known.model.x0))).max()
-    return float(max(at_start / known.extent, 2 / known.horizon**0.5))
+    at_start = np.abs(dynamics.sample(dynamics.diffusion.expr, np.array(dynamics.model.x0))).max()
+    return float(max(at_start / dynamics.extent, 2 / dynamics.horizon**0.5))
 
 
-def _tilt(known: Dynamics, transform: Lamperti, y: float, side: int) -> float:
+def _tilt(dynamics: Dynamics, transform: Lamperti, y: float, side: int) -> float:
     """Weighting paths by |X| adds σ′ to the drift of y: how far that moves y outwards from here."""
-    T = known.horizon
+    T = dynamics.horizon
     step = side * min(T**0.5, abs(y)) / 8
     x = transform.inverse(y + step * np.arange(-2.0, 1.0))
     with np.errstate(all="ignore"):
         noise = np.diff(x) / step
-        drift = known.sample(known.drift.expr, (x[:-1] + x[1:]) / 2).mean(axis=0) / noise
+        drift = dynamics.sample(dynamics.drift.expr, (x[:-1] + x[1:]) / 2).mean(axis=0) / noise
         push, pull = np.log(noise[1] / noise[0]) / abs(step), (drift[0] - drift[1]) / step
         tilt = push / (1 / T + max(pull, 0))
     return float(tilt) if 0 < tilt < np.inf else 0.0

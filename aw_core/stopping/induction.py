@@ -88,7 +88,7 @@ def with_any_reward(chain: Chain, f: Expr, accrued: Array, progress: Progress) -
     steps = len(chain.times) - 1
     centres, offsets = _integral_grid(chain, f, accrued)
     a = centres[:, None] + offsets
-    rewards = rewards_at(f, a, *_possible(chain.known, chain.level, chain.times[:, None]))
+    rewards = rewards_at(f, a, *_possible(chain.dynamics, chain.level, chain.times[:, None]))
     values, unit = np.tile(rewards[-1], (len(chain.places), 1)), np.median(np.abs(rewards[-1]))
     unit = unit or np.abs(rewards).max() or 1.0
     every, gains = -(-steps * values.size // max(_KEPT_GAINS, 64 * values.size)), []
@@ -124,10 +124,10 @@ def _layout(chain: Chain, centres: Array, offsets: Array) -> Layout:
     return Layout(chain.times, chain.frame.transform, low, high, chain.places, centres, offsets)
 
 
-def _possible(known: Dynamics, level: float, t: Array) -> tuple[Array, Array]:
+def _possible(dynamics: Dynamics, level: float, t: Array) -> tuple[Array, Array]:
     """Bounds that the integral provably keeps at the times t."""
     with np.errstate(invalid="ignore"):
-        low, high = (np.where(t > 0, t * (end - level), 0.0) for end in known.states)
+        low, high = (np.where(t > 0, t * (end - level), 0.0) for end in dynamics.states)
     return low, high
 
 
@@ -151,7 +151,7 @@ def _integral_grid(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, Array]
         side * chain.reach * max(seen, blur, min(side * end * chain.times[-1] / 8, furthest), least)
         for side, seen, end in ((-1, -spread.min(), x[0]), (1, spread.max(), x[-1]))
     )
-    floor, ceiling = _possible(chain.known, chain.level, chain.times)
+    floor, ceiling = _possible(chain.dynamics, chain.level, chain.times)
     low, high = (
         max(low, (floor - centres).min() - least),
         min(high, (ceiling - centres).max() + least),

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from aw_core.errors import AWError, FormulaError
 from aw_core.models.analysis.canonical import slope
 from aw_core.models.analysis.coefficient import analyse
-from aw_core.models.analysis.germs import Approach, germ, limits
+from aw_core.models.analysis.germs import Approach, asymptotic, limits
 from aw_core.models.analysis.intervals import LINE, Interval, enclose
 from aw_core.models.calculus import derivative
 from aw_core.models.expression import Array, Expr, evaluate, has_switch, substitute
@@ -90,7 +90,7 @@ def lipschitz_constant(f: Expr) -> float | None:
             if not found.finite:
                 # Terms that are large apart and small together: use the limits at the cell's ends.
                 sides = [
-                    limits(germ(rate, Approach(x, s, 0.0)))
+                    limits(asymptotic(rate, Approach(x, s, 0.0)))
                     for x, s in zip(cell, (1, -1), strict=True)
                 ]
                 found = Interval(*(max(map(abs, side)) for side in sides))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from aw_core import checks
 from aw_core.errors import AWError
-from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.dynamics import Dynamics, dynamics_of
 from aw_core.models.expression import Array, Expr, call, evaluate
 from aw_core.models.sde import SDE, require_model
 from aw_core.models.timeline import divided
@@ -79,20 +79,20 @@ def optimal_stopping(
     Here a = ∫₀^τ (X − level) ds, and f is the formula `payoff`. The problem is solved with
     at least `resolution` time steps and on two coarser grids, and the values are extrapolated.
     """
-    known = dynamics(require_model("The model", model), checks.positive("T", T))
+    dynamics = dynamics_of(require_model("The model", model), checks.positive("T", T))
     sign, level, f = checks.sense(sense), checks.real("level", level), reward(payoff)
     resolution = checks.whole("resolution", resolution, 32, 1024) // 4 * 4
-    gain, paths = call("*", float(sign), f), pilot(known)
+    gain, paths = call("*", float(sign), f), pilot(dynamics)
     at_once = float(rewards_at(gain, np.zeros(1))[0])
     if np.ptp(paths, axis=1).max() <= _FAINTEST * np.abs(paths).max():
-        first_shock = evaluate(known.diffusion.expr, x=model.x0, t=0.0) * math.sqrt(
-            known.horizon / len(paths)
+        first_shock = evaluate(dynamics.diffusion.expr, x=model.x0, t=0.0) * math.sqrt(
+            dynamics.horizon / len(paths)
         )
         if abs(first_shock) > 1e4 * _FAINTEST * np.abs(paths).max():
-            raise over_too_soon(known)
-        rough, coarse, fine = _without_noise(known, gain, level, resolution)
+            raise over_too_soon(dynamics)
+        rough, coarse, fine = _without_noise(dynamics, gain, level, resolution)
     else:
-        rough, coarse, fine = _with_noise(known, gain, level, paths, resolution, progress)
+        rough, coarse, fine = _with_noise(dynamics, gain, level, paths, resolution, progress)
     last, before = fine.value - coarse.value, coarse.value - rough.value
     # The second term is how far the extrapolated value moved. It shows an erratic convergence.
     error = max(abs(last), abs(2 * last - before), fine.missed, 1e-8 * abs(fine.value - at_once))
@@ -103,34 +103,36 @@ def optimal_stopping(
     return Stopping(sign * value + 0.0, error, lipschitz_constant(f), fine)
 
 
-def _without_noise(known: Dynamics, f: Expr, level: float, resolution: int) -> Iterator[Solution]:
-    exact = flow(known)
+def _without_noise(
+    dynamics: Dynamics, f: Expr, level: float, resolution: int
+) -> Iterator[Solution]:
+    exact = flow(dynamics)
     for parts in _REACHES:
         if exact:
-            times = divided(known.timeline.nodes(resolution), 16 * parts)
+            times = divided(dynamics.timeline.nodes(resolution), 16 * parts)
             path = exact(times)
         else:
             steps = 16 * parts * resolution
-            times = np.linspace(0, known.horizon, steps + 1)
+            times = np.linspace(0, dynamics.horizon, steps + 1)
             with warnings.catch_warnings(action="ignore"):
-                path = simulate(known.model, T=known.horizon, steps=steps, paths=1)[0]
+                path = simulate(dynamics.model, T=dynamics.horizon, steps=steps, paths=1)[0]
         yield induction.along_one_path(times, path - level, f)
 
 
 def _with_noise(
-    known: Dynamics, f: Expr, level: float, paths: Array, resolution: int, progress: Progress
+    dynamics: Dynamics, f: Expr, level: float, paths: Array, resolution: int, progress: Progress
 ) -> Iterator[Solution]:
-    candidates, slope, size = frames(known, paths), constant_slope(f), resolution // 4
+    candidates, slope, size = frames(dynamics, paths), constant_slope(f), resolution // 4
     # A linear reward needs no grid for the integral, and spends the saving on time and X.
     cells, fewest, most = (size // 2, 1, 12) if slope is None else (3 * size // 2, 4, 64)
-    needed = candidates[0].pace * known.horizon
+    needed = candidates[0].pace * dynamics.horizon
     if slope is None and lipschitz_constant(f) is None:
         # Such a reward feels the higher moments, which a heavy tail makes grow fast.
-        needed = max(needed, (max(candidates[0].tilts) ** 2 / known.horizon) ** 2)
-    times = known.timeline.nodes(size * round(np.clip(needed / 16, fewest, most)))
+        needed = max(needed, (max(candidates[0].tilts) ** 2 / dynamics.horizon) ** 2)
+    times = dynamics.timeline.nodes(size * round(np.clip(needed / 16, fewest, most)))
 
     for widening, around in product((1, 2, 4, 8, 16), candidates):
-        if Chain(known, around, level, times, cells, widening * _REACHES[1]).survey()[1] < _LEAK:
+        if Chain(dynamics, around, level, times, cells, widening * _REACHES[1]).survey()[1] < _LEAK:
             break
     else:
         raise AWError(
@@ -140,10 +142,14 @@ def _with_noise(
         )
 
     for parts, reach in _REACHES.items():
-        chain = Chain(known, around, level, divided(times, parts), cells * parts, widening * reach)
+        chain = Chain(
+            dynamics, around, level, divided(times, parts), cells * parts, widening * reach
+        )
         shown = progress if parts == max(_REACHES) else None
         if slope is None:
-            accrued = induction.integrals(paths - level, np.linspace(0, known.horizon, len(paths)))
+            accrued = induction.integrals(
+                paths - level, np.linspace(0, dynamics.horizon, len(paths))
+            )
             yield induction.with_any_reward(chain, f, accrued, shown)
         else:
             start = float(rewards_at(f, np.zeros(1))[0])

@@ -13,7 +13,7 @@ from aw_core.models.families import FAMILIES, REAL, Domain, Slider
 from aw_core.models.parser import parameter_names
 from aw_core.models.sde import SDE, START, constant, label
 from aw_ui.settings.kinds import LARGEST
-from aw_ui.settings.scales import Formulas, Range, own_range, plus, scale_at_zero
+from aw_ui.settings.scales import ModelText, Range, own_range, plus, scale_at_zero
 
 TYPED = "typed"
 TITLES = {key: family.title for key, family in FAMILIES.items()} | {TYPED: "Type your own…"}
@@ -222,6 +222,6 @@ class ModelChoice:
                 return ends
         return own_range(model, name, self.domain(name))
 
-    def _formulas(self, name: str) -> Formulas:
+    def _formulas(self, name: str) -> ModelText:
         values = dict(self._filled()) | {n: self.value(n) for n in (name, START)}
-        return Formulas(self.drift, self.diffusion, tuple(values.items()))
+        return ModelText(self.drift, self.diffusion, tuple(values.items()))

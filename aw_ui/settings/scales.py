@@ -50,7 +50,7 @@ class Range(NamedTuple):
         return min(max(value, self.low), self.high)
 
 
-class Formulas(NamedTuple):
+class ModelText(NamedTuple):
     """A model that may be unreadable, or undefined at its start."""
 
     drift: str
@@ -89,7 +89,7 @@ def _round_numbers(near: float, digits: tuple[int, ...]) -> list[float]:
 
 
 @lru_cache(maxsize=1024)
-def own_range(model: Formulas, name: str, domain: Domain) -> Range:
+def own_range(model: ModelText, name: str, domain: Domain) -> Range:
     """From zero to about twice the value, as far as the model is defined at its start."""
     value = dict(model.values)[name]
     end = rounded_up(2 * abs(value) or scale_at_zero(model, name))
@@ -108,7 +108,7 @@ def own_range(model: Formulas, name: str, domain: Domain) -> Range:
 
 
 @lru_cache(maxsize=1024)
-def scale_at_zero(model: Formulas, name: str) -> float:
+def scale_at_zero(model: ModelText, name: str) -> float:
     """The value at which a parameter would move the state as much as all else in the model does."""
     zero = {name: np.zeros(1)}
     motion = float(np.nan_to_num(np.abs(model.at(zero)), posinf=0).max())

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
-from aw_core.experiments.couplings.extremes import Formulas
+from aw_core.experiments.couplings.extremes import CostText
 from aw_core.experiments.model_uncertainty.parameters import SIDE
 from aw_core.experiments.your_data.candidates import SHORT_TITLES
 from aw_core.experiments.your_data.examples import EXAMPLES
@@ -288,13 +288,13 @@ class Scenario:
         return self.fit.region(choice.drift, choice.diffusion) if self.fit else None
 
     @property
-    def cost_formulas(self) -> Formulas:
+    def cost_formulas(self) -> CostText:
         """The cost that is chosen on Couplings. An empty box means 0."""
         if self.cost == TYPED:
-            return Formulas(self.running.strip() or "0", self.terminal.strip() or "0")
+            return CostText(self.running.strip() or "0", self.terminal.strip() or "0")
         preset, strike = PRESETS[self.cost], (self.mu.x0 + self.nu.x0) / 2
         numbers = {"p": f"{self.p:.12g}", "strike": f"{strike:.12g}"}
-        return Formulas(preset.running.format(**numbers), preset.terminal.format(**numbers))
+        return CostText(preset.running.format(**numbers), preset.terminal.format(**numbers))
 
     @property
     def settings(self) -> Settings:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from aw_core.errors import AWError
 from aw_core.models import latex
-from aw_core.models.doubts import Mending, doubts
+from aw_core.models.doubts import Mending, ambiguities
 from aw_core.models.parser import parse
 from aw_ui.settings import state
 from aw_ui.settings.model_choice import ModelChoice
@@ -49,14 +49,14 @@ def _reading(role: str, choice: ModelChoice, which: int) -> None:
     try:
         declared = frozenset(choice.names()[:-1])
         tree = parse(formulas[which], declared)
-        found = doubts(formulas, which, declared)
+        found = ambiguities(formulas, which, declared)
     except AWError:
         return  # The page says what is wrong.
     st.caption(f"Read as ${latex.formula(tree).strip()}$")
-    for number, doubt in enumerate(found):
+    for number, ambiguity in enumerate(found):
         with st.container(border=True, gap="xsmall"):
-            st.markdown(f":small[:orange[:material/help:] {literal(doubt.sentence)}]")
+            st.markdown(f":small[:orange[:material/help:] {literal(ambiguity.sentence)}]")
             with st.container(horizontal=True, gap="xsmall"):
-                for option, mending in enumerate(doubt.mendings):
+                for option, mending in enumerate(ambiguity.mendings):
                     key = f"mend_{role}_{which}_{number}_{option}"
                     st.button(literal(mending.title), key=key, on_click=_mend, args=(role, mending))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aw_core import SDE, AWError, aw_distance, aw_sweep, simulate
-from aw_core.distance.moments import Moments
+from aw_core.distance.moments import RunningStats
 from tests.support.plain import SIGMAS
 from tests.support.reference import DISTANCES, ROUNDING
 
@@ -101,7 +101,7 @@ def test_other_refusals():
 
 def test_moments_in_batches_match_numpy():
     samples = np.random.default_rng(0).normal(1e6, 1.0, (3, 1000))
-    moments = Moments(3)
+    moments = RunningStats(3)
     for batch in np.split(samples, [1, 300, 310], axis=1):
         moments.add(batch)
     assert moments.mean == pytest.approx(samples.mean(axis=1), rel=1e-14)

@@ -9,9 +9,9 @@ from aw_core.experiments.couplings.correlation import (
     correlated_paths,
     cost_by_correlation,
 )
-from aw_core.experiments.couplings.extremes import Formulas, optimum, value_range
+from aw_core.experiments.couplings.extremes import CostText, optimum, value_range
 from aw_core.experiments.couplings.steering import follow
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from tests.support.plain import SIGMAS
 
 SETTINGS = Settings(steps=256, paths=8192)
@@ -57,7 +57,7 @@ def test_opposite_noise_mirrors_a_path():
 
 
 def test_the_range_and_its_marks_match_closed_forms():
-    found = value_range(SDE("0", "1"), SDE("0.5", "-2"), Formulas("(x - y)^2"), SETTINGS)
+    found = value_range(SDE("0", "1"), SDE("0.5", "-2"), CostText("(x - y)^2"), SETTINGS)
     assert (found.least.coupling, found.largest.coupling) == ("synchronous", "mirror")
     for end, rho in ((found.least, 1), (found.largest, -1)):
         assert end.value == pytest.approx(brownian_cost(rho), rel=0.01)
@@ -68,21 +68,21 @@ def test_the_range_and_its_marks_match_closed_forms():
 
 @pytest.mark.parametrize(("cost", "proven"), [("(x - y)^2", True), ("min(|x - y|, 1)", False)])
 def test_without_the_equation_an_end_is_a_bound_unless_the_theorem_applies(cost, proven):
-    found = value_range(SDE("0", "1"), SDE("-1000x", "1"), Formulas(cost), Settings(paths=64))
+    found = value_range(SDE("0", "1"), SDE("-1000x", "1"), CostText(cost), Settings(paths=64))
     for end in (found.least, found.largest):
         assert end.obstacle
         assert end.optimal == proven
 
 
 def test_the_range_holds_a_value_that_is_known_to_be_attained():
-    found = value_range(SDE(0, 1), SDE(0, 1, 1.0), Formulas("min(|x - y|, 1)"), SETTINGS)
+    found = value_range(SDE(0, 1), SDE(0, 1, 1.0), CostText("min(|x - y|, 1)"), SETTINGS)
     assert found.largest.value == pytest.approx(1, abs=found.largest.error + 1e-9)
 
 
 def test_paths_that_follow_the_policy_mirror_until_they_meet_and_attain_its_value():
     mu, nu, times = SDE(0, 1), SDE(0, 1, 1.0), np.linspace(0, 1, 321)
-    best = optimum(mu, nu, Formulas("min(|x - y|, 1)"), "min", 1.0)
-    x, y = follow(dynamics(mu, 1.0), dynamics(nu, 1.0), best.correlation, times, 2000, seed=0)
+    best = optimum(mu, nu, CostText("min(|x - y|, 1)"), "min", 1.0)
+    x, y = follow(dynamics_of(mu, 1.0), dynamics_of(nu, 1.0), best.correlation, times, 2000, seed=0)
     costs = np.trapezoid(np.minimum(np.abs(x - y), 1), times)
     # A meeting inside a step goes unseen, which is as if they had started 0.58·2√h further apart.
     assert abs(costs.mean() - 0.52894) < SIGMAS * costs.std() / np.sqrt(2000) + 0.03
@@ -93,7 +93,10 @@ def test_paths_that_follow_the_policy_mirror_until_they_meet_and_attain_its_valu
 
 
 def test_paths_that_switch_stay_in_their_domain_and_survive_a_stiff_drift():
-    models = dynamics(SDE("0.1 - x", "2sqrt(x)", 0.1), 1.0), dynamics(SDE("-900x", "1", 1.0), 1.0)
+    models = (
+        dynamics_of(SDE("0.1 - x", "2sqrt(x)", 0.1), 1.0),
+        dynamics_of(SDE("-900x", "1", 1.0), 1.0),
+    )
     x, y = follow(*models, lambda t, x, y: np.sign(x - y), np.linspace(0, 1, 101), 50, seed=0)
     assert x.min() == 0
     assert np.abs(y).max() == 1

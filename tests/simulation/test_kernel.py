@@ -12,7 +12,7 @@ from aw_core.models.vocabulary import FUNCTIONS
 from aw_core.simulation import pool
 from aw_core.simulation.engine import Noise, record
 from aw_core.simulation.kernel import codegen, vector_math
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 from tests.support.plain import SIGMAS, bisect, increments, loop
 
 BROWNIAN = SDE("0", "1")
@@ -60,8 +60,8 @@ def test_a_path_does_not_depend_on_the_number_of_paths_or_threads(monkeypatch):
 
 
 def test_coarse_increments_are_sums_of_fine_ones():
-    tracks = plan([BROWNIAN], 1.0, 6, "euler").tracks
-    coarse = record(tracks, Noise(1.0, 6, 300, 0, substeps=4), range(7))[0].T
+    runs = make_plan([BROWNIAN], 1.0, 6, "euler").runs
+    coarse = record(runs, Noise(1.0, 6, 300, 0, substeps=4), range(7))[0].T
     assert coarse == pytest.approx(simulate(BROWNIAN, steps=24, paths=300)[:, ::4])
 
 

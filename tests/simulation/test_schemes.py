@@ -10,10 +10,10 @@ from aw_core import SDE, simulate
 from aw_core.distance.settings import Settings
 from aw_core.experiments.schemes.convergence import strong_errors
 from aw_core.experiments.schemes.monotonicity import stopped_cdf
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.simulation.engine import Noise, record
 from aw_core.simulation.kernel.truncation import truncation_level
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 from aw_core.simulation.schemes import SCHEMES
 from tests.support.plain import SIGMAS, increments, loop
 
@@ -90,7 +90,7 @@ def test_limit(scheme, model, order):
     errors = []
     for n in (256, 4096):
         noise = Noise(1.0, n, paths, 0, substeps=steps // n)
-        ends = record(plan([model], 1.0, n, scheme).tracks, noise, [n])[0, 0]
+        ends = record(make_plan([model], 1.0, n, scheme).runs, noise, [n])[0, 0]
         errors.append(np.abs(ends - truth).mean())
     assert errors[1] < 1.5 * errors[0] / 16**order
     assert errors[1] < 0.01 * np.abs(truth).mean()
@@ -135,8 +135,8 @@ def test_stopped_increments_have_the_law_of_stopped_brownian_motion(h):
 def test_monotone_schemes_keep_paths_in_order(case, k, slope, starts):
     (scheme, drift), params = case, {"k": k, "s": slope}
     models = [SDE(drift, "1 + s*abs(x)", x0, params) for x0 in sorted(starts)]
-    known = dynamics(models[0], 1.0)
-    steps = next(2**n for n in range(2, 16) if SCHEMES[scheme].is_monotone(known, 2.0**-n))
+    dynamics = dynamics_of(models[0], 1.0)
+    steps = next(2**n for n in range(2, 16) if SCHEMES[scheme].is_monotone(dynamics, 2.0**-n))
     paths = [simulate(model, steps=steps, paths=256, scheme=scheme) for model in models]
     assert all((high - low).min() > -1e-9 for low, high in itertools.pairwise(paths))
 

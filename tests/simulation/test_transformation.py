@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aw_core import SDE, AWError, Transformation
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.simulation.transformation import constants, derivatives, widest_radius
 
 SIZES = st.floats(0.1, 3) | st.floats(-3, -0.1)
@@ -70,7 +70,7 @@ def test_one_sided_lipschitz_constant(drift, diffusion, L):
     model = SDE(drift, diffusion, 1.0)
     G = Transformation.of(model)
     z = G.jumps[0] + G.c0 * np.linspace(-1.1, 1.1, 100001)
-    found = constants(dynamics(model, 1.0), True).one_sided
+    found = constants(dynamics_of(model, 1.0), True).one_sided
     assert found == pytest.approx(L, rel=0.01)
     assert found == pytest.approx(np.max(np.diff(G.drift(z)) / np.diff(z)), rel=0.002)
 

@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid, quad
 from scipy.stats import norm
 
 from aw_core import SDE, optimal_stopping, simulate
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.lamperti import lamperti
 from tests.support.plain import SIGMAS
 
@@ -169,6 +169,6 @@ def test_a_reward_too_narrow_for_the_grid_has_a_large_error():
     ],
 )
 def test_the_lamperti_transform(model, x, exact):
-    transform = lamperti(dynamics(model, 1.0))
+    transform = lamperti(dynamics_of(model, 1.0))
     assert transform.forward(x) == pytest.approx(exact(x), rel=2e-4, abs=2e-4)
     assert transform.inverse(transform.forward(x)) == pytest.approx(x, rel=1e-9, abs=1e-8)

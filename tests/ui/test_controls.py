@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from aw_core import SDE, AWError, aw_distance
-from aw_core.models.doubts import doubts
+from aw_core.models.doubts import ambiguities
 from aw_ui.parts.explore.snippet import python_lines
 from aw_ui.parts.why_adapted.tables import apply_edits
 from aw_ui.settings.model_choice import TYPED, ModelChoice
@@ -64,8 +64,8 @@ def test_the_sidebar_holds_values_up_to_the_largest():
 
 
 def offered(choice):
-    found = doubts((choice.drift, choice.diffusion), 0, frozenset(choice.names()[:-1]))
-    return [choice.mended(mending) for doubt in found for mending in doubt.mendings]
+    found = ambiguities((choice.drift, choice.diffusion), 0, frozenset(choice.names()[:-1]))
+    return [choice.mended(mending) for ambiguity in found for mending in ambiguity.mendings]
 
 
 @pytest.mark.parametrize(

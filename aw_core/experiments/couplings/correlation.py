@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aw_core import checks
-from aw_core.distance.moments import Moments
+from aw_core.distance.moments import RunningStats
 from aw_core.distance.settings import Settings
 from aw_core.distance.synchronous import check_range, noise_for
 from aw_core.models.cost import PowerCost
@@ -13,7 +13,7 @@ from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import batches, record, spread
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 CORRELATIONS = tuple(i / 10 for i in range(-10, 11))
 _MARGINAL_TIMES, _MARGINAL_PATHS, _GROUPS = 256, 8192, 8
@@ -35,23 +35,26 @@ def cost_by_correlation(
     mu: SDE, nu: SDE, settings: Settings, progress: Progress = None
 ) -> CostByCorrelation:
     """Drive `nu` with ρ·W + √(1 − ρ²)·W′, where W drives `mu`."""
-    p, run = checks.order(settings.p), plan([mu, nu], settings.T, settings.steps, settings.scheme)
-    noise = noise_for(run, settings.paths, settings.seed)
-    tracks = [run.tracks[0], *(replace(run.tracks[1], rho=rho) for rho in CORRELATIONS)]
-    moments = Moments(len(tracks))
-    for batch in batches(tracks, noise, cost=PowerCost(p), progress=progress):
+    p, plan = (
+        checks.order(settings.p),
+        make_plan([mu, nu], settings.T, settings.steps, settings.scheme),
+    )
+    noise = noise_for(plan, settings.paths, settings.seed)
+    runs = [plan.runs[0], *(replace(plan.runs[1], rho=rho) for rho in CORRELATIONS)]
+    moments = RunningStats(len(runs))
+    for batch in batches(runs, noise, cost=PowerCost(p), progress=progress):
         moments.add(batch.costs)
-    check_range(run, 1, noise, p, float((moments.mean + moments.stderr).max()))
+    check_range(plan, 1, noise, p, float((moments.mean + moments.stderr).max()))
 
-    marks = spread(run.steps, _MARGINAL_TIMES)
-    states = record(run.tracks, replace(noise, paths=min(noise.paths, _MARGINAL_PATHS)), marks)
+    marks = spread(plan.steps, _MARGINAL_TIMES)
+    states = record(plan.runs, replace(noise, paths=min(noise.paths, _MARGINAL_PATHS)), marks)
 
     def floor(sample: Array) -> float:
         # On the line, sorting both samples is their optimal coupling.
         x, y = np.sort(sample, axis=2)
         return float(np.trapezoid(PowerCost(p)(x, y).mean(axis=1), noise.h * np.array(marks)))
 
-    groups = Moments(1)
+    groups = RunningStats(1)
     groups.add(
         np.array([[floor(g) for g in np.array_split(states, min(_GROUPS, noise.paths), axis=2)]])
     )
@@ -64,7 +67,7 @@ def correlated_paths(
     mu: SDE, nu: SDE, rho: float, settings: Settings, progress: Progress = None
 ) -> tuple[Array, Array]:
     """The times, and the first paths (2, paths, times) of `cost_by_correlation` at one ρ."""
-    run = plan([mu, nu], settings.T, settings.steps, settings.scheme)
-    noise, marks = noise_for(run, 2, settings.seed), spread(run.steps, 256)
-    states = record([run.tracks[0], replace(run.tracks[1], rho=rho)], noise, marks, progress)
+    plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
+    noise, marks = noise_for(plan, 2, settings.seed), spread(plan.steps, 256)
+    states = record([plan.runs[0], replace(plan.runs[1], rho=rho)], noise, marks, progress)
     return noise.h * np.array(marks), states.transpose(0, 2, 1)

@@ -15,7 +15,7 @@ from aw_core.errors import Unsolvable
 from aw_core.models.cost import FormulaCost
 from aw_core.models.cost_formulas import read_cost
 from aw_core.models.cost_verdict import judge_cost
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress, part
@@ -29,7 +29,7 @@ _SPARING = 1e8  # The budget where a simulation can stand in, and lose nothing b
 Correlation: TypeAlias = Callable[[ArrayLike, ArrayLike, ArrayLike], Array]
 
 
-class Formulas(NamedTuple):
+class CostText(NamedTuple):
     """A running cost in t, x and y, and a terminal one, as they were typed."""
 
     running: str
@@ -74,7 +74,7 @@ class ValueRange:
 def optimum(
     mu: SDE,
     nu: SDE,
-    cost: Formulas,
+    cost: CostText,
     sense: str,
     T: float,
     progress: Progress = None,
@@ -94,12 +94,12 @@ def optimum(
 
 
 def value_range(
-    mu: SDE, nu: SDE, cost: Formulas, settings: Settings, progress: Progress = None
+    mu: SDE, nu: SDE, cost: CostText, settings: Settings, progress: Progress = None
 ) -> ValueRange:
     """Solve for both ends. A constant coupling stands in where that fails, or is less exact."""
     T = settings.T
     trees = read_cost(cost.running, "cost"), read_cost(cost.terminal, "terminal cost")
-    models = dynamics(mu, T), dynamics(nu, T)
+    models = dynamics_of(mu, T), dynamics_of(nu, T)
     shape = judge_cost(*trees, models[0].states, models[1].states, T)
     rhos = tuple(CONSTANT.values())
     runs = quick_values(mu, nu, FormulaCost(*trees), rhos, settings, part(progress, 0, 3))

@@ -8,12 +8,12 @@ from aw_core.distance.settings import Settings
 from aw_core.distance.synchronous import noise_for
 from aw_core.experiments.couplings.extremes import CONSTANT, Correlation, Extreme
 from aw_core.models.calculus import derivative
-from aw_core.models.dynamics import Dynamics, dynamics
+from aw_core.models.dynamics import Dynamics, dynamics_of
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import record, spread
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 PAIRS = 16
 _STEPS, _PIXELS = 320, 100
@@ -40,19 +40,19 @@ def steered(
     mu: SDE, nu: SDE, end: Extreme, settings: Settings, progress: Progress = None
 ) -> Steered:
     """Paths of the coupling that attains one end of the range."""
-    models = dynamics(mu, settings.T), dynamics(nu, settings.T)
+    models = dynamics_of(mu, settings.T), dynamics_of(nu, settings.T)
     if end.coupling in CONSTANT:
-        run = plan([mu, nu], settings.T, settings.steps, settings.scheme)
-        noise, marks = noise_for(run, PAIRS, settings.seed), spread(run.steps, _STEPS)
-        tracks = [run.tracks[0], replace(run.tracks[1], rho=CONSTANT[end.coupling])]
-        times, paths = noise.h * np.array(marks), record(tracks, noise, marks, progress)
+        plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
+        noise, marks = noise_for(plan, PAIRS, settings.seed), spread(plan.steps, _STEPS)
+        runs = [plan.runs[0], replace(plan.runs[1], rho=CONSTANT[end.coupling])]
+        times, paths = noise.h * np.array(marks), record(runs, noise, marks, progress)
         paths = paths.transpose(0, 2, 1)
     else:
         times = np.linspace(0.0, settings.T, _STEPS + 1)
         paths = follow(*models, end.correlation, times, PAIRS, settings.seed)
         paths = paths[:, np.abs(end.correlation(times, *paths).mean(axis=1)).argsort(kind="stable")]
 
-    ranges = [_window(known, own) for known, own in zip(models, paths, strict=True)]
+    ranges = [_window(dynamics, own) for dynamics, own in zip(models, paths, strict=True)]
     low, high = float(np.min(ranges)), float(np.max(ranges))
     # On equal axes the line x = y, where much happens, runs through the pixels.
     if all(high - low < 3 * (top - bottom) for bottom, top in ranges):
@@ -88,15 +88,17 @@ def follow(
 class _Euler:
     """Euler's step, damped where the drift pulls back so hard that the step would overshoot."""
 
-    def __init__(self, known: Dynamics, h: float) -> None:
-        self.known, self.h = known, h
-        stiff = known.drift_slopes.low * h < -0.1
-        self.slope = derivative(known.drift.expr) if stiff else None
+    def __init__(self, dynamics: Dynamics, h: float) -> None:
+        self.dynamics, self.h = dynamics, h
+        stiff = dynamics.drift_slopes.low * h < -0.1
+        self.slope = derivative(dynamics.drift.expr) if stiff else None
 
     def step(self, t: float, x: Array, dW: Array) -> tuple[Array, Array]:
         """Where the drift leads, and what the noise adds."""
-        h, known = self.h, self.known
-        push, shock = (evaluate(part.expr, t=t, x=x) for part in (known.drift, known.diffusion))
+        h, dynamics = self.h, self.dynamics
+        push, shock = (
+            evaluate(part.expr, t=t, x=x) for part in (dynamics.drift, dynamics.diffusion)
+        )
         push, shock = push * h, np.abs(shock) * dW
         if self.slope is not None:
             push /= 1 - h * np.fmin(evaluate(self.slope, t=t, x=x), 0.0)
@@ -104,9 +106,9 @@ class _Euler:
         return np.where(np.isfinite(push), x + push, x), np.where(np.isfinite(shock), shock, 0.0)
 
 
-def _window(known: Dynamics, paths: Array) -> tuple[float, float]:
+def _window(dynamics: Dynamics, paths: Array) -> tuple[float, float]:
     """A stretch of states that holds the first path, and most of the others."""
     low, high = np.quantile(paths, [0.01, 0.99])
     low, high = min(low, paths[0].min()), max(high, paths[0].max())
-    margin = (high - low) / 12 or known.scale
+    margin = (high - low) / 12 or dynamics.scale
     return float(low - margin), float(high + margin)

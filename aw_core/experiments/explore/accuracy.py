@@ -9,7 +9,7 @@ from aw_core.distance.settings import Settings
 from aw_core.models.cost import PowerCost
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 _PATHS = 512
 _VISIBLE = 1e-4
@@ -20,8 +20,8 @@ def step_warning(
     mu: SDE, nu: SDE, settings: Settings, quick: Estimate, progress: Progress = None
 ) -> float | None:
     """The distance after halving the step, if that clearly moves it by more than sampling error."""
-    run = plan([mu, nu], settings.T, settings.steps, settings.scheme)
-    shift, stderr = step_shift(run, settings.p, settings.seed, _PATHS, progress)
+    plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
+    shift, stderr = step_shift(plan, settings.p, settings.seed, _PATHS, progress)
     if abs(shift) <= max(Z95 * quick.cost_stderr, Z95 * stderr, _VISIBLE * quick.cost):
         return None
     return PowerCost(settings.p).root(quick.cost + shift)

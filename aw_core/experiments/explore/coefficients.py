@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_core.models.analysis.intervals import Interval
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
 
 
-class Coefficients(NamedTuple):
+class SampledCoefficients(NamedTuple):
     """b and |σ| at the states x. NaN marks a jump, or a state where a formula is undefined."""
 
     x: Array
@@ -27,9 +27,11 @@ def _around(window: Interval, breaks: Iterable[float]) -> Array:
     return np.where(np.isin(x, inside), np.nan, x)
 
 
-def coefficients(model: SDE, window: Interval, T: float) -> Coefficients:
+def coefficients(model: SDE, window: Interval, T: float) -> SampledCoefficients:
     """The coefficients at time 0."""
-    known = dynamics(model, T)
-    x = _around(window, [jump.position for jump in known.drift.jumps + known.diffusion.jumps])
-    b, sigma = (evaluate(c.expr, x=x, t=0.0) for c in (known.drift, known.diffusion))
-    return Coefficients(x, *(np.where(np.isfinite(v), v, np.nan) for v in (b, np.abs(sigma))))
+    dynamics = dynamics_of(model, T)
+    x = _around(window, [jump.position for jump in dynamics.drift.jumps + dynamics.diffusion.jumps])
+    b, sigma = (evaluate(c.expr, x=x, t=0.0) for c in (dynamics.drift, dynamics.diffusion))
+    return SampledCoefficients(
+        x, *(np.where(np.isfinite(v), v, np.nan) for v in (b, np.abs(sigma)))
+    )

@@ -15,7 +15,7 @@ from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import Batch, batches, record, spread
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 QUANTILES = (0.1, 0.9)
 SHOWN_PATHS = 1
@@ -49,14 +49,17 @@ class Comparison:
 
 def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> Comparison:
     """Run `aw_distance`, and keep what is needed to draw it."""
-    p, run = checks.order(settings.p), plan([mu, nu], settings.T, settings.steps, settings.scheme)
-    noise = noise_for(run, settings.paths, settings.seed)
-    marks, band_marks = spread(run.steps, _DRAWN_STEPS), spread(run.steps, _BAND_STEPS)
-    kept, running_cost = [], np.zeros(run.steps + 1)
+    p, plan = (
+        checks.order(settings.p),
+        make_plan([mu, nu], settings.T, settings.steps, settings.scheme),
+    )
+    noise = noise_for(plan, settings.paths, settings.seed)
+    marks, band_marks = spread(plan.steps, _DRAWN_STEPS), spread(plan.steps, _BAND_STEPS)
+    kept, running_cost = [], np.zeros(plan.steps + 1)
 
     def observed() -> Iterator[Batch]:
         for batch in batches(
-            run.tracks,
+            plan.runs,
             noise,
             cost=PowerCost(p),
             marks=band_marks,
@@ -68,9 +71,9 @@ def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> 
             running_cost[:] += batch.running_costs[1] / noise.paths
             yield batch
 
-    (estimate,) = estimates(run, noise, p, observed())
+    (estimate,) = estimates(plan, noise, p, observed())
     states = np.concatenate(kept, axis=2)
-    paths = record(run.tracks, replace(noise, paths=min(SHOWN_PATHS, noise.paths)), marks)
+    paths = record(plan.runs, replace(noise, paths=min(SHOWN_PATHS, noise.paths)), marks)
     states.sort(axis=2)
     ranks = [round(q * (states.shape[2] - 1)) for q in QUANTILES]
     band_times, cost = noise.h * np.array(band_marks), PowerCost(p)

@@ -13,7 +13,7 @@ from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
 from aw_core.models.sde import SDE, shifted, value_of
 from aw_core.progress import Progress, part
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 _GROUP = 32
 
@@ -93,7 +93,7 @@ def distances(
             nu = base or mu
             for name, amount in shifts:
                 nu = shifted(nu, name, amount)
-            steps = plan([mu, nu], settings.T, settings.steps, settings.scheme).steps
+            steps = make_plan([mu, nu], settings.T, settings.steps, settings.scheme).steps
             by_grid[steps].append((index, nu))
 
     found: dict[int, Estimate] = {}

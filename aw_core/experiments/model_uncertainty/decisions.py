@@ -12,7 +12,7 @@ from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
 from aw_core.experiments.explore.curves import curve
 from aw_core.fitting.region import Region
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE, shifted
 from aw_core.progress import Progress, part, report
@@ -39,7 +39,7 @@ class Problem(NamedTuple):
 
 def typical_level(model: SDE, T: float, progress: Progress = None) -> float:
     """A round number K near the model's mean. X − K changes sign, so stopping matters."""
-    paths = pilot(dynamics(model, T), REFERENCE)
+    paths = pilot(dynamics_of(model, T), REFERENCE)
     spread = float(np.ptp(np.quantile(paths[::8], [0.25, 0.75])))
     precision = spread / 2 or 1e-12 * float(np.abs(paths).max()) or 1.0
     return round(float(paths.mean()), -math.floor(math.log10(precision))) + 0.0
@@ -68,9 +68,9 @@ class Decisions:
 def decisions(mu: SDE, nu: SDE, problem: Problem, progress: Progress = None) -> Decisions:
     """Solve for both models, and sample their stopping regions where their paths go."""
     both = [problem.solve(model, part(progress, i, 2)) for i, model in enumerate((mu, nu))]
-    paths = np.hstack([pilot(dynamics(model, problem.T))[::4] for model in (mu, nu)])
+    paths = np.hstack([pilot(dynamics_of(model, problem.T))[::4] for model in (mu, nu)])
     low, high = np.quantile(paths, [0.005, 0.995])
-    margin = 0.0 if high > low else dynamics(mu, problem.T).scale
+    margin = 0.0 if high > low else dynamics_of(mu, problem.T).scale
     x, times = np.linspace(low - margin, high + margin, 61), np.linspace(0, problem.T, 41)
     accrued = _ACCRUED * problem.T * np.sqrt(np.mean((paths.mean(axis=0) - problem.level) ** 2))
     sampled = [advantage(found, times, x[:, None], accrued[:, None, None]) for found in both]

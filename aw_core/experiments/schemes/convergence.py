@@ -8,15 +8,15 @@ import numpy as np
 from aw_core.distance.estimate import Z95
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError, StepSizeError
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE, bound
 from aw_core.progress import Progress, part
 from aw_core.simulation.engine import Noise, record, spread
 from aw_core.simulation.paths import simulate
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 from aw_core.simulation.schemes import named
-from aw_core.simulation.tracks import Track
+from aw_core.simulation.tracks import ModelRun
 
 LEVELS = tuple(2**k for k in range(4, 13))
 REFERENCE_STEPS = 2**16
@@ -110,14 +110,14 @@ def strong_errors(
     model: SDE, schemes: tuple[str, ...], settings: Settings, progress: Progress = None
 ) -> Convergence:
     """Compare each scheme with a run on a far finer grid, whose increments it sums."""
-    known, p, name = dynamics(model, settings.T), settings.p, "the model"
+    dynamics, p, name = dynamics_of(model, settings.T), settings.p, "the model"
 
-    def states(track: Track, steps: int, progress: Progress) -> Array:
+    def states(run: ModelRun, steps: int, progress: Progress) -> Array:
         noise = Noise(settings.T, steps, PATHS, settings.seed, substeps=REFERENCE_STEPS // steps)
-        values: Array = record([track], noise, spread(steps, _TIMES), progress)[0]
+        values: Array = record([run], noise, spread(steps, _TIMES), progress)[0]
         return values
 
-    (best,) = plan([model], settings.T, REFERENCE_STEPS, "auto", [name]).tracks
+    (best,) = make_plan([model], settings.T, REFERENCE_STEPS, "auto", [name]).runs
     truth = states(best, REFERENCE_STEPS, part(progress, 0, len(schemes) + 1))
     rounding = 1e-11 * np.abs(truth).max()
     travel = np.abs(truth - model.x0)
@@ -129,8 +129,8 @@ def strong_errors(
         for level, steps in enumerate(LEVELS):
             share = part(part(progress, index, len(schemes) + 1), level, len(LEVELS))
             try:
-                scheme.check(known, steps, name)
-                gaps = np.abs(states(Track(known, scheme), steps, share) - truth)
+                scheme.check(dynamics, steps, name)
+                gaps = np.abs(states(ModelRun(dynamics, scheme), steps, share) - truth)
             except AWError as error:
                 refusals.append(error.reason if isinstance(error, StepSizeError) else str(error))
                 continue

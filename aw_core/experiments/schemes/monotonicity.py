@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aw_core.errors import AWError
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
@@ -75,11 +75,11 @@ class OneStep:
 
 def one_step(model: SDE, h: float, progress: Progress = None) -> OneStep:
     """The one-step map around the model's first jump, or else around its start."""
-    known, level = dynamics(model, 1.0), truncation_level(h)
-    if not known.timeless:
+    dynamics, level = dynamics_of(model, 1.0), truncation_level(h)
+    if not dynamics.timeless:
         raise AWError("Lemma 4.21 is for models that do not depend on t. Choose another model.")
     try:
-        rate = SCHEMES["transformed_monotone"].step_limit(known).rate
+        rate = SCHEMES["transformed_monotone"].step_limit(dynamics).rate
     except AWError:
         rate = math.inf
     if rate >= 1 / SMALLEST_STEP:
@@ -89,25 +89,25 @@ def one_step(model: SDE, h: float, progress: Progress = None) -> OneStep:
         )
     if h * rate >= 1:
         raise AWError(f"This model's implicit step needs h < 1/{rate:.4g}. Choose a smaller h.")
-    G = transformation_for(known)
+    G = transformation_for(dynamics)
     centre = G.jumps[0] if G.jumps else model.x0
     # Without noise at the centre, the drift or the centre itself gives the window its size.
-    sizes = np.abs(np.r_[G.diffusion(centre), G.drift(centre), centre, known.scale])
+    sizes = np.abs(np.r_[G.diffusion(centre), G.drift(centre), centre, dynamics.scale])
     reach = level * float(sizes[sizes > 0][0])
-    x = np.unique(np.clip(centre + reach * np.linspace(-1, 1, 401), *known.states))
+    x = np.unique(np.clip(centre + reach * np.linspace(-1, 1, 401), *dynamics.states))
     targets = G(x) + np.outer(
-        [-level, 0, level], np.abs(evaluate(known.diffusion.expr, x=x)) * G.derivative(x)
+        [-level, 0, level], np.abs(evaluate(dynamics.diffusion.expr, x=x)) * G.derivative(x)
     )
 
     # Tabulate the left side of the implicit equation, and read it backwards.
     y = centre + reach * np.sinh(np.linspace(-6, 6, 6001)) / 2
     with np.errstate(all="ignore"):
-        left = G(y) - h * G.drift(G(np.clip(y, *known.states)))
+        left = G(y) - h * G.drift(G(np.clip(y, *dynamics.states)))
     usable = np.isfinite(left)
     if not np.isfinite(targets).all() or not usable.any():
         raise AWError("The model's formulas are undefined near its start. Choose another model.")
-    images = np.clip(np.interp(targets, left[usable], y[usable]), *known.states)
-    return OneStep(x, images, constants(known, True).lipschitz * level)
+    images = np.clip(np.interp(targets, left[usable], y[usable]), *dynamics.states)
+    return OneStep(x, images, constants(dynamics, True).lipschitz * level)
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def crossing(h: float) -> Crossing:
     """The higher start is A_h²/4, where √x outruns x/A_h by the most."""
     level = truncation_level(h)
     starts = np.array([0.0, level**2 / 4])
-    sigma = evaluate(dynamics(HOLDER, 1.0).diffusion.expr, x=starts)
+    sigma = evaluate(dynamics_of(HOLDER, 1.0).diffusion.expr, x=starts)
     atoms = np.concatenate([starts - level * sigma, starts + level * sigma])
     sides = np.add.outer(atoms, [-1e-9 * level, 1e-9 * level]).ravel()
     values = np.unique([*1.1 * np.linspace(atoms.min(), atoms.max(), 201), *sides])

@@ -7,12 +7,12 @@ import numpy as np
 from aw_core.distance.settings import Settings
 from aw_core.errors import AWError
 from aw_core.models.analysis.intervals import Interval
-from aw_core.models.dynamics import dynamics
+from aw_core.models.dynamics import dynamics_of
 from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import Noise, record, spread
-from aw_core.simulation.planning import REFERENCE, plan
+from aw_core.simulation.planning import REFERENCE, make_plan
 from aw_core.simulation.schemes import SCHEMES
 from aw_core.simulation.transformation import constants, derivatives, transformation_for
 
@@ -71,30 +71,30 @@ class Transformed:
 
 def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Transformed:
     """Apply G to a model that has a jump."""
-    known = dynamics(model, settings.T)
-    G = transformation_for(known)
+    dynamics = dynamics_of(model, settings.T)
+    G = transformation_for(dynamics)
     if not G.jumps:
         raise AWError("The model's paths never reach a jump of its drift. Choose another start.")
     # A tiny jump has a vast radius, of which paths see nothing.
-    noise_at_jumps = np.abs(evaluate(known.diffusion.expr, x=G.jumps)).max()
+    noise_at_jumps = np.abs(evaluate(dynamics.diffusion.expr, x=G.jumps)).max()
     reach = min(1.6 * G.c0, 1e3 * float(noise_at_jumps) * settings.T**0.5)
     across = np.linspace(G.jumps[0] - reach, G.jumps[-1] + reach, 41)
     near = [np.linspace(xi - reach, xi + reach, 161) for xi in G.jumps]
     x = _broken_at(G.jumps, np.concatenate([across, *near]), reach)
-    b, sigma = evaluate(known.drift.expr, x=x), np.abs(evaluate(known.diffusion.expr, x=x))
+    b, sigma = evaluate(dynamics.drift.expr, x=x), np.abs(evaluate(dynamics.diffusion.expr, x=x))
     z, g1, g2, _ = np.stack(
         [derivatives(x, G.jumps, tuple(s * a for a in G.alphas), G.c0) for s in SHARES], axis=1
     )
     with np.errstate(all="ignore"):
         drift, diffusion = b * g1 + sigma**2 * g2 / 2, sigma * g1
 
-    run = plan([model], settings.T, 1024, "auto", [REFERENCE])
-    marks = spread(run.steps, 1024)
-    noise = Noise(settings.T, run.steps, 32, settings.seed)
-    paths = record(run.tracks, noise, marks, progress)[0]
+    plan = make_plan([model], settings.T, 1024, "auto", [REFERENCE])
+    marks = spread(plan.steps, 1024)
+    noise = Noise(settings.T, plan.steps, 32, settings.seed)
+    paths = record(plan.runs, noise, marks, progress)[0]
     path = paths[:, np.abs(G(paths) - paths).sum(axis=0).argmax()].copy()
 
-    L = constants(known, True).one_sided
-    least = SCHEMES["transformed"].least_steps(known) if np.isfinite(L) else None
+    L = constants(dynamics, True).one_sided
+    least = SCHEMES["transformed"].least_steps(dynamics) if np.isfinite(L) else None
     times = noise.h * np.array(marks)
     return Transformed(z, drift, diffusion, times, path, G(path), G.jumps, G.c0, L, least)

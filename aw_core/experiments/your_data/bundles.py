@@ -15,7 +15,7 @@ from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import record
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 if TYPE_CHECKING:
     from aw_core.reading.paths import Paths
@@ -75,13 +75,13 @@ def simulated(
         )
     gaps = len(shares) - 1
     wanted = settings.steps if _is_even(np.array(shares)) else max(settings.steps, _UNEVEN_STEPS)
-    run = plan([model], settings.T, -(-wanted // gaps) * gaps, settings.scheme, ["the model"])
-    marks, places = np.unique(np.rint(np.array(shares) * run.steps), return_inverse=True)
-    noise = noise_for(run, settings.paths, settings.seed)
-    (states,) = record(run.tracks, noise, marks.astype(int).tolist(), progress)
+    plan = make_plan([model], settings.T, -(-wanted // gaps) * gaps, settings.scheme, ["the model"])
+    marks, places = np.unique(np.rint(np.array(shares) * plan.steps), return_inverse=True)
+    noise = noise_for(plan, settings.paths, settings.seed)
+    (states,) = record(plan.runs, noise, marks.astype(int).tolist(), progress)
     if not np.isfinite(states).all():
         raise AWError("Some of the model's paths blow up. Choose another model, or a shorter T.")
-    notes = run.warnings(0)
+    notes = plan.warnings(0)
     if len(marks) < len(shares):
         notes.append("Some times are closer than the model's step, and share one of its values.")
     return _paths(np.ascontiguousarray(states[places].T), tuple(notes))

@@ -11,7 +11,7 @@ from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import record, spread
-from aw_core.simulation.planning import plan
+from aw_core.simulation.planning import make_plan
 
 SHARES = (0.95, 0.8, 0.5)
 """How many of the paths each band of the fan holds."""
@@ -33,9 +33,9 @@ class Forecast:
 
 def forecast(model: SDE, settings: Settings, progress: Progress = None) -> Forecast:
     """The fan of the model as it was fitted, without the error of its parameters."""
-    run = plan([model], settings.T, settings.steps, settings.scheme, ["the fitted model"])
-    noise, marks = noise_for(run, settings.paths, settings.seed), spread(run.steps, _DRAWN_STEPS)
-    (states,) = record(run.tracks, noise, marks)
+    plan = make_plan([model], settings.T, settings.steps, settings.scheme, ["the fitted model"])
+    noise, marks = noise_for(plan, settings.paths, settings.seed), spread(plan.steps, _DRAWN_STEPS)
+    (states,) = record(plan.runs, noise, marks)
     bands = np.quantile(states, [[(1 - share) / 2, (1 + share) / 2] for share in SHARES], axis=1)
     own = compare(model, model, settings, progress).spread
     if own > _RUNAWAY * np.ptp(bands) * settings.T ** (1 / settings.p):

@@ -10,7 +10,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from aw_core.models.analysis.canonical import canonical, factors, slope
-from aw_core.models.analysis.germs import LINEAR, ONE, Approach, Germ, Scale, at_most, germ, limits
+from aw_core.models.analysis.germs import (
+    LINEAR,
+    ONE,
+    Approach,
+    Asymptotic,
+    Scale,
+    asymptotic,
+    at_most,
+    limits,
+)
 from aw_core.models.analysis.intervals import LINE, ROUNDING, Interval, enclose
 from aw_core.models.analysis.pieces import Piece, pieces
 from aw_core.models.analysis.roots import distinct, same_point, zeros
@@ -51,12 +60,12 @@ class _End(NamedTuple):
         return math.isinf(self.to.point)
 
     @property
-    def value(self) -> Germ | None:
-        return germ(self.piece.expr, self.to)
+    def value(self) -> Asymptotic | None:
+        return asymptotic(self.piece.expr, self.to)
 
     @property
-    def slope(self) -> Germ | None:
-        return germ(slope(self.piece.expr), self.to)
+    def slope(self) -> Asymptotic | None:
+        return asymptotic(slope(self.piece.expr), self.to)
 
     def range_of(self, expr: Expr) -> Interval:
         return enclose(expr, self.piece.span, Interval(0.0, self.to.horizon))
@@ -102,7 +111,7 @@ class Coefficient:
     def vanishes_at(self, x: float) -> bool:
         """Whether the coefficient tends to zero at x, at all times, from a side where it exists."""
         return any(
-            limits(germ(piece.expr, Approach(x, side, self.horizon))) == (0.0, 0.0)
+            limits(asymptotic(piece.expr, Approach(x, side, self.horizon))) == (0.0, 0.0)
             for piece in self.pieces
             for side, end in zip((-1, 1), piece.span, strict=True)
             if piece.span.holds(x) and x != end
@@ -145,7 +154,9 @@ class Coefficient:
             sides = [
                 (piece, side) for piece, side in ((before, -1), (after, 1)) if not piece.undefined
             ]
-            ends = [limits(germ(p.expr, Approach(x, side, self.horizon))) for p, side in sides]
+            ends = [
+                limits(asymptotic(p.expr, Approach(x, side, self.horizon))) for p, side in sides
+            ]
             if not ends or any(not end.finite or end.low != end.high for end in ends):
                 continue
             left, right = ends[0].low, ends[-1].low
@@ -214,7 +225,7 @@ class Coefficient:
     def within(self, point: float, side: int, scale: Scale) -> bool | None:
         """O(scale) as x tends to `point` from the right (`side` 1) or the left (−1)."""
         return at_most(
-            germ(self.beside(point, side).expr, Approach(point, side, self.horizon)), scale
+            asymptotic(self.beside(point, side).expr, Approach(point, side, self.horizon)), scale
         )
 
     def beside(self, point: float, side: int) -> Piece:

@@ -39,14 +39,14 @@ ONE = Scale()
 LINEAR = Scale(power=1)
 
 
-class Germ(NamedTuple):
+class Asymptotic(NamedTuple):
     """Every limit point of f/scale lies in `factor`."""
 
     factor: Interval
     scale: Scale
 
 
-def limits(f: Germ | None) -> Interval:
+def limits(f: Asymptotic | None) -> Interval:
     """An interval that holds every limit point of the function."""
     if f is None:
         return LINE
@@ -55,7 +55,7 @@ def limits(f: Germ | None) -> Interval:
     return Interval(f.factor.sign * math.inf, f.factor.sign * math.inf) if f.factor.sign else LINE
 
 
-def at_most(f: Germ | None, scale: Scale) -> bool | None:
+def at_most(f: Asymptotic | None, scale: Scale) -> bool | None:
     """Whether the function is O(scale); None if that cannot be told."""
     if f is None:
         return None
@@ -63,41 +63,41 @@ def at_most(f: Germ | None, scale: Scale) -> bool | None:
 
 
 @lru_cache(maxsize=4096)
-def germ(expr: Expr, to: Approach, retries: int = 3) -> Germ | None:
+def asymptotic(expr: Expr, to: Approach, retries: int = 3) -> Asymptotic | None:
     """The germ of a canonical formula that is smooth on the way to the point."""
     if not isinstance(expr, Call):
         return _leaf(expr, to)
-    result = _apply(expr, [germ(arg, to, retries) for arg in expr.args], to)
+    result = _apply(expr, [asymptotic(arg, to, retries) for arg in expr.args], to)
     if result is None or not result.factor.finite:
         return None
-    if result == Germ(_NOTHING, ONE) and math.isfinite(to.point) and retries:
+    if result == Asymptotic(_NOTHING, ONE) and math.isfinite(to.point) and retries:
         # The leading terms cancelled. As in l'Hôpital's rule, the derivative says how fast.
-        return _integral(germ(slope(expr), to, retries - 1), to.side) or result
+        return _integral(asymptotic(slope(expr), to, retries - 1), to.side) or result
     return result
 
 
-def _leaf(leaf: float | str, to: Approach) -> Germ | None:
+def _leaf(leaf: float | str, to: Approach) -> Asymptotic | None:
     if leaf == "t":
-        return Germ(Interval(0.0, to.horizon), ONE)
+        return Asymptotic(Interval(0.0, to.horizon), ONE)
     value = to.point if isinstance(leaf, str) else leaf
     if leaf == "x" and (value == 0 or math.isinf(value)):
         sign = math.copysign(1.0, value or to.side)
-        return Germ(Interval(sign, sign), Scale(power=1 if value else -1))
+        return Asymptotic(Interval(sign, sign), Scale(power=1 if value else -1))
     if not math.isfinite(value):
         return None
-    return Germ(Interval(value, value), ONE if value else Scale(wild=-1))
+    return Asymptotic(Interval(value, value), ONE if value else Scale(wild=-1))
 
 
-def _apply(expr: Call, args: list[Germ | None], to: Approach) -> Germ | None:
+def _apply(expr: Call, args: list[Asymptotic | None], to: Approach) -> Asymptotic | None:
     f, g = args[0], args[-1]
     match expr.op:
         case "sign" | ">" | ">=":
             signs = f.factor if f and f.factor.sign else LINE
-            return Germ(apply(expr.op, signs, *[_NOTHING] * (len(args) - 1)), ONE)
+            return Asymptotic(apply(expr.op, signs, *[_NOTHING] * (len(args) - 1)), ONE)
         case "sin" | "tanh" | "atan" | "asinh" if f and f.scale < ONE:
             return f
         case "sin" | "cos" | "tanh" | "atan":
-            return Germ(apply_rounded(expr.op, limits(f)), ONE)
+            return Asymptotic(apply_rounded(expr.op, limits(f)), ONE)
     if f is None or g is None:
         return None
     match expr.op:
@@ -108,31 +108,31 @@ def _apply(expr: Call, args: list[Germ | None], to: Approach) -> Germ | None:
         case "^":
             return _power(f, g.factor.low)
         case "abs":
-            return Germ(apply("abs", f.factor), f.scale)
+            return Asymptotic(apply("abs", f.factor), f.scale)
         case "exp":
             return _exp(f, expr.args[0], to)
         case "asinh" if f.scale == ONE:
-            return Germ(apply("asinh", f.factor), ONE)
+            return Asymptotic(apply("asinh", f.factor), ONE)
         case "asinh":
-            size_of_log = _log(Germ(apply("abs", f.factor), f.scale))
-            return size_of_log and _product(size_of_log, Germ(apply("sign", f.factor), ONE))
+            size_of_log = _log(Asymptotic(apply("abs", f.factor), f.scale))
+            return size_of_log and _product(size_of_log, Asymptotic(apply("sign", f.factor), ONE))
     return _log(f)
 
 
-def _on_common_scale(op: str, f: Germ, g: Germ) -> Germ:
+def _on_common_scale(op: str, f: Asymptotic, g: Asymptotic) -> Asymptotic:
     scale = max(f.scale, g.scale)
     u, v = (h.factor if h.scale == scale else _NOTHING for h in (f, g))
     if scale.wild and f.scale == g.scale:
         # Either may be the larger, so only a sign that they share survives.
-        return Germ(Interval(min(u.low, v.low), max(u.high, v.high)), scale)
-    return Germ(apply_rounded(op, u, v), scale)
+        return Asymptotic(Interval(min(u.low, v.low), max(u.high, v.high)), scale)
+    return Asymptotic(apply_rounded(op, u, v), scale)
 
 
-def _scaled(factor: Interval, exponents: list[float]) -> Germ:
+def _scaled(factor: Interval, exponents: list[float]) -> Asymptotic:
     if exponents[0]:
-        return Germ(factor, Scale(wild=math.copysign(1, exponents[0])))
+        return Asymptotic(factor, Scale(wild=math.copysign(1, exponents[0])))
     _, rate, power, log = exponents
-    return Germ(factor, Scale(0, _rate(rate), round(power, 12), round(log, 12)))
+    return Asymptotic(factor, Scale(0, _rate(rate), round(power, 12), round(log, 12)))
 
 
 def _rate(value: float) -> float:
@@ -140,12 +140,12 @@ def _rate(value: float) -> float:
     return float(f"{value:.12g}")
 
 
-def _unless_underflowed(result: Germ, *sources: Germ) -> Germ | None:
+def _unless_underflowed(result: Asymptotic, *sources: Asymptotic) -> Asymptotic | None:
     lost = all(source.factor.sign for source in sources) and not result.factor.sign
     return None if lost else result
 
 
-def _product(f: Germ, g: Germ) -> Germ | None:
+def _product(f: Asymptotic, g: Asymptotic) -> Asymptotic | None:
     if f.scale.wild * g.scale.wild < 0:
         return None
     exponents = [a + b for a, b in zip(f.scale, g.scale, strict=True)]
@@ -154,41 +154,43 @@ def _product(f: Germ, g: Germ) -> Germ | None:
     return _unless_underflowed(_scaled(apply("*", f.factor, g.factor), exponents), f, g)
 
 
-def _power(f: Germ, exponent: float) -> Germ | None:
+def _power(f: Asymptotic, exponent: float) -> Asymptotic | None:
     factor = apply("^", f.factor, Interval(exponent, exponent))
     return _unless_underflowed(_scaled(factor, [part * exponent for part in f.scale]), f)
 
 
-def _exp(f: Germ, argument: Expr, to: Approach) -> Germ | None:
+def _exp(f: Asymptotic, argument: Expr, to: Approach) -> Asymptotic | None:
     if f.scale <= ONE:
-        return Germ(apply("exp", limits(f)), ONE)
+        return Asymptotic(apply("exp", limits(f)), ONE)
     line = polynomial(argument) if math.isinf(to.point) else None
     if line and len(line) == 2:
-        return Germ(apply("exp", Interval(line[0], line[0])), Scale(rate=_rate(f.factor.low)))
+        return Asymptotic(apply("exp", Interval(line[0], line[0])), Scale(rate=_rate(f.factor.low)))
     polynomial_size = not f.scale.wild and not f.scale.rate
     if f.factor.sign and polynomial_size and f.scale.power > 1:
-        return Germ(Interval(1.0, 1.0), Scale(wild=f.factor.sign))
+        return Asymptotic(Interval(1.0, 1.0), Scale(wild=f.factor.sign))
     if f.factor.sign < 0 and (f.scale.power > 0 or not polynomial_size):
-        return Germ(_NOTHING, Scale(power=-100))  # Smaller than any power.
+        return Asymptotic(_NOTHING, Scale(power=-100))  # Smaller than any power.
     return None
 
 
-def _log(f: Germ) -> Germ | None:
+def _log(f: Asymptotic) -> Asymptotic | None:
     if f.factor.sign <= 0 or f.scale.wild:
         return None
     if f.scale == ONE:
-        return Germ(apply_rounded("log", f.factor), ONE)
+        return Asymptotic(apply_rounded("log", f.factor), ONE)
     if f.scale.rate:
-        return Germ(Interval(f.scale.rate, f.scale.rate), LINEAR)
-    return Germ(Interval(f.scale.power, f.scale.power), Scale(log=1)) if f.scale.power else None
+        return Asymptotic(Interval(f.scale.rate, f.scale.rate), LINEAR)
+    return (
+        Asymptotic(Interval(f.scale.power, f.scale.power), Scale(log=1)) if f.scale.power else None
+    )
 
 
-def _integral(rate: Germ | None, side: int) -> Germ | None:
+def _integral(rate: Asymptotic | None, side: int) -> Asymptotic | None:
     """The germ of a function that tends to zero at a finite point, from its derivative's."""
     if rate is None or rate.scale >= LINEAR:
         return None
     if rate.scale.wild or rate.scale.rate:
-        return Germ(_NOTHING, rate.scale)
+        return Asymptotic(_NOTHING, rate.scale)
     weight = side / (1 - rate.scale.power)
     factor = apply("*", rate.factor, Interval(weight, weight))
-    return Germ(factor, rate.scale._replace(power=rate.scale.power - 1))
+    return Asymptotic(factor, rate.scale._replace(power=rate.scale.power - 1))

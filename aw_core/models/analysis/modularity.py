@@ -1,4 +1,4 @@
-"""The `Shape` of a formula in x, y and t.
+"""The `DerivativeBounds` of a formula in x, y and t.
 
 The rules look at one operation at a time, and would miss that √((x − y)²) is convex in x − y. So
 products, powers and logarithms are first written in the form that shows the most.
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from aw_core.models.analysis import shapes
 from aw_core.models.analysis.canonical import canonical, factors
 from aw_core.models.analysis.intervals import ROUNDING, Interval
-from aw_core.models.analysis.shapes import ONE, UPWARDS, Shape
+from aw_core.models.analysis.shapes import ONE, UPWARDS, DerivativeBounds
 from aw_core.models.expression import Call, Expr, call, larger_than
 
 _MAX_NODES = 4000
@@ -31,7 +31,7 @@ def too_large(expr: Expr) -> bool:
     return larger_than(canonical(expr), _MAX_NODES)
 
 
-def shape_of(expr: Expr, box: Box) -> Shape:
+def bounds_of(expr: Expr, box: Box) -> DerivativeBounds:
     """What can be shown about a formula on a box."""
     if too_large(expr):
         return shapes.constant(float("nan"))
@@ -39,9 +39,13 @@ def shape_of(expr: Expr, box: Box) -> Shape:
 
 
 @lru_cache(maxsize=4096)
-def _shape(expr: Expr, box: Box) -> Shape:
+def _shape(expr: Expr, box: Box) -> DerivativeBounds:
     if not isinstance(expr, Call):
-        leaves = {"x": Shape(box.x, dx=ONE), "y": Shape(box.y, dy=ONE), "t": Shape(box.t)}
+        leaves = {
+            "x": DerivativeBounds(box.x, dx=ONE),
+            "y": DerivativeBounds(box.y, dy=ONE),
+            "t": DerivativeBounds(box.t),
+        }
         return leaves[expr] if isinstance(expr, str) else shapes.constant(expr)
     u, v = _shape(expr.args[0], box), _shape(expr.args[-1], box)
     match expr.op:
@@ -61,7 +65,7 @@ def _shape(expr: Expr, box: Box) -> Shape:
     return result
 
 
-def _leg(base: Expr, root: float, box: Box) -> Shape | None:
+def _leg(base: Expr, root: float, box: Box) -> DerivativeBounds | None:
     """|u|, if base^root is (a + b·|u|^p)^root and so convex in |u|, as a hypotenuse is."""
 
     def only_moving(parts: list[Expr]) -> Expr | None:

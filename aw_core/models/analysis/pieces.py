@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from aw_core.models.analysis.canonical import minus, polynomial
-from aw_core.models.analysis.germs import Approach, germ, limits
+from aw_core.models.analysis.germs import Approach, asymptotic, limits
 from aw_core.models.analysis.intervals import LINE, Interval, enclose
 from aw_core.models.analysis.roots import distinct, inner_point, zeros
 from aw_core.models.expression import SWITCHES, Call, Expr, call, evaluate, names
@@ -101,7 +101,7 @@ def _domain(node: Call, span: Interval, horizon: float) -> Iterator[Piece]:
     parts = _signs(u, span, horizon)
     # A root that rounding hides from the germs would pass for an ordinary point.
     if parts is None or any(
-        limits(germ(u, Approach(part.low, 1, horizon))) != (0.0, 0.0) for part, _ in parts[1:]
+        limits(asymptotic(u, Approach(part.low, 1, horizon))) != (0.0, 0.0) for part, _ in parts[1:]
     ):
         yield Piece(span, node, safe=False)
         return

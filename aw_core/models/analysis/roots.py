@@ -5,7 +5,7 @@ from functools import reduce
 from itertools import pairwise
 
 from aw_core.models.analysis.canonical import minus, polynomial, slope
-from aw_core.models.analysis.germs import Approach, germ, limits
+from aw_core.models.analysis.germs import Approach, asymptotic, limits
 from aw_core.models.analysis.intervals import ROUNDING, Interval, enclose
 from aw_core.models.analysis.units import unit
 from aw_core.models.expression import Call, Expr, call, evaluate, names, switches, walk
@@ -112,9 +112,12 @@ def _between_turns(expr: Expr, span: Interval, horizon: float, retries: int) -> 
     turns = zeros(slope(expr), span, horizon, retries)
     if turns is None:
         return None
-    found = [x for x in turns if not limits(germ(expr, Approach(x, 1, horizon))).sign]
+    found = [x for x in turns if not limits(asymptotic(expr, Approach(x, 1, horizon))).sign]
     for low, high in pairwise([span.low, *turns, span.high]):
-        ends = germ(expr, Approach(low, 1, horizon)), germ(expr, Approach(high, -1, horizon))
+        ends = (
+            asymptotic(expr, Approach(low, 1, horizon)),
+            asymptotic(expr, Approach(high, -1, horizon)),
+        )
         if any(limits(end) == (0.0, 0.0) for end in ends):
             continue  # A monotone function that tends to zero at one end has no zero inside.
         left, right = (limits(end).sign for end in ends)

@@ -16,7 +16,7 @@ from aw_core.models.expression import SWITCHES, call
 ZERO, ONE, UPWARDS = Interval(0.0, 0.0), Interval(1.0, 1.0), Interval(0.0, math.inf)
 
 
-class Shape(NamedTuple):
+class DerivativeBounds(NamedTuple):
     """What is shown about f on a box. The bounds on derivatives hold only if it is `defined`."""
 
     values: Interval
@@ -38,13 +38,13 @@ class Shape(NamedTuple):
         return self.dx == self.dy == ZERO
 
 
-def constant(value: float) -> Shape:
+def constant(value: float) -> DerivativeBounds:
     if math.isfinite(value):
-        return Shape(Interval(value, value))
-    return Shape(LINE, defined=False, continuous=False, polynomial=False)
+        return DerivativeBounds(Interval(value, value))
+    return DerivativeBounds(LINE, defined=False, continuous=False, polynomial=False)
 
 
-def plus(u: Shape, v: Shape) -> Shape:
+def plus(u: DerivativeBounds, v: DerivativeBounds) -> DerivativeBounds:
     return _built_from(
         (u, v),
         values=_sum(u.values, v.values),
@@ -55,7 +55,7 @@ def plus(u: Shape, v: Shape) -> Shape:
     )
 
 
-def times(u: Shape, v: Shape) -> Shape:
+def times(u: DerivativeBounds, v: DerivativeBounds) -> DerivativeBounds:
     def leibniz(of_u: Interval, of_v: Interval) -> Interval:
         return _sum(_product(of_u, v.values), _product(u.values, of_v))
 
@@ -73,11 +73,11 @@ def times(u: Shape, v: Shape) -> Shape:
     )
 
 
-def negative(u: Shape) -> Shape:
+def negative(u: DerivativeBounds) -> DerivativeBounds:
     return times(constant(-1.0), u)
 
 
-def larger(u: Shape, v: Shape) -> Shape:
+def larger(u: DerivativeBounds, v: DerivativeBounds) -> DerivativeBounds:
     """max(u, v): one of the two at each place, with a convex kink where they cross."""
     lead = plus(u, negative(v))
     crossing = lead.values.low < 0 < lead.values.high
@@ -92,7 +92,9 @@ def larger(u: Shape, v: Shape) -> Shape:
     )
 
 
-def chain(u: Shape, values: Interval, slopes: Interval, curvatures: Interval) -> Shape:
+def chain(
+    u: DerivativeBounds, values: Interval, slopes: Interval, curvatures: Interval
+) -> DerivativeBounds:
     """f(u), given bounds on f, f′ and f″ over the values of u."""
     return _built_from(
         (u,),
@@ -104,7 +106,7 @@ def chain(u: Shape, values: Interval, slopes: Interval, curvatures: Interval) ->
     )
 
 
-def function(op: str, u: Shape, *numbers: float) -> Shape:
+def function(op: str, u: DerivativeBounds, *numbers: float) -> DerivativeBounds:
     """Any other canonical operation. `numbers` holds its exponent or its threshold."""
     values = apply_rounded(op, u.values, *(Interval(number, number) for number in numbers))
     if op in SWITCHES:
@@ -128,18 +130,18 @@ def function(op: str, u: Shape, *numbers: float) -> Shape:
 
 
 def _built_from(
-    parts: tuple[Shape, ...],
+    parts: tuple[DerivativeBounds, ...],
     *,
     values: Interval,
     dx: Interval,
     dy: Interval,
     dx_dy: Interval,
     mixed: Interval,
-) -> Shape:
+) -> DerivativeBounds:
     """A shape that is as well behaved as its parts, and has the tighter bound on `dx_dy`."""
     plain = _product(dx, dy)
     tighter = Interval(max(dx_dy.low, plain.low), min(dx_dy.high, plain.high))
-    return Shape(
+    return DerivativeBounds(
         values,
         dx,
         dy,
@@ -151,7 +153,7 @@ def _built_from(
     )
 
 
-def _across(u: Shape, v: Shape) -> Interval:
+def _across(u: DerivativeBounds, v: DerivativeBounds) -> Interval:
     return _sum(_product(u.dx, v.dy), _product(u.dy, v.dx))
 
 

@@ -20,7 +20,7 @@ PARTNER = ROWS * BLOCK
 DRIFT, DIFFUSION = 1, 2
 """Bits that ask a function of coefficients for b and b′, and for |σ| and |σ|′."""
 
-# Places in a track's row of settings; `Track` says what they mean.
+# Places in a run's row of settings; `ModelRun` says what they mean.
 X0, RHO, STOPPED, LOW, HIGH, MIRROR, FLOOR, CEILING, SCALE, SKEWED, STIFFEST = range(11)
 # Each edge has three places, and the row ends with the jumps, as pairs of position and α.
 WALL, KEPT, ROUGHNESS = range(3)

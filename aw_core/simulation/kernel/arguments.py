@@ -9,7 +9,7 @@ from aw_core.models.expression import Array
 
 
 class Models(NamedTuple):
-    """One row for each track."""
+    """One row for each run."""
 
     addresses: NDArray[np.intp]
     """Of its stepper, and of the function for its coefficients."""
@@ -56,11 +56,11 @@ class Results(NamedTuple):
     """What the kernel fills in."""
 
     costs: Array
-    """(tracks, paths rounded up to blocks): the cost after time 0, in units of `Grid.h`."""
+    """(runs, paths rounded up to blocks): the cost after time 0, in units of `Grid.h`."""
     marks: NDArray[np.int64]
     states: Array
-    """(tracks, marks, paths kept): the states after the steps in `marks`."""
+    """(runs, marks, paths kept): the states after the steps in `marks`."""
     gap_sums: Array
-    """(tracks, steps + 1), or empty: the running cost at each time, summed over the paths."""
+    """(runs, steps + 1), or empty: the running cost at each time, summed over the paths."""
     finals: Array
-    """(tracks, paths), or empty: the states at T."""
+    """(runs, paths), or empty: the states at T."""

@@ -20,7 +20,13 @@ from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE
 from aw_core.simulation import kernel
 from aw_core.simulation.kernel import jit, vector_math
-from aw_core.simulation.kernel.program import Shape, flatten, shape_of, shape_of_cost, source_of
+from aw_core.simulation.kernel.program import (
+    FormulaTemplate,
+    flatten,
+    source_of,
+    template_of,
+    template_of_cost,
+)
 
 MAX_COMPILED = 64
 """The most functions that a process compiles, besides those of the built-in families."""
@@ -68,7 +74,7 @@ def compiled(constants, t, count, points, out, _):
 """
 
 _lock = threading.Lock()
-_compiled: dict[tuple[Shape, str], Any] = {}
+_compiled: dict[tuple[FormulaTemplate, str], Any] = {}
 
 
 class Code(NamedTuple):
@@ -81,7 +87,7 @@ class Code(NamedTuple):
 
 def code_for(model: SDE, stepper: Any = None) -> Code:
     """The code that runs `model` with a shared stepper, or else with Euler's scheme."""
-    shape, constants = shape_of(model)
+    shape, constants = template_of(model)
     fused = stepper is None
     if function := _function(shape, _EULER if fused else _COEFFICIENTS):
         return Code(function if fused else stepper, function, constants)
@@ -92,7 +98,7 @@ def code_for(model: SDE, stepper: Any = None) -> Code:
 
 def code_for_cost(running: Expr) -> tuple[Any, Sequence[Any]]:
     """A function that gives a running cost in the place of a drift, and its constants."""
-    shape, constants = shape_of_cost(running)
+    shape, constants = template_of_cost(running)
     if function := _function(shape, _COST):
         return function, constants
     interpreter = _interpreter()
@@ -106,11 +112,11 @@ def _interpreter() -> Any:
 
 
 @cache
-def _built_in() -> frozenset[Shape]:
-    return frozenset(shape_of(family.model())[0] for family in FAMILIES.values())
+def _built_in() -> frozenset[FormulaTemplate]:
+    return frozenset(template_of(family.model())[0] for family in FAMILIES.values())
 
 
-def _function(shape: Shape, template: str) -> Any:
+def _function(shape: FormulaTemplate, template: str) -> Any:
     """A template, filled with a shape's formulas and compiled. None if there is no room."""
     with _lock:
         if (shape, template) not in _compiled:

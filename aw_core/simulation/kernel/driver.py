@@ -30,9 +30,9 @@ _STATES = _SCRATCH + SCRATCH
 assert _OTHER - _REFERENCE == PARTNER
 
 
-def work_size(tracks: int) -> int:
+def work_size(runs: int) -> int:
     """How many numbers `run_paths` needs to work in."""
-    return _STATES + tracks * BLOCK
+    return _STATES + runs * BLOCK
 
 
 @inline
@@ -97,7 +97,7 @@ def _first_lost(values: Pointer, count: int, floor: float, ceiling: float) -> in
 def _own_noise(
     settings: Pointer, grid: Grid, draws: Draws, path: int, step: int, w: Pointer
 ) -> Pointer:
-    """A track's increments: the shared ones, unless it mixes them with others or stops them."""
+    """A run's increments: the shared ones, unless it mixes them with others or stops them."""
     noise, own, rho = offset(w, _SHARED), offset(w, _OWN), settings[RHO]
     if rho != 1:
         noise, rest = own, math.sqrt(1 - rho * rho)
@@ -138,22 +138,22 @@ def run_paths(
     models: Models, grid: Grid, draws: Draws, cost: Integrand, results: Results,
     cancelled: NDArray[np.int64], work: Array,
 ) -> tuple[int, int, int]:  # fmt: skip
-    """Advance some paths of every track, and add up each track's cost against track 0.
+    """Advance some paths of every run, and add up each run's cost against run 0.
 
-    Returns the track, step and path of a path that was lost, or −1 for each.
+    Returns the run, step and path of a path that was lost, or −1 for each.
     """
     addresses, constants, settings = models
     costs, marks, states, gap_sums, finals = results
     w, clock, scratch = offset(work, 0), offset(work, _CLOCK), offset(work, _SCRATCH)
-    reference, tracks = offset(work, _REFERENCE), len(addresses)
+    reference, runs = offset(work, _REFERENCE), len(addresses)
     plain = cost.p == 2 and not gap_sums.size and not len(grid.nodes)
     correlated = False
-    for i in range(tracks):
+    for i in range(runs):
         correlated |= abs(settings[i, RHO]) != 1
 
     for start in range(0, draws.paths, BLOCK):
         first, count = draws.first_path + start, min(BLOCK, draws.paths - start)
-        for i in range(tracks):
+        for i in range(runs):
             for j in range(BLOCK):
                 work[_STATES + i * BLOCK + j] = settings[i, X0]
         next_mark = 0
@@ -171,7 +171,7 @@ def run_paths(
             while next_mark < len(marks) and marks[next_mark] <= step + rows:
                 next_mark += 1
 
-            for i in range(tracks):
+            for i in range(runs):
                 path, state = offset(w, _OTHER if i else _REFERENCE), offset(w, _STATES + i * BLOCK)
                 its_constants = offset(constants, i * constants.shape[1])
                 its_settings = offset(settings, i * settings.shape[1])

@@ -29,7 +29,7 @@ from aw_core.simulation.kernel import (
     vector_math,
 )
 from aw_core.simulation.kernel.jit import Pointer, invoke, offset
-from aw_core.simulation.kernel.program import Shape, flatten, source_of
+from aw_core.simulation.kernel.program import FormulaTemplate, flatten, source_of
 from aw_core.simulation.kernel.vector_math import clip
 
 _HEADER = _WIDTH = 4
@@ -101,14 +101,14 @@ def euler(
             state[j], out[row * BLOCK + j] = z, x
 
 
-def encode(shape: Shape, constants: Sequence[Expr], *, slopes: bool) -> list[Any]:
+def encode(shape: FormulaTemplate, constants: Sequence[Expr], *, slopes: bool) -> list[Any]:
     """The row that makes `coefficients` evaluate a shape. The slopes may be left out."""
     values = {f"c{i}": constant for i, constant in enumerate(constants)}
     return [values.get(cell, cell) for cell in _assemble(shape, slopes)]
 
 
 @lru_cache(maxsize=64)
-def _assemble(shape: Shape, slopes: bool) -> tuple[Any, ...]:
+def _assemble(shape: FormulaTemplate, slopes: bool) -> tuple[Any, ...]:
     """A shape's row, with names in the place of its constants."""
     row: list[Any] = [0, _HEADER, 0, 0]
     parts = shape.with_slopes() if slopes else [(formula,) for formula in shape.formulas]

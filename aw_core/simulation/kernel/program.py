@@ -29,7 +29,7 @@ def source_of(op: str, *operands: str) -> str:
     return _TEMPLATES.get(op, f"math.{op}({{0}})").format(*operands)
 
 
-class Shape(NamedTuple):
+class FormulaTemplate(NamedTuple):
     """Formulas with their constant parts taken out. Those of one shape share their code."""
 
     formulas: tuple[Expr, ...]
@@ -40,20 +40,22 @@ class Shape(NamedTuple):
         return [(formula, derivative(formula)) for formula in self.formulas]
 
 
-def shape_of(model: SDE) -> tuple[Shape, list[Expr]]:
+def template_of(model: SDE) -> tuple[FormulaTemplate, list[Expr]]:
     """A model's shape, and the numbers that its names c0, c1, … stand for."""
     shape, constants = _lift(written(model), ("t", "x"))
     return shape, [substitute(constant, model.params) for constant in constants]
 
 
-def shape_of_cost(running: Expr) -> tuple[Shape, list[Expr]]:
+def template_of_cost(running: Expr) -> tuple[FormulaTemplate, list[Expr]]:
     """A running cost's shape, and its numbers."""
     shape, constants = _lift((running,), ("t", "x", "y"))
     return shape, [substitute(constant, {}) for constant in constants]
 
 
 @lru_cache(maxsize=512)
-def _lift(formulas: tuple[Expr, ...], variables: tuple[str, ...]) -> tuple[Shape, tuple[Expr, ...]]:
+def _lift(
+    formulas: tuple[Expr, ...], variables: tuple[str, ...]
+) -> tuple[FormulaTemplate, tuple[Expr, ...]]:
     constants: list[Expr] = []
 
     def visit(expr: Expr) -> Expr:
@@ -66,7 +68,7 @@ def _lift(formulas: tuple[Expr, ...], variables: tuple[str, ...]) -> tuple[Shape
             return Call("^", (visit(expr.args[0]), exponent))
         return Call(expr.op, tuple(map(visit, expr.args)))
 
-    return Shape(tuple(map(visit, formulas)), len(constants)), tuple(constants)
+    return FormulaTemplate(tuple(map(visit, formulas)), len(constants)), tuple(constants)
 
 
 def _is_small_power(exponent: Expr) -> bool:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from aw_core.distance.estimate import Z95, Estimate
-from aw_core.experiments.couplings.extremes import Extreme, Formulas, optimum
+from aw_core.experiments.couplings.extremes import CostText, Extreme, optimum
 from aw_core.experiments.explore.comparison import compare
 from aw_core.plots import couplings as plots
 from aw_ui.settings import state
@@ -16,7 +16,7 @@ def show() -> None:
     scenario = state.current()
     mu, nu = scenario.mu, scenario.nu
     simulated = cached.run(compare, mu, nu, scenario.settings).estimate
-    best = cached.run(optimum, mu, nu, Formulas(f"|x - y|^{scenario.p!r}"), "min", scenario.T)
+    best = cached.run(optimum, mu, nu, CostText(f"|x - y|^{scenario.p!r}"), "min", scenario.T)
     shared = with_error(simulated.cost, Z95 * simulated.cost_stderr)
     if isinstance(best, str):
         standing = "the optimum, by the theorem" if simulated.optimal else "an upper bound"

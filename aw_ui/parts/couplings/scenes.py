@@ -2,7 +2,7 @@
 
 from aw_core.distance.settings import Settings
 from aw_core.experiments.couplings.correlation import correlated_paths, cost_by_correlation
-from aw_core.experiments.couplings.extremes import Formulas, value_range
+from aw_core.experiments.couplings.extremes import CostText, value_range
 from aw_core.experiments.couplings.steering import Steered, steered
 from aw_core.models.sde import SDE
 from aw_core.plots import couplings as plots
@@ -35,7 +35,7 @@ def best_coupling(scenario: Scenario) -> Scene:
 
 
 def _steered(
-    mu: SDE, nu: SDE, cost: Formulas, settings: Settings, goal: str, progress: Progress
+    mu: SDE, nu: SDE, cost: CostText, settings: Settings, goal: str, progress: Progress
 ) -> Steered:
     found = cached.quietly(value_range, mu, nu, cost, settings)
     return steered(mu, nu, found.least if goal == "min" else found.largest, settings, progress)
