@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from aw_core.experiments.explore.comparison import compare
-from aw_core.plots import explore as plots
-from aw_ui.parts.explore import accuracy, results, scenes, sweeps
-from aw_ui.parts.explore.snippet import python_lines
+from aw_ui.explore import figures as plots
+from aw_ui.explore import scenes, view
+from aw_ui.explore import scenes as sweeps
+from aw_ui.explore.numbers import compare
+from aw_ui.explore.view import python_lines
 from aw_ui.widgets import cached, controls, layout, sidebar
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import refusals
@@ -30,8 +31,8 @@ def charts_of_tab(*captions: str) -> None:
 
 with refusals():
     comparison = cached.run(compare, scenario.mu, scenario.nu, scenario.settings)
-    estimate = accuracy.best_estimate(scenario, comparison.estimate)
-    results.headline(scenario, estimate, comparison.spread)
+    estimate = view.best_estimate(scenario, comparison.estimate)
+    view.headline(scenario, estimate, comparison.spread)
     # The check of the step takes a moment, so the charts under it are sent first.
     refine = st.container(horizontal=True, vertical_alignment="center", key="refine")
 
@@ -54,16 +55,16 @@ with refusals():
     )
 
     with refine:
-        accuracy.control(scenario, estimate)
+        view.control(scenario, estimate)
     sweeps.curve_options(scenario)
     controls.tabs(
         {
-            "Verdict": lambda: results.verdicts(scenario, estimate),
+            "Verdict": lambda: view.verdicts(scenario, estimate),
             "The gap": lambda: charts_of_tab(
                 "The shaded area is what the pair above costs. The area under the :violet[mean of "
                 "all pairs] is $AW_p^p$."
             ),
-            "Accuracy": lambda: accuracy.levels(estimate),
+            "Accuracy": lambda: view.levels(estimate),
             "Cost over time": lambda: charts_of_tab(
                 "The mean of the gap's p-th power, added up over time. At T it reaches $AW_p^p$."
             ),

@@ -4,17 +4,18 @@ The names below and those of `aw_core.discrete` are the public interface. Everyt
 package may change between releases.
 """
 
-from aw_core.control.value import BicausalValue, bicausal_value
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
 from aw_core.fitting.api import Fit, fit
 from aw_core.models.sde import SDE
+from aw_core.notes import Note
+from aw_core.pde.control.value import BicausalValue, bicausal_value
+from aw_core.pde.stopping.solver import Stopping, optimal_stopping
 from aw_core.reading.api import read_series
 from aw_core.samples.api import SampleDistance, aw_samples
 from aw_core.simulation.paths import simulate
 from aw_core.simulation.transformation import Transformation
-from aw_core.stopping.solver import Stopping, optimal_stopping
 
 __all__ = [
     "SDE",
@@ -22,6 +23,7 @@ __all__ = [
     "BicausalValue",
     "Estimate",
     "Fit",
+    "Note",
     "SampleDistance",
     "Stopping",
     "Transformation",

@@ -2,9 +2,19 @@
 
 from collections.abc import Mapping
 
+from aw_core.notes import Message, scheme_term
+
 
 class AWError(ValueError):
     """A request that cannot be answered."""
+
+    @property
+    def message(self) -> Message:
+        """What the error says, with its terms. Build on this, not on `str`, to keep them."""
+        return Message(self.args[0] if len(self.args) == 1 else super().__str__())
+
+    def __str__(self) -> str:
+        return str(self.message)
 
 
 class FormulaError(AWError):
@@ -18,7 +28,7 @@ class FormulaError(AWError):
 
     def within(self, role: str) -> "FormulaError":
         """The same error, saying which formula it is in."""
-        return FormulaError(f"In the {role}: {self.reason}", self.text, self.position)
+        return FormulaError(Message(f"In the {role}: ", self.reason), self.text, self.position)
 
     @property
     def pointer(self) -> str:
@@ -27,8 +37,9 @@ class FormulaError(AWError):
         excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : start + 60])
         return f"{excerpt}\n{' ' * (self.position - start)}^"
 
-    def __str__(self) -> str:
-        return f"{self.reason} (At character {self.position + 1}.)\n{self.pointer}"
+    @property
+    def message(self) -> Message:
+        return Message(self.reason, f" (At character {self.position + 1}.)\n{self.pointer}")
 
 
 class StepSizeError(AWError):
@@ -39,8 +50,10 @@ class StepSizeError(AWError):
         self.reason = reason
         self.least_steps = least_steps
 
-    def __str__(self) -> str:
-        return f"{self.reason} Use at least {self.least_steps} steps, or the scheme 'auto'."
+    @property
+    def message(self) -> Message:
+        remedy = f" Use at least {self.least_steps} steps, or the scheme "
+        return Message(self.reason, remedy, scheme_term("auto"), ".")
 
 
 class Unsolvable(AWError):
@@ -50,8 +63,9 @@ class Unsolvable(AWError):
         super().__init__(reason)
         self.reason = reason
 
-    def __str__(self) -> str:
-        return (
+    @property
+    def message(self) -> Message:
+        return Message(
             f"The control equation cannot be solved well: {self.reason}. Shorten the horizon T, or "
             "simulate instead."
         )
@@ -72,7 +86,8 @@ class Ambiguous(AWError):
         self.question = question
         self.options = options
 
-    def __str__(self) -> str:
+    @property
+    def message(self) -> Message:
         choices = [f"{self.setting}={value!r}" for value in self.options.values()]
         more = f", or one of {len(choices) - 12} more" if len(choices) > 12 else ""
-        return f"{self.reason} Pass {' or '.join(choices[:12])}{more}."
+        return Message(self.reason, f" Pass {' or '.join(choices[:12])}{more}.")

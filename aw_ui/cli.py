@@ -61,7 +61,7 @@ def _figures(flags: list[str]) -> None:
     options = parser.parse_args(flags)
 
     from aw_core.errors import AWError
-    from aw_core.plots.paper_files import write_figures
+    from aw_ui.paper_figures.files import write_figures
 
     try:
         write_figures(options.out, options.format)

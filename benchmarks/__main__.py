@@ -4,7 +4,7 @@ import importlib
 import platform
 import sys
 
-from aw_core.simulation.pool import WORKERS
+from aw_core.threads import WORKERS
 
 NAMES = [
     "kernel",

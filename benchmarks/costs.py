@@ -3,10 +3,9 @@
 from functools import partial
 
 from aw_core import aw_distance
-from aw_core.distance.settings import Settings
+from aw_core.distance.estimate import Settings
 from aw_core.distance.values import quick_values
-from aw_core.models.cost import FormulaCost
-from aw_core.models.cost_formulas import read_cost
+from aw_core.models.cost import FormulaCost, read_cost
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import shifted
 from benchmarks.timing import header, row, warm

@@ -4,9 +4,9 @@ import statistics
 from functools import partial
 
 from aw_core import SDE, optimal_stopping
-from aw_core.experiments.model_uncertainty.parameters import distance_map
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import START, shifted
+from aw_ui.model_uncertainty.parameters import distance_map
 from aw_ui.settings.scenario import Scenario
 from benchmarks.timing import header, once, row, warm
 from tests.support.reference import STOPPING

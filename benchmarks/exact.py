@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from aw_core.arrays import Array
 from aw_core.discrete import Process, adapted_wasserstein
-from aw_core.models.expression import Array
-from aw_core.simulation.pool import WORKERS
+from aw_core.threads import WORKERS
 from benchmarks.timing import header, once, row, warm
 
 CASES = [

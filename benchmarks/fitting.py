@@ -7,9 +7,9 @@ from importlib.util import find_spec
 from typing import Any
 
 from aw_core import SDE, fit, simulate
+from aw_core.arrays import Array
 from aw_core.fitting.likelihood import Likelihood
 from aw_core.fitting.observations import observations
-from aw_core.models.expression import Array
 from aw_core.models.sde import written
 from benchmarks.timing import header, row, warm
 

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from aw_core import SDE, Transformation, aw_distance
-from aw_core.models.expression import Array
+from aw_core.analysis.verdict import verdict
+from aw_core.arrays import Array
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import shifted
-from aw_core.models.verdict import verdict
-from aw_core.simulation.kernel.bump import bump
+from aw_core.simulation.kernel.definitions import bump
 from aw_core.simulation.kernel.implicit import TOLERANCE
 from benchmarks.timing import header, once, row, warm
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from aw_core.experiments.paper_figures import simulations
-from aw_core.models.expression import Array
+from aw_core.arrays import Array
+from aw_ui.paper_figures import numbers
 from benchmarks.timing import header, row, warm
 
 STEPS = PATHS = 4096
@@ -85,8 +85,8 @@ def with_diffrax(figure: int) -> Callable[[], Any]:
 def main() -> None:
     header("Work", "Kernel, s", "NumPy, s", "Ratio", "diffrax, s", "Ratio")
     for figure, ours, step, models in (
-        (4, simulations.figure_4, _sign_step, 11),
-        (5, simulations.figure_5, _cir_step, 31),
+        (4, numbers.figure_4, _sign_step, 11),
+        (5, numbers.figure_5, _cir_step, 31),
     ):
         rivals: list[Callable[[], Any]] = [partial(with_numpy, step, models)]
         if find_spec("diffrax"):

@@ -10,8 +10,8 @@ from importlib.util import find_spec
 import numpy as np
 
 from aw_core import aw_samples
-from aw_core.models.expression import Array
-from aw_core.simulation.pool import WORKERS
+from aw_core.arrays import Array
+from aw_core.threads import WORKERS
 from benchmarks.timing import header, row
 from tests.support.gaussian import autoregression, exact_distance
 

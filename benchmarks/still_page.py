@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from aw_core.experiments.explore.comparison import compare
-from aw_core.experiments.explore.curves import curve
-from aw_core.plots import explore as plots
 from aw_core.plots.style import Figure
-from aw_ui.parts.explore.sweeps import across
+from aw_ui.explore import figures
+from aw_ui.explore.numbers import compare, curve
+from aw_ui.explore.scenes import across
 from aw_ui.settings import state
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.settings.scenario import Scenario
@@ -23,8 +22,8 @@ def ready_made(family: str) -> list[list[Figure]]:
         both, found = compare(s.mu, s.nu, s.settings), curve(s.mu, s.vary, across(s), s.settings)
         sets.append(
             [
-                plots.distance_curves([found], (s.shift, both.estimate), "Change"),
-                plots.coupled_paths(both),
+                figures.distance_curves([found], (s.shift, both.estimate), "Change"),
+                figures.coupled_paths(both),
             ]
         )
     return sets

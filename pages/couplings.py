@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from aw_core.experiments.couplings.correlation import cost_by_correlation
-from aw_ui.parts.couplings import any_cost, check, scenes
+from aw_ui.couplings import view
+from aw_ui.couplings.numbers import cost_by_correlation
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.slider import frames
@@ -19,31 +19,31 @@ scenario = layout.start_page(
 def correlated_noise() -> None:
     controls.slider("rho", "Correlation of the two noises, ρ")
     costs = cached.run(cost_by_correlation, scenario.mu, scenario.nu, scenario.settings)
-    figures = scenes.correlated(scenario).charts
+    figures = view.correlated(scenario).charts
     left, right = st.columns(2, gap="medium")
     with left:
         chart(
-            figures[scenes.COSTS],
-            scenes.COSTS,
+            figures[view.COSTS],
+            view.COSTS,
             f"The :green[cost] is {costs.costs[-1]:.3g} at ρ = 1. No "
             "coupling, even one that sees the future, goes under the :violet[bound] of "
             f"{costs.floor:.3g}.",
         )
     with right:
         chart(
-            figures[scenes.PATHS],
-            scenes.PATHS,
+            figures[view.PATHS],
+            view.PATHS,
             "Two pairs of :blue[reference] and :orange[perturbed] paths. Try ρ = 0 for independent "
             "noises, and ρ = −1 for mirrored ones.",
         )
-    frames.offer({"rho": scenes.correlated})
+    frames.offer({"rho": view.correlated})
 
 
 controls.tabs(
     {
         "Correlated noise": correlated_noise,
-        "An independent check": check.show,
-        "Any cost": any_cost.show,
+        "An independent check": view.independent_check,
+        "Any cost": view.any_cost,
     }
 )
 

@@ -2,15 +2,9 @@
 
 import streamlit as st
 
-from aw_core.experiments.model_uncertainty.decisions import (
-    Problem,
-    decisions,
-    typical_level,
-    value_curve,
-)
-from aw_core.plots import model_uncertainty as plots
-from aw_ui.parts.explore import sweeps
-from aw_ui.parts.model_uncertainty import data_band, parameter_map, ranking, stopping
+from aw_ui.explore import scenes
+from aw_ui.model_uncertainty import figures, view
+from aw_ui.model_uncertainty.decisions import Problem, decisions, typical_level, value_curve
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart
 
@@ -28,16 +22,16 @@ def how_wrong() -> None:
         if scenario.level is not None
         else cached.run(typical_level, scenario.mu, scenario.T)
     )
-    stopping.problem_controls(scenario, level)
+    view.problem_controls(scenario, level)
     problem = Problem(scenario.payoff, scenario.sense, level, scenario.T)
     pair = cached.run(decisions, scenario.mu, scenario.nu, problem)
 
-    stopping.tightness(scenario, pair)
-    band = data_band.show(scenario, problem)
+    view.tightness(scenario, pair)
+    band = view.data_band(scenario, problem)
     perturbed = scenario.compare == "perturb"
     columns = st.columns(2 if perturbed else 1, gap="medium")
     if perturbed:
-        shifts = sweeps.across(scenario)
+        shifts = scenes.across(scenario)
         curve = cached.run(
             value_curve, scenario.mu, scenario.vary, shifts, problem, scenario.settings
         )
@@ -47,20 +41,20 @@ def how_wrong() -> None:
             caption += ", but stays in the band that the distance allows"
         with columns[0]:
             chart(
-                plots.value_in_band(curve, pair, scenario.shift, scenario.T, band),
+                figures.value_in_band(curve, pair, scenario.shift, scenario.T, band),
                 "Stopping value against the perturbation",
                 caption + ". Try the Asian-style option.",
             )
     with columns[-1]:
         caption = f"Where each model says stop, with a = {pair.accrued[scenario.cut]:.3g} so far."
-        chart(plots.stopping_regions(pair, scenario.cut), "Stopping regions", caption)
+        chart(figures.stopping_regions(pair, scenario.cut), "Stopping regions", caption)
         controls.positions("cut", "Collected so far, a", pair.accrued)
 
 
 controls.tabs(
     {
-        "Which parameters matter": lambda: ranking.show(scenario),
-        "A map of nearby models": lambda: parameter_map.show(scenario),
+        "Which parameters matter": lambda: view.ranking_tab(scenario),
+        "A map of nearby models": lambda: view.map_tab(scenario),
         "How wrong a decision can be": how_wrong,
     }
 )

@@ -5,9 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from aw_core.experiments.paper_figures.simulations import Point
 from aw_core.models.sde import label
-from aw_core.plots.paper_figures import NUMBERS, paper_figure
+from aw_ui.paper_figures.figures import NUMBERS, paper_figure
+from aw_ui.paper_figures.numbers import Point
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import panels
 from aw_ui.widgets.messages import table

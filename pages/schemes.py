@@ -4,9 +4,8 @@ import math
 
 import streamlit as st
 
-from aw_core.experiments.schemes import monotonicity
-from aw_core.experiments.schemes.convergence import PATHS, REFERENCE_STEPS, blow_up, strong_errors
-from aw_core.plots import schemes as plots
+from aw_ui.schemes import figures, monotonicity
+from aw_ui.schemes.convergence import PATHS, REFERENCE_STEPS, blow_up, strong_errors
 from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart
@@ -31,7 +30,7 @@ def convergence() -> None:
     with figure:
         if result.curves:
             chart(
-                plots.strong_errors(result),
+                figures.strong_errors(result),
                 "Strong error against step size",
                 "How far each scheme's path is from the true one, for the :blue[reference model]. "
                 f"The truth's stand-in is {result.reference_scheme} on {REFERENCE_STEPS:,} steps "
@@ -61,7 +60,7 @@ def blowing_up() -> None:
         result = cached.run(blow_up, drift, scenario.far_start, scenario.few_steps, scenario.seed)
         with column:
             chart(
-                plots.blow_up(result),
+                figures.blow_up(result),
                 f"Blow-up with the {name} drift",
                 f"dX = {shown} dt + dW. :violet[Euler] loses {result.lost} of "
                 f"{len(result.explicit)} paths; the :green[implicit scheme] loses none.",
@@ -87,7 +86,7 @@ def keeping_order() -> None:
             f"Within a step, the noise is :violet[stopped] at ±A = {paths.level:.3g}. That happens "
             f"with probability {paths.chance:.2g}."
         )
-        chart(plots.stopped_paths(paths), "Truncated Brownian motion", caption)
+        chart(figures.stopped_paths(paths), "Truncated Brownian motion", caption)
     with right, refusals():
         example = scenario.stepped == "example"
         step = cached.run(
@@ -99,18 +98,20 @@ def keeping_order() -> None:
         outcome = "All three maps increase" if step.increasing else "A map folds: try a smaller h"
         caption = "For dX = −X³ dt + (1 + 1.2|X|) dW. " * example
         caption += f"Lemma 4.21 needs Lip(σ̃)·A < 1, and here {margin}. {outcome}."
-        chart(plots.one_step(step), "One-step map", caption)
+        chart(figures.one_step(step), "One-step map", caption)
 
     left, right = st.columns(2, gap="medium")
     with left:
         caption = "With σ = 1 + √|x|, which is only Hölder, a map folds at every step size."
         step = cached.run(monotonicity.one_step, monotonicity.HOLDER, h)
-        chart(plots.one_step(step), "One-step map of a Hölder diffusion", caption)
+        chart(figures.one_step(step), "One-step map of a Hölder diffusion", caption)
     with right:
         caption = (
             "So the laws of the next state cross: the higher start can end lower (Proposition 5.9)."
         )
-        chart(plots.crossing(monotonicity.crossing(h)), "Crossing distribution functions", caption)
+        chart(
+            figures.crossing(monotonicity.crossing(h)), "Crossing distribution functions", caption
+        )
 
 
 controls.tabs(

@@ -2,12 +2,11 @@
 
 import streamlit as st
 
-from aw_core.experiments.transformations.jumps import Transformed, transformed
-from aw_core.experiments.transformations.zvonkin import zvonkin_map
-from aw_core.models.verdict import verdict
-from aw_core.plots import transformations as plots
+from aw_core.analysis.verdict import verdict
 from aw_core.simulation.transformation import widest_radius
-from aw_ui.parts.transformations import scenes
+from aw_ui.transformations import figures as plots
+from aw_ui.transformations import view
+from aw_ui.transformations.numbers import Transformed, transformed, zvonkin_map
 from aw_ui.widgets import cached, controls, layout
 from aw_ui.widgets.charts import chart, panels
 from aw_ui.widgets.messages import literal
@@ -41,11 +40,11 @@ def closing_the_jump() -> None:
         "The price: the :green[new diffusion] ripples, but stays Lipschitz. Try less noise: G then "
         "has to bend harder.",
     )
-    figures = scenes.closing(scenario).charts
+    figures = view.closing(scenario).charts
     for column, name, caption in zip(st.columns(2, gap="medium"), figures, captions, strict=True):
         with column:
             chart(figures[name], name, caption)
-    frames.offer({"share": scenes.closing})
+    frames.offer({"share": view.closing})
     if result.least_steps is None:
         st.markdown(
             "The transformed drift is not one-sided Lipschitz, so no implicit step is defined."
@@ -87,8 +86,8 @@ def own_constants() -> None:
     else:
         state = f":violet[G folds], as it does past c₀ = {widest:.3g}, and has no inverse"
     st.markdown(f"c₀·|α| = **{size:.3g}**, and the paper asks for less than 1/6. {state}.")
-    panels({name.removeprefix("G, "): f for name, f in scenes.shape(scenario).charts.items()}, "G")
-    frames.offer(dict.fromkeys(("xi", "alpha", "c0"), scenes.shape))
+    panels({name.removeprefix("G, "): f for name, f in view.shape(scenario).charts.items()}, "G")
+    frames.offer(dict.fromkeys(("xi", "alpha", "c0"), view.shape))
 
 
 def zvonkins_map() -> None:

@@ -3,10 +3,9 @@
 import streamlit as st
 
 from aw_core.discrete import Process, is_bicausal, is_stochastically_monotone
-from aw_core.experiments.why_adapted import examples
 from aw_core.plots.pairs import MOST_PAIRS, coupled_trees, pair_count
-from aw_ui.parts.why_adapted import scenes, tables
 from aw_ui.settings.scenario import KNOBS
+from aw_ui.why_adapted import numbers, view
 from aw_ui.widgets import controls, layout
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import notes, table
@@ -41,7 +40,7 @@ def draw(scene: frames.Scene, name: str, caption: str) -> None:
 
 def information() -> None:
     controls.slider("epsilon", "Size of the hint, ε")
-    scene = scenes.hint(scenario)
+    scene = view.hint(scenario)
     left, middle, right = st.columns([3.2, 5.2, 3.6])
     with left:
         score(scene, "score_plain", ":violet[**Plain** distance]")
@@ -58,14 +57,14 @@ def information() -> None:
         score(scene, "score_gain", "**Gain** by stopping early")
         caption = "A gambler who may stop early gains this much more from :orange[Y]."
         draw(scene, "Distances against the hint", caption)
-    frames.offer({"epsilon": scenes.hint})
+    frames.offer({"epsilon": view.hint})
 
 
 def counterexample() -> None:
     for column, (knob, title) in zip(st.columns(3, gap="medium"), KNOBS.items(), strict=True):
         with column:
             controls.slider(knob, title)
-    scene = scenes.counterexample_with_curve(scenario)
+    scene = view.counterexample_with_curve(scenario)
 
     left, right = st.columns(2, gap="medium")
     with left:
@@ -90,26 +89,26 @@ def counterexample() -> None:
         draw(scene, "Costs along a slider", caption)
 
     for column, name, process in zip(
-        st.columns(2, gap="medium"), "XY", scenes.processes(scenario), strict=True
+        st.columns(2, gap="medium"), "XY", view.processes(scenario), strict=True
     ):
         caption = f"{name} is {dominance(process)}. First order means that the curves never cross."
         with column:
             draw(scene, f"Conditional laws of {name}", caption)
-    painters: dict[str, frames.Painter] = dict.fromkeys(KNOBS, scenes.counterexample)
-    frames.offer(painters | {scenario.knob: scenes.counterexample_with_curve})
+    painters: dict[str, frames.Painter] = dict.fromkeys(KNOBS, view.counterexample)
+    frames.offer(painters | {scenario.knob: view.counterexample_with_curve})
 
 
 def own_processes() -> None:
     *columns, options = st.columns([3, 3, 1.3], gap="medium")
-    for column, name in zip(columns, tables.NAMES, strict=True):
+    for column, name in zip(columns, view.NAMES, strict=True):
         with column:
-            tables.editor(name)
+            view.editor(name)
     with options:
-        tables.steps_control()
+        view.steps_control()
         controls.number("table_p", "Order, p")
 
-    first, second = map(tables.process, tables.NAMES)
-    couplings = examples.all_couplings(first, second, scenario.table_p)
+    first, second = map(view.process, view.NAMES)
+    couplings = numbers.all_couplings(first, second, scenario.table_p)
     table(
         [
             {

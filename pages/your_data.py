@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from aw_ui.parts.your_data import sample_paths, time_series
 from aw_ui.widgets import controls, layout
+from aw_ui.your_data import paths_view, series_view
 
 scenario = layout.start_page(
     "Your data",
@@ -15,9 +15,9 @@ scenario = layout.start_page(
 
 controls.tabs(
     {
-        "A time series": partial(time_series.show, scenario),
-        "Sample paths": partial(sample_paths.show, scenario),
+        "A time series": partial(series_view.show, scenario),
+        "Sample paths": partial(paths_view.show, scenario),
     }
 )
 
-layout.mathematics("sample_paths" if scenario.tab else "your_data")
+layout.mathematics("your_data", "paths_mathematics.md" if scenario.tab else "mathematics.md")

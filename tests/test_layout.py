@@ -7,16 +7,16 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
+    "aw_core.formulas",
     "aw_core.models",
+    "aw_core.analysis",
     "aw_core.simulation",
     "aw_core.discrete",
     "aw_core.distance",
-    "aw_core.control",
-    "aw_core.stopping",
+    "aw_core.pde",
     "aw_core.reading",
     "aw_core.fitting",
     "aw_core.samples",
-    "aw_core.experiments",
     "aw_core.plots",
     "streamlit",
     "aw_ui",

@@ -5,8 +5,7 @@ in x, y and the step's index t, which starts at 0, or a function `cost(x, y)` of
 """
 
 from aw_core.discrete.coupling import Coupling, is_bicausal
-from aw_core.discrete.process import Process
-from aw_core.discrete.properties import is_stochastically_monotone, stopping_value
+from aw_core.discrete.process import Process, is_stochastically_monotone, stopping_value
 from aw_core.discrete.transport import adapted_wasserstein, antitone, knothe_rosenblatt, wasserstein
 
 __all__ = [

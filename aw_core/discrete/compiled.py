@@ -12,9 +12,9 @@ from typing import Any, TypeAlias
 import numba
 import numpy as np
 
+from aw_core.arrays import Array
+from aw_core.compilation import OPTIONS, entry_point
 from aw_core.discrete.layers import Indices
-from aw_core.models.expression import Array
-from aw_core.simulation.kernel.jit import OPTIONS, entry_point
 
 Edges: TypeAlias = tuple[Indices, Indices, Array, Indices, Array]
 """A layer's starts, nodes and weights, then each node's place in the table, and its value."""

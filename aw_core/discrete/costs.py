@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aw_core import checks
+from aw_core.arrays import Array
 from aw_core.discrete.inputs import check_size
 from aw_core.discrete.layers import Indices
 from aw_core.discrete.plans import Flows
 from aw_core.errors import AWError
-from aw_core.models.cost import PowerCost
-from aw_core.models.cost_formulas import read_cost
-from aw_core.models.expression import Array, evaluate
+from aw_core.formulas.expression import evaluate
+from aw_core.models.cost import PowerCost, read_cost
 
 _DECADES = 290
 """Costs stay below 10 to this power, which leaves room for their sums."""

@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aw_core.arrays import Array
 from aw_core.discrete.inputs import numbers
 from aw_core.discrete.layers import Indices
 from aw_core.discrete.process import Process, layers_of
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
-from aw_core.models.expression import Array
 
 
 @dataclass(frozen=True, eq=False)

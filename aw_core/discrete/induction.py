@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from aw_core.arrays import Array
 from aw_core.discrete import plans
 from aw_core.discrete.costs import Costs
 from aw_core.discrete.inputs import MAX_PATH_PAIRS
@@ -13,9 +14,8 @@ from aw_core.discrete.layers import Indices, Layer
 from aw_core.discrete.plans import Flows
 from aw_core.discrete.process import Process, count_paths, layers_of
 from aw_core.errors import AWError
-from aw_core.models.expression import Array
 from aw_core.progress import Progress, part, report
-from aw_core.simulation.pool import in_order
+from aw_core.threads import in_order
 
 Rule: TypeAlias = Literal["sorted", "reversed", "optimal"]
 """How the branches into a step are coupled."""

@@ -11,9 +11,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from aw_core.discrete.layers import Indices
-from aw_core.discrete.masses import Masses
-from aw_core.models.expression import Array
+from aw_core.arrays import Array
+from aw_core.discrete.layers import Indices, Masses
 
 TOLERANCE = 1e-9
 """The relative error that is allowed in a plan's cost, and in each weight of its marginals."""

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from aw_core.arrays import Array
 from aw_core.discrete.costs import Cost, Costs, step_costs
 from aw_core.discrete.coupling import Coupling, check_horizons
 from aw_core.discrete.induction import Induction, Rule, check_work
@@ -13,7 +14,6 @@ from aw_core.discrete.layers import Indices
 from aw_core.discrete.plans import Flows, cheapest, optimal_plan, optimal_signed_plan
 from aw_core.discrete.process import Process, count_paths, layers_of, masses_of, routes_of
 from aw_core.errors import AWError
-from aw_core.models.expression import Array
 from aw_core.progress import Progress, part, report
 
 

@@ -1,9 +1,22 @@
-"""The result of a distance computation."""
+"""The settings and the result of a distance computation."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from aw_core.models.cost import PowerCost
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keyword arguments of `aw_distance`."""
+
+    p: float = 2.0
+    T: float = 1.0
+    steps: int = 4096
+    paths: int = 4096
+    seed: int = 0
+    scheme: str = "auto"
+
 
 Z95 = 1.959963984540054
 """A 95% interval reaches this many standard errors to each side."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_core.distance.estimate import Z95
-from aw_core.distance.moments import Sample
+from aw_core.distance.statistics import Sample
 from aw_core.distance.synchronous import check_range
 from aw_core.errors import AWError
 from aw_core.models.cost import Cost, PowerCost

@@ -12,11 +12,11 @@ from typing import Protocol
 import numpy as np
 
 from aw_core import checks
+from aw_core.analysis.dynamics import reaches_rough_edge
 from aw_core.distance.estimate import Z95
 from aw_core.distance.levels import Sampler, Total, bias_left, blurred, paths_wanted, total_of
 from aw_core.errors import StepSizeError
 from aw_core.models.cost import Cost, PowerCost
-from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.auto import choose

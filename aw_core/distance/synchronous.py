@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from aw_core import checks
+from aw_core.analysis.dynamics import reaches_rough_edge
+from aw_core.analysis.verdict import verdict
+from aw_core.arrays import Array
 from aw_core.distance.estimate import Estimate
-from aw_core.distance.moments import RunningStats
+from aw_core.distance.statistics import RunningStats
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
-from aw_core.models.edges import reaches_rough_edge
-from aw_core.models.expression import Array
-from aw_core.models.verdict import verdict
 from aw_core.simulation.engine import Batch, Noise, batches
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan

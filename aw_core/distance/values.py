@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_core import checks
-from aw_core.distance.estimate import Z95
+from aw_core.arrays import Array
+from aw_core.distance.estimate import Z95, Settings
 from aw_core.distance.levels import Sampler, Total, total_of
-from aw_core.distance.moments import Sample
 from aw_core.distance.multilevel import BUDGET, checked, coarsest_plan, refine, shortfall
-from aw_core.distance.settings import Settings
+from aw_core.distance.statistics import Sample, is_random, tail_notes
 from aw_core.distance.synchronous import noise_for
-from aw_core.distance.tails import is_random, tail_notes
 from aw_core.errors import AWError
+from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import FormulaCost
-from aw_core.models.expression import Array, evaluate
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import batches, record, spread

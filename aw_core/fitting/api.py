@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.fitting.estimation import estimate
-from aw_core.fitting.findings import findings
+from aw_core.fitting.notes import findings, residual_notes
 from aw_core.fitting.observations import Observations, observations
 from aw_core.fitting.region import Region
-from aw_core.fitting.residuals import residual_notes
-from aw_core.models.expression import Array, names
+from aw_core.formulas.expression import names
+from aw_core.formulas.tokens import span, tokenise
 from aw_core.models.sde import SDE, FrozenValues, require_model, written
-from aw_core.models.tokens import span, tokenise
 from aw_core.progress import Progress
 
 MAX_PARAMETERS = 12

@@ -6,17 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from aw_core.models.calculus import derivative
-from aw_core.models.expression import (
-    OPERATIONS,
-    SWITCHES,
-    Array,
-    Call,
-    Expr,
-    call,
-    names,
-    substitute,
-)
+from aw_core.arrays import Array
+from aw_core.formulas.calculus import derivative
+from aw_core.formulas.expression import OPERATIONS, SWITCHES, Call, Expr, call, names, substitute
 from aw_core.simulation.kernel.program import flatten
 
 Values = Mapping[str, Any]

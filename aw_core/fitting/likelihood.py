@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from aw_core.analysis.dynamics import Dynamics
+from aw_core.arrays import Array
 from aw_core.fitting.formulas import (
     REACH,
     STEP,
@@ -23,13 +25,11 @@ from aw_core.fitting.formulas import (
     gauss_rule,
     over_step,
 )
-from aw_core.fitting.laws import Law, gaussian, radial
-from aw_core.fitting.moments import TransitionMoments
+from aw_core.fitting.laws import Law, TransitionMoments, gaussian, radial
 from aw_core.fitting.observations import Steps
-from aw_core.fitting.roles import power_of
-from aw_core.models.calculus import derivative
-from aw_core.models.dynamics import Dynamics
-from aw_core.models.expression import Array, call, names
+from aw_core.fitting.parameters import power_of
+from aw_core.formulas.calculus import derivative
+from aw_core.formulas.expression import call, names
 from aw_core.models.sde import Coefficients
 
 _CHUNK = 8192  # Steps at a time, so that the work stays in the processor's cache.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_core.models.expression import Array
+from aw_core.arrays import Array
 
 Terms = Callable[[Array], Array]
 """From a point to the log density of each observation."""

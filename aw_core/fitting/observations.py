@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aw_core import checks
+from aw_core.arrays import Array
 from aw_core.errors import AWError
-from aw_core.models.expression import Array
 
 _TRADING_DAYS, _WEEKDAYS, _DAYS = 252, 260.9, 365.25
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from aw_core import checks
+from aw_core.analysis.dynamics import dynamics_of
+from aw_core.arrays import Array
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.errors import AWError
-from aw_core.models.dynamics import dynamics_of
-from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress, report
 

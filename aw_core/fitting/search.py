@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from aw_core.arrays import Array
 from aw_core.fitting.formulas import evaluator
 from aw_core.fitting.observations import Steps
-from aw_core.fitting.roles import jumps, roles
-from aw_core.models.expression import Array, call, names
+from aw_core.fitting.parameters import jumps, roles
+from aw_core.formulas.expression import call, names
 from aw_core.models.sde import Coefficients
 
 Point = dict[str, float]

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from aw_core import checks
 from aw_core.errors import AWError, FormulaError
-from aw_core.models.equations import split_equation
-from aw_core.models.expression import Call, Expr, call, substitute, walk
-from aw_core.models.parser import parse
-from aw_core.models.tokens import span, tokenise
-from aw_core.models.vocabulary import NAME, RESERVED, spelled_out, symbol
+from aw_core.formulas.equations import split_equation
+from aw_core.formulas.expression import Call, Expr, call, substitute, walk
+from aw_core.formulas.parser import parse
+from aw_core.formulas.tokens import span, tokenise
+from aw_core.formulas.vocabulary import NAME, RESERVED, spelled_out, symbol
 
 START = "x(0)"
 """Stands for the starting point wherever a parameter is named. No parameter can be called so."""

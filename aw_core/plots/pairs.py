@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from aw_core.arrays import Array
 from aw_core.discrete import Coupling
-from aw_core.models.expression import Array
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace
 

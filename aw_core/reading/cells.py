@@ -1,7 +1,8 @@
-"""Cells of text, which remember their rows. Arrow holds them, so that a million are quick."""
+"""Cells of text, which remember their rows, and what a column of them mostly holds."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from aw_core.errors import AWError
 from aw_core.reading.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, within
+from aw_core.reading.spellings import CLOCK, DATE, MISSING, MONTH, NUMBER
 from aw_core.reading.wording import counted, quoted
 
 Mask = NDArray[np.bool_]
@@ -126,3 +128,40 @@ class Table:
         filled = np.append(-1, np.flatnonzero(np.array(pc.binary_length(self.texts))))
         last = filled[np.searchsorted(filled, self.starts + self.widths) - 1]
         return np.asarray(np.maximum(last + 1 - self.starts, 0))
+
+
+_CODE = r"[a-z]{3}\d\d?"  # EUR1 is a label rather than a price.
+_FLAGGED = rf"[<>~≈]? ?(?:{NUMBER}) ?[^\d\s]{{0,5}}"
+_TIMELIKE = (
+    rf".*\d\W*{MONTH}(?:\W.*)?|(?:.*\W)?{MONTH}\W*\d.*|.*\d:\d\d.*|\d+ days?|\d\d?[-/]\d\d?"
+    r"|\d\d?\.\d\d?\.|(?:.*[^\d.,])?(?:19|20)\d\d(?:[^\d.,].*)?"
+)
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    TEXT = auto()
+    TIMELIKE = auto()  # Times, it seems, but in no known spelling.
+    NUMBER = auto()
+    DATE = auto()
+    CLOCK = auto()
+
+
+def kind_of(cells: Cells) -> Kind:
+    """A few bad cells do not change a column's kind: they are refused later, by their rows."""
+    present = cells.texts.filter(pa.array(~matches(cells.texts, MISSING)))
+    if not len(present):
+        return Kind.EMPTY
+    sample = present[:: len(present) // 500 + 1]
+    if matches(sample, _CODE).all() and not matches(sample, DATE).any():
+        return Kind.TEXT
+    for kind, pattern in (
+        (Kind.DATE, DATE),
+        (Kind.CLOCK, CLOCK),
+        (Kind.NUMBER, NUMBER),
+        (Kind.TIMELIKE, _TIMELIKE),
+        (Kind.NUMBER, _FLAGGED),
+    ):
+        if matches(sample, pattern).mean() >= 1 / 3:
+            return kind
+    return Kind.TEXT

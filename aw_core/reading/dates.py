@@ -1,19 +1,170 @@
-"""From cells to moments: a day, perhaps a time of day, and perhaps a zone."""
+"""From cells to timestamps: a day, perhaps a time of day, and perhaps a zone."""
 
 import re
 from contextlib import suppress
+from datetime import date
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from aw_core.errors import AWError
-from aw_core.reading.cells import Cells, matches
-from aw_core.reading.days import Timestamps, to_days
+from aw_core.errors import Ambiguous, AWError
+from aw_core.reading.cells import Cells, Integers, matches
 from aw_core.reading.numbers import Floats
-from aw_core.reading.spellings import CLOCK, DATE
+from aw_core.reading.spellings import CLOCK, DATE, MONTH, MONTHS
 from aw_core.reading.wording import quoted
+
+Timestamps = NDArray[np.datetime64]
+
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_MONTHS_IN = {"m": 1, "q": 3, "h": 6, "s": 6}
+_ORDER_MATTERS = re.compile(r"\D*\b\d\d?[-/.] ?\d\d?[-/.] ?\d+")
+
+
+def calendar(years: Integers, months: Integers, days: Integers) -> Timestamps:
+    """The days, with NaT for those that do not exist."""
+    month = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
+    found = month.astype("datetime64[D]") + (days - 1).astype("timedelta64[D]")
+    real = (months >= 1) & (months <= 12) & (years >= 1000) & (years <= 9999)
+    return np.where(real & (found.astype("datetime64[M]") == month), found, np.datetime64("NaT"))
+
+
+def to_days(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps:
+    """The days that the cells name. A month, a quarter or a year stands for its first day."""
+    coded = pc.dictionary_encode(cells.texts)
+    texts, codes = [text.lower() for text in coded.dictionary.to_pylist()], np.array(coded.indices)
+    if _are_split_years(texts):
+        notes.append(f"Years such as {quoted(texts[0])} were dated 1 January of the first one.")
+        texts = [text[:4] for text in texts]
+    _check_years(cells)
+    example = next((text for text in texts if _ORDER_MATTERS.fullmatch(text)), None)
+    if dayfirst is None and (hint := re.search(r"(?i)(dd)\W?mm|^[^y]*mm\W?dd", cells.name)):
+        dayfirst = bool(hint[1])
+    orders = list(_ORDERS) if dayfirst is None else ["dmy"] if dayfirst else ["mdy", "ymd"]
+    readings = {}
+    for order in orders if example else orders[:1]:
+        years, months, days = np.array([_parts(text, order) for text in texts]).T
+        short = (years < 100) & (months > 0)
+        readings[order] = calendar(np.where(short, _centuries(years, short), years), months, days)
+        if order == orders[0] and short.any():
+            notes.append("Years have two digits, and were put in the latest century that fits.")
+    if dayfirst is False and "ymd" in readings and not _is_regular(readings["ymd"]):
+        del readings["ymd"]
+
+    order = min(readings, key=lambda order: np.isnat(readings[order]).sum())
+    fault = f"is not a date with the {_ORDERS[order]}" if example else "is not a date"
+    cells.refuse(np.isnat(readings[order])[codes], fault)
+    if example:
+        real = {order: days for order, days in readings.items() if not np.isnat(days).any()}
+        order = _settle(real, example, notes)
+        _check_swaps(cells, readings[order][codes])
+        notes.append(f"Dates such as {quoted(example)} were read with the {_ORDERS[order]}.")
+    return np.asarray(readings[order][codes])
+
+
+def _are_split_years(texts: list[str]) -> bool:
+    """Whether all are like the financial year 2011-12, which is not a December."""
+    found = (re.fullmatch(r"(\d{4})[-/](\d\d)", text) for text in texts)
+    return len(texts) > 1 and all(f and (int(f[1]) + 1) % 100 == int(f[2]) for f in found)
+
+
+def _check_years(cells: Cells) -> None:
+    """Refuse Jan 01, Jan 02 and so on, which may be days as well as years."""
+    if len(cells) > 1 and matches(cells.texts, rf"{MONTH}[-/ ]?(?:0[1-9]|[12]\d|3[01])").all():
+        months = np.array(pc.utf8_slice_codeunits(cells.texts, 0, -2))
+        if np.mean(months[1:] == months[:-1]) > 0.5:
+            raise AWError(
+                f"In row {cells.rows[0]}, the number in {quoted(cells.text(0))} may be a day or a "
+                "year. Write the dates with years of four digits."
+            )
+
+
+def _check_swaps(cells: Cells, days: Timestamps) -> None:
+    """A spreadsheet that expects the other order swaps what it can, and leaves the rest as text."""
+    converted = matches(cells.texts, r"\d{4}-.*")
+    steps = np.diff(days).astype(np.int64)
+    swappable = matches(cells.texts, r"\d{4}-\d\d-(?:0\d|1[012])")
+    if converted.any() and (converted == swappable).all() and steps.min() < 0 < steps.max():
+        raise AWError(
+            f"The dates are out of order and in two forms, as in rows {cells.rows[converted][0]} "
+            f"and {cells.rows[~converted][0]}: a spreadsheet seems to have swapped day and month "
+            "in some. Use the original file, or import it again with the right order."
+        )
+
+
+def _parts(text: str, order: str) -> tuple[int, int, int]:
+    """The year, month and day of a text that is shaped like a date, or zeros."""
+    numbers = re.findall(r"[0-9]+", text)
+    words = re.findall(r"[^\W\d]+", text)
+    month = next((MONTHS[word] for word in words if word in MONTHS), None)
+    if len(numbers[0]) == 8:
+        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    if len(numbers) == 3:
+        order = "ymd" if len(numbers[0]) == 4 else order
+        y, m, d = (numbers[order.index(part)] for part in "ymd")
+        return (int(y), int(m), int(d)) if len(y) in (2, 4) else (0, 0, 0)
+    year = int(numbers.pop(0 if len(numbers[0]) == 4 else -1))
+    within = int(numbers[0]) if numbers else 1
+    if month:
+        return year, month, within
+    if words == ["w"]:
+        try:
+            return date.fromisocalendar(year, within, 1).timetuple()[:3]
+        except ValueError:
+            return 0, 0, 0
+    return year, (within - 1) * _MONTHS_IN.get("".join(words), 1) + 1, 1
+
+
+def _centuries(years: Integers, short: NDArray[np.bool_]) -> Integers:
+    """Two-digit years in full: as close together as they can be, and beginning in the past."""
+    seen = np.unique(years[short])
+    if not len(seen):
+        return years
+    first = seen[np.diff(seen, prepend=seen[-1] - 100).argmax()]
+    span, now = ((seen - first) % 100).max(), date.today().year
+    latest_start = min(now + 1, now + 20 - span)
+    return np.asarray(latest_start - (latest_start - first) % 100 + (years - first) % 100)
+
+
+def _settle(readings: dict[str, Timestamps], example: str, notes: list[str]) -> str:
+    """The one order that gives real dates, or else the one that spaces them regularly."""
+    regular = [order for order, days in readings.items() if _is_regular(days)]
+    if len(regular) == 1:
+        return regular[0]
+    if regular == ["dmy", "ymd"] and (readings["dmy"] != readings["ymd"]).any():
+        raise Ambiguous(
+            f"Dates such as {quoted(example)} may have the day or the year first, and nothing in "
+            "the file says which.",
+            "dayfirst",
+            "Order of day and year",
+            {"Day first, as in 31/12/99": True, "Year first, as in 99/12/31": False},
+        )
+    # Two digits for a leading year are so rare that they need such evidence.
+    usual = [order for order in regular or readings if order != "ymd"] or ["ymd"]
+    if "ymd" in (regular or readings) and usual != ["ymd"]:
+        notes.append(f"If the year comes first in {quoted(example)}, write it with four digits.")
+    if len(usual) == 1 or (readings["dmy"] == readings["mdy"]).all():
+        return usual[0]
+    raise Ambiguous(
+        f"Dates such as {quoted(example)} may have the day or the month first, and nothing in the "
+        "file says which.",
+        "dayfirst",
+        "Order of day and month",
+        {"Day first, as in 31/12": True, "Month first, as in 12/31": False},
+    )
+
+
+def _is_regular(days: Timestamps) -> bool:
+    """Whether the days run one way, at a usual step and with no gap beyond a long weekend's."""
+    steps = np.diff(days).astype(np.int64)
+    if len(steps) < 3 or np.isnat(days).any() or not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    sizes = np.abs(steps)
+    usual = np.sort(sizes)[(len(sizes) - 1) // 2]
+    return bool(sizes.max() <= 7 * usual and np.mean(abs(sizes - usual) <= usual / 8) >= 0.7)
+
 
 _CLOCK = re.compile(CLOCK, re.IGNORECASE)
 _ZONES = {

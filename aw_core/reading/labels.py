@@ -9,9 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from aw_core.errors import Ambiguous, AWError
-from aw_core.reading.cells import Cells, matches
+from aw_core.reading.cells import Cells, Kind, kind_of, matches
 from aw_core.reading.grid import Grid
-from aw_core.reading.kinds import Kind, kind_of
 from aw_core.reading.numbers import Floats, to_numbers
 from aw_core.reading.spellings import MISSING, NUMBER, TIME_NAME, is_datum, is_missing
 from aw_core.reading.times import are_years

@@ -8,9 +8,8 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from aw_core.errors import AWError
-from aw_core.reading.cells import matches
+from aw_core.reading.cells import Kind, matches
 from aw_core.reading.grid import Grid, to_grid
-from aw_core.reading.kinds import Kind
 from aw_core.reading.labels import PATHS, TIMES, Labels, counts, numbers_in, peel
 from aw_core.reading.numbers import Floats, to_numbers, without_sentinels
 from aw_core.reading.source import Source

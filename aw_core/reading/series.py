@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from aw_core.errors import Ambiguous, AWError
-from aw_core.reading.cells import Cells, Table, matches
-from aw_core.reading.kinds import Kind, kind_of
+from aw_core.reading.cells import Cells, Kind, Table, kind_of, matches
 from aw_core.reading.layout import Layout, find_layout
 from aw_core.reading.numbers import Floats, to_numbers, without_sentinels
-from aw_core.reading.roles import beside, find_times, twins
 from aw_core.reading.spellings import MISSING
+from aw_core.reading.time_columns import beside, find_times, twins
 from aw_core.reading.times import to_index
 from aw_core.reading.wording import counted, folded, listed, quoted
 

@@ -10,8 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from aw_core.reading.cells import Cells, Integers, matches
-from aw_core.reading.dates import to_seconds, to_timestamps
-from aw_core.reading.days import Timestamps, calendar, to_days
+from aw_core.reading.dates import Timestamps, calendar, to_days, to_seconds, to_timestamps
 from aw_core.reading.numbers import Floats
 from aw_core.reading.spellings import MONTHS
 from aw_core.reading.wording import quoted

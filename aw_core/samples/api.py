@@ -8,17 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from aw_core import checks
+from aw_core import checks, threads
+from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
-from aw_core.models.expression import Array
 from aw_core.progress import Progress, report
 from aw_core.samples.coupling import optimum, sorted_costs
-from aw_core.samples.floor import noise_costs
+from aw_core.samples.diagnostics import has_memory, noise_costs
 from aw_core.samples.inputs import tables
 from aw_core.samples.law import Law, fit_law
-from aw_core.samples.memory import has_memory
-from aw_core.simulation import pool
 
 MAX_TIMES_WITH_MEMORY = 12
 _MOST_ORDER, _ENOUGH_PATHS = 16, 200
@@ -66,7 +64,7 @@ def aw_samples(
 
     def together(done: float, *tasks: Callable[[], Any]) -> list[Any]:
         report(progress, done)
-        return list(pool.in_order(tasks, partial(report, progress, done)))
+        return list(threads.in_order(tasks, partial(report, progress, done)))
 
     def fitted(table: Array) -> Law:
         return fit_law(np.divide(table.T, unit, order="C"), markov=bool(markov), smaller=min(sizes))

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from aw_core.models.expression import Array
+from aw_core.arrays import Array
 
 Indices: TypeAlias = NDArray[np.intp]
 Cells: TypeAlias = Callable[[Array], Indices]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from aw_core.arrays import Array
 from aw_core.errors import AWError
-from aw_core.models.expression import Array
 
 MAX_TIMES, MAX_VALUES = 10_000, 2**28
 _LAYOUT = "Give one row for each path and one column for each time."

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from aw_core.models.expression import Array
+from aw_core.arrays import Array
 from aw_core.samples.cells import Cells, Indices, Tree, bins, regress, regress_each, tree
 
 _MOST_BINS, _MOST_CHECKED = 80, 4096

@@ -5,13 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from aw_core.analysis.dynamics import Dynamics
+from aw_core.analysis.timeline import Timeline, timeline
+from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.formulas.expression import Call, Expr, evaluate, names, substitute
 from aw_core.models.cost import Cost, FormulaCost, PowerCost
-from aw_core.models.dynamics import Dynamics
-from aw_core.models.expression import Array, Call, Expr, evaluate, names, substitute
-from aw_core.models.timeline import Timeline, timeline
 from aw_core.simulation.kernel.arguments import Integrand
-from aw_core.simulation.tracks import ModelRun
+from aw_core.simulation.runs import ModelRun
 
 
 def timelines_of(cost: Cost, runs: Sequence[ModelRun]) -> list[Timeline]:

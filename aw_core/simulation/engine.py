@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aw_core import threads
+from aw_core.analysis.timeline import Timeline
+from aw_core.arrays import Array
 from aw_core.models.cost import Cost, PowerCost
-from aw_core.models.expression import Array
-from aw_core.models.timeline import Timeline
 from aw_core.progress import Progress, report
-from aw_core.simulation import costing, pool
+from aw_core.simulation import costing
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.kernel.arguments import Draws, Grid, Models, Results
-from aw_core.simulation.tracks import ModelRun
+from aw_core.simulation.runs import ModelRun
 
 _SQUARED_GAP = PowerCost(2.0)
 
@@ -102,7 +103,7 @@ def batches(
         report(progress, done / noise.paths)
 
     try:
-        for batch in pool.in_order(tasks, waiting=tell):
+        for batch in threads.in_order(tasks, waiting=tell):
             done += batch.costs.shape[1]
             tell()
             yield batch

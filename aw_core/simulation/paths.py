@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 
 from aw_core import checks
+from aw_core.arrays import Array
 from aw_core.errors import AWError
-from aw_core.models.expression import Array
 from aw_core.models.sde import SDE
 from aw_core.simulation.engine import Noise, record
 from aw_core.simulation.planning import make_plan

@@ -5,13 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from aw_core import checks
+from aw_core.analysis.dynamics import dynamics_of, reaches_rough_edge
 from aw_core.errors import AWError, StepSizeError
-from aw_core.models.dynamics import dynamics_of
-from aw_core.models.edges import reaches_rough_edge
 from aw_core.models.sde import SDE, require_model
 from aw_core.simulation import auto, schemes
 from aw_core.simulation.engine import Noise, grid_of
-from aw_core.simulation.tracks import ModelRun
+from aw_core.simulation.runs import ModelRun
 
 REFERENCE, PERTURBED = "the reference model", "the perturbed model"
 

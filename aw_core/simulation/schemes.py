@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from aw_core import checks
+from aw_core.analysis.dynamics import Dynamics
 from aw_core.errors import AWError, StepSizeError
-from aw_core.models.dynamics import Dynamics
-from aw_core.simulation.kernel.truncation import truncation_level
+from aw_core.simulation.kernel.definitions import truncation_level
 from aw_core.simulation.transformation import constants
 
 AUTO = "auto"

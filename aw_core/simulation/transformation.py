@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aw_core import checks
+from aw_core.analysis.dynamics import Dynamics, dynamics_of
+from aw_core.arrays import Array
 from aw_core.errors import AWError
-from aw_core.models.calculus import derivative
-from aw_core.models.dynamics import Dynamics, dynamics_of
-from aw_core.models.expression import Array, evaluate, has_switch
+from aw_core.formulas.calculus import derivative
+from aw_core.formulas.expression import evaluate, has_switch
 from aw_core.models.sde import SDE, bound, require_model
-from aw_core.simulation.kernel.bump import bump, nudge_at
+from aw_core.simulation.kernel.definitions import bump, nudge_at
 
 _INSIDE_BOUND = 0.999
 _WINDOW = np.linspace(1e-9, 1 - 1e-9, 400)

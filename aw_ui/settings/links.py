@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from aw_core.errors import AWError
+from aw_core.formulas.tokens import MAX_LENGTH
+from aw_core.formulas.vocabulary import NAME
 from aw_core.models.sde import START
-from aw_core.models.tokens import MAX_LENGTH
-from aw_core.models.vocabulary import NAME
 from aw_ui.settings import frozen, version_1
 from aw_ui.settings.kinds import Choice, Kind, Number, Text
 from aw_ui.settings.model_choice import MAX_PARAMETERS, TITLES, TYPED, ModelChoice

@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from aw_core.errors import AWError, FormulaError
-from aw_core.models.doubts import Mending
-from aw_core.models.equations import is_equation, split_equation
+from aw_core.formulas.ambiguities import Mending
+from aw_core.formulas.equations import is_equation, split_equation
+from aw_core.formulas.parser import parameter_names
 from aw_core.models.families import FAMILIES, REAL, Domain, Slider
-from aw_core.models.parser import parameter_names
 from aw_core.models.sde import SDE, START, constant, label
 from aw_ui.settings.kinds import LARGEST
 from aw_ui.settings.scales import ModelText, Range, own_range, plus, scale_at_zero

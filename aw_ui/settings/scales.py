@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aw_core.arrays import Array
 from aw_core.errors import AWError
-from aw_core.models.expression import Array, evaluate
+from aw_core.formulas.expression import evaluate
+from aw_core.formulas.parser import parse
 from aw_core.models.families import Domain
-from aw_core.models.parser import parse
 from aw_core.models.sde import START
 from aw_ui.settings.kinds import LARGEST
 

@@ -6,22 +6,22 @@ import math
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
-from aw_core.distance.settings import Settings
+from aw_core.distance.estimate import Settings
 from aw_core.errors import AWError
-from aw_core.experiments.couplings.extremes import CostText
-from aw_core.experiments.model_uncertainty.parameters import SIDE
-from aw_core.experiments.your_data.candidates import SHORT_TITLES
-from aw_core.experiments.your_data.examples import EXAMPLES
 from aw_core.fitting.region import Region
+from aw_core.formulas.tokens import MAX_LENGTH
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
-from aw_core.models.tokens import MAX_LENGTH
 from aw_core.simulation.schemes import AUTO, SCHEMES
+from aw_ui.couplings.numbers import CostText
+from aw_ui.model_uncertainty.parameters import SIDE
 from aw_ui.settings.costs import COST_TITLES, MOMENTS, PRESETS
 from aw_ui.settings.fitted import FitKind, Fitted
 from aw_ui.settings.kinds import LARGEST, Choice, Kind, Number, Rows, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scales import Range, plus, rounded_up
+from aw_ui.your_data.candidates import SHORT_TITLES
+from aw_ui.your_data.series import EXAMPLES
 
 MAX_WORK = 2**26
 """The most that steps × paths may be. The paper's size is a quarter of it."""

@@ -6,8 +6,8 @@ from dataclasses import replace
 import streamlit as st
 
 from aw_ui.settings import links, state
+from aw_ui.settings.pages import PAGES
 from aw_ui.widgets import controls
-from aw_ui.widgets.menu import PAGES
 
 # `st.query_params` lags behind the address, and Back looks to the server like any other run. So
 # Back and Forward add a mark to the address, and are announced to Streamlit again with it.

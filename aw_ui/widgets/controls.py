@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from aw_core.formats import minus_signs
 from aw_ui.settings import state
 from aw_ui.settings.kinds import Whole
 from aw_ui.settings.model_choice import TITLES, ModelChoice
 from aw_ui.settings.scenario import KINDS, Scenario
-from aw_ui.widgets.messages import minus_signs, refusals
+from aw_ui.widgets.messages import refusals
 from aw_ui.widgets.slider.dial import Dial, draw
 
 

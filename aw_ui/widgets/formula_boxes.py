@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from aw_core.errors import AWError
-from aw_core.models import latex
-from aw_core.models.doubts import Mending, ambiguities
-from aw_core.models.parser import parse
+from aw_core.formulas import latex
+from aw_core.formulas.ambiguities import Mending, ambiguities
+from aw_core.formulas.parser import parse
 from aw_ui.settings import state
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.widgets import controls

@@ -5,10 +5,11 @@ from importlib.resources import files
 import streamlit as st
 
 from aw_ui.settings import links, state
+from aw_ui.settings.pages import ONE_MODEL, PAGES, borrows_sidebar, ignores_sidebar
 from aw_ui.settings.scenario import Scenario
 from aw_ui.settings.tour import step_on
-from aw_ui.widgets import address, cached, sidebar, toolbar, tour
-from aw_ui.widgets.menu import ONE_MODEL, PAGES, borrows_sidebar, ignores_sidebar
+from aw_ui.widgets import address, cached, sidebar, toolbar
+from aw_ui.widgets import toolbar as tour
 from aw_ui.widgets.messages import literal
 from aw_ui.widgets.slider import dial
 
@@ -63,11 +64,11 @@ def start_page(title: str, question: str, lead: str, *, models: bool = True) -> 
     return scenario
 
 
-def mathematics(name: str) -> None:
-    """The fold at the foot of a page, from `parts/mathematics/<name>.md`."""
+def mathematics(folder: str, name: str = "mathematics.md") -> None:
+    """The fold at the foot of a page, from a file in the page's folder."""
     # Typesetting a closed fold would slow every move of a slider.
     fold = st.expander(
         "The mathematics", icon=":material/functions:", key="mathematics", on_change="rerun"
     )
     if fold.open:
-        fold.markdown(files("aw_ui.parts").joinpath(f"mathematics/{name}.md").read_text("utf-8"))
+        fold.markdown(files(f"aw_ui.{folder}").joinpath(name).read_text("utf-8"))

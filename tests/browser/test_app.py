@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from aw_ui.settings import links
+from aw_ui.settings.pages import PAGES
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets.menu import PAGES
 from tests.support.browser import choose, distance, serving, settle, visit
 
 CHART = '[data-testid="stPlotlyChart"]'

@@ -4,8 +4,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from aw_ui.settings.pages import PAGES
 from aw_ui.settings.tour import STEPS
-from aw_ui.widgets.menu import PAGES
 from tests.support.browser import PATIENCE, settle
 
 RESULTS = {

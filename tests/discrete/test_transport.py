@@ -17,7 +17,7 @@ from aw_core.discrete import (
     stopping_value,
     wasserstein,
 )
-from aw_core.experiments.why_adapted.examples import Counterexample, early_hint
+from aw_ui.why_adapted.numbers import Counterexample, early_hint
 
 pytestmark = pytest.mark.usefixtures("either_route")
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aw_core import SDE, AWError, aw_distance, aw_sweep, simulate
-from aw_core.distance.moments import RunningStats
+from aw_core.distance.statistics import RunningStats
 from tests.support.plain import SIGMAS
 from tests.support.reference import DISTANCES, ROUNDING
 

@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 
 from aw_core import SDE, AWError, aw_distance
-from aw_core.distance.estimate import Z95
-from aw_core.distance.settings import Settings
-from aw_core.experiments.explore.accuracy import step_warning
-from aw_core.experiments.explore.comparison import compare
+from aw_core.distance.estimate import Z95, Settings
+from aw_ui.explore.numbers import compare, step_warning
 from tests.support.plain import SIGMAS
 from tests.support.reference import DISTANCES, ROUNDING
 

@@ -3,15 +3,17 @@ import pytest
 from scipy.integrate import quad
 
 from aw_core import SDE
-from aw_core.distance.settings import Settings
-from aw_core.experiments.couplings.correlation import (
+from aw_core.analysis.dynamics import dynamics_of
+from aw_core.distance.estimate import Settings
+from aw_ui.couplings.numbers import (
     CORRELATIONS,
+    CostText,
     correlated_paths,
     cost_by_correlation,
+    follow,
+    optimum,
+    value_range,
 )
-from aw_core.experiments.couplings.extremes import CostText, optimum, value_range
-from aw_core.experiments.couplings.steering import follow
-from aw_core.models.dynamics import dynamics_of
 from tests.support.plain import SIGMAS
 
 SETTINGS = Settings(steps=256, paths=8192)

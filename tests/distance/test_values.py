@@ -6,11 +6,10 @@ from statistics import NormalDist
 import pytest
 
 from aw_core import SDE, AWError, aw_distance
-from aw_core.distance.estimate import Z95
-from aw_core.distance.settings import Settings
+from aw_core.distance.estimate import Z95, Settings
 from aw_core.distance.values import quick_values, simulated_value
+from aw_core.formulas.parser import parse
 from aw_core.models.cost import FormulaCost
-from aw_core.models.parser import parse
 from aw_core.simulation.kernel import codegen
 from tests.support.plain import SIGMAS
 

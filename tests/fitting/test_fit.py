@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from aw_core import SDE, AWError, aw_distance, fit, simulate
 from aw_core.fitting.api import region_of
-from aw_core.models.expression import evaluate
+from aw_core.formulas.expression import evaluate
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import bound
 from tests.support.plain import SIGMAS

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from aw_core import SDE, AWError
-from aw_core.models.expression import evaluate
+from aw_core.formulas.expression import evaluate
 from aw_core.models.sde import START, bound, shifted
 from tests.support.formulas import scribbles
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from aw_core.discrete import Process, adapted_wasserstein, antitone, knothe_rosenblatt
-from aw_core.experiments.why_adapted.examples import Counterexample
 from aw_core.plots.export import to_csv
 from aw_core.plots.pairs import MOST_PAIRS, coupled_trees, pair_count
+from aw_ui.why_adapted.numbers import Counterexample
 
 
 def headings(figure):

@@ -9,7 +9,7 @@ import pytest
 
 from aw_core import AWError, read_series
 from aw_core.errors import Ambiguous
-from aw_core.reading import source, workbook
+from aw_core.reading import source, tables
 
 ROWS = [[datetime(2020, 1, day), day + 0.125] for day in (1, 2, 3)]
 
@@ -93,7 +93,7 @@ def test_limits(monkeypatch):
     with pytest.raises(AWError, match="cells"):
         read_series(xlsx(Data=[*ROWS, *[[]] * 2000, {"XFD": 1}]))
     content = xlsx(Data=ROWS)
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", len(content))
+    monkeypatch.setattr(tables, "MAX_UNPACKED_BYTES", len(content))
     with pytest.raises(AWError, match="Unpacked"):
         read_series(content)
 

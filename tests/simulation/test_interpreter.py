@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from aw_core import SDE, simulate
-from aw_core.models.expression import COMPARISONS, OPERATIONS, evaluate
+from aw_core.formulas.expression import COMPARISONS, OPERATIONS, evaluate
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import bound
 from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, codegen, interpreter

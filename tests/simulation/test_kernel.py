@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from aw_core import SDE, AWError, Transformation, aw_distance, aw_sweep, simulate
-from aw_core.models.expression import evaluate
+from aw_core import SDE, AWError, Transformation, aw_distance, aw_sweep, simulate, threads
+from aw_core.formulas.expression import evaluate
+from aw_core.formulas.vocabulary import FUNCTIONS
 from aw_core.models.sde import bound
-from aw_core.models.vocabulary import FUNCTIONS
-from aw_core.simulation import pool
 from aw_core.simulation.engine import Noise, record
 from aw_core.simulation.kernel import codegen, vector_math
 from aw_core.simulation.planning import make_plan
@@ -54,7 +53,7 @@ def test_a_path_does_not_depend_on_the_number_of_paths_or_threads(monkeypatch):
     estimate = aw_distance(CIR, BROWNIAN, steps=33, paths=3000)
     assert np.array_equal(simulate(CIR, steps=33, paths=257), many[:257])
     for workers in (1, 5):
-        monkeypatch.setattr(pool, "WORKERS", workers)
+        monkeypatch.setattr(threads, "WORKERS", workers)
         assert np.array_equal(simulate(CIR, steps=33, paths=3000), many)
         assert aw_distance(CIR, BROWNIAN, steps=33, paths=3000) == estimate
 

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 from scipy.integrate import cumulative_trapezoid
 
 from aw_core import SDE, simulate
-from aw_core.distance.settings import Settings
-from aw_core.experiments.schemes.convergence import strong_errors
-from aw_core.experiments.schemes.monotonicity import stopped_cdf
-from aw_core.models.dynamics import dynamics_of
+from aw_core.analysis.dynamics import dynamics_of
+from aw_core.distance.estimate import Settings
 from aw_core.simulation.engine import Noise, record
-from aw_core.simulation.kernel.truncation import truncation_level
+from aw_core.simulation.kernel.definitions import truncation_level
 from aw_core.simulation.planning import make_plan
 from aw_core.simulation.schemes import SCHEMES
+from aw_ui.schemes.convergence import strong_errors
+from aw_ui.schemes.monotonicity import stopped_cdf
 from tests.support.plain import SIGMAS, increments, loop
 
 GEOMETRIC = SDE("0.1*x", "0.6*x", 1.0)

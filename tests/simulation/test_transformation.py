@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aw_core import SDE, AWError, Transformation
-from aw_core.models.dynamics import dynamics_of
+from aw_core.analysis.dynamics import dynamics_of
 from aw_core.simulation.transformation import constants, derivatives, widest_radius
 
 SIZES = st.floats(0.1, 3) | st.floats(-3, -0.1)

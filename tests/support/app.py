@@ -12,7 +12,7 @@ from streamlit import config
 from streamlit.testing.v1 import AppTest
 
 from aw_ui.settings import links
-from aw_ui.widgets.menu import PAGES
+from aw_ui.settings.pages import PAGES
 from aw_ui.widgets.slider.dial import after
 
 ROOT = Path(__file__).parents[2]

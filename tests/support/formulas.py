@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from aw_core.models.vocabulary import FUNCTIONS
+from aw_core.formulas.vocabulary import FUNCTIONS
 
 numbers = st.sampled_from(["0", "1", "2", "0.5", "3", "1.25", "1e-3", "40"])
 

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 
 from aw_core import SDE, AWError, aw_distance
-from aw_core.models.doubts import ambiguities
-from aw_ui.parts.explore.snippet import python_lines
-from aw_ui.parts.why_adapted.tables import apply_edits
+from aw_core.formulas.ambiguities import ambiguities
+from aw_ui.explore.view import python_lines
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
+from aw_ui.why_adapted.view import apply_edits
 from tests.support.app import ROOT, assert_sound, dials_of, gesture, open_page, scenario_of, text_of
 from tests.support.formulas import scribbles
 

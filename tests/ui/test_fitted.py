@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aw_core import SDE, AWError, fit, simulate
-from aw_core.experiments.your_data.examples import example
 from aw_core.fitting.api import region_of
 from aw_core.models.families import FAMILIES
 from aw_ui.settings import links
 from aw_ui.settings.model_choice import TYPED
 from aw_ui.settings.scenario import Scenario
+from aw_ui.your_data.series import example
 from tests.support.app import parsed
 
 LINK = (

@@ -8,7 +8,7 @@ import pytest
 from aw_core import aw_distance
 from aw_core.errors import AWError
 from aw_core.models.families import FAMILIES
-from aw_ui.parts.explore import scenes
+from aw_ui.explore import scenes
 from aw_ui.settings import state
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.settings.scenario import Scenario

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from aw_core import SDE, AWError, Transformation, aw_distance
-from aw_ui.widgets.messages import digits, with_error
+from aw_core.formats import digits, with_error
 from aw_ui.widgets.wording import in_app_words
 
 

@@ -7,8 +7,8 @@ import pytest
 from aw_core.models.families import FAMILIES
 from aw_ui.settings.kinds import Number, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.pages import PAGES
 from aw_ui.settings.scenario import KINDS, Scenario
-from aw_ui.widgets.menu import PAGES
 from tests.support.app import assert_sound, charts_of, open_page
 
 SMALL = Scenario(steps=64, paths=64)

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aw_core import AWError
-from aw_core.experiments.model_uncertainty.parameters import SIDE, Room
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import START, value_of
+from aw_ui.model_uncertainty.parameters import SIDE, Room
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
 from tests.support.app import assert_sound, charts_of, numbers, open_page

@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from scipy.stats import wasserstein_distance
 
 from aw_core import aw_samples
-from aw_core.distance.settings import Settings
-from aw_core.experiments.your_data import bundles
+from aw_core.distance.estimate import Settings
 from aw_core.models.sde import SDE
 from aw_core.reading.paths import Paths
 from aw_ui.settings import links
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached
+from aw_ui.your_data import bundles
 from tests.support.app import assert_sound, charts_of, numbers, open_page, scenario_of, text_of
 
 RANDOM = np.random.default_rng(0)

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from aw_ui.parts.why_adapted import scenes
 from aw_ui.settings.scenario import KINDS, KNOBS, Scenario
+from aw_ui.why_adapted import view
 from tests.support.app import open_page
 
 
 @pytest.mark.parametrize("name", ["epsilon", *KNOBS])
 def test_a_scene_keeps_its_traces_along_a_slider(name):
-    painter = scenes.hint if name == "epsilon" else scenes.counterexample
+    painter = view.hint if name == "epsilon" else view.counterexample
     values = np.linspace(KINDS[name].low, KINDS[name].high, 6)
     charts = [painter(Scenario(**{name: float(value)})).charts for value in values]
     assert len({tuple(len(figure.data) for figure in one.values()) for one in charts}) == 1

@@ -9,14 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aw_core import optimal_stopping
-from aw_core.experiments.model_uncertainty.decisions import typical_level
-from aw_core.experiments.your_data.examples import example
-from aw_core.experiments.your_data.series import thinned
-from aw_core.plots import your_data as plots
 from aw_core.plots.export import to_csv
+from aw_ui.model_uncertainty.decisions import typical_level
 from aw_ui.settings import links
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached
+from aw_ui.your_data import figures
+from aw_ui.your_data.series import example, thinned
 from tests.support.app import assert_sound, charts_of, numbers, open_page, scenario_of, text_of
 
 NOISE = np.random.default_rng(0).normal(size=(2, 120)).cumsum(axis=1).round(3)
@@ -166,6 +165,6 @@ def test_thinning_keeps_the_ends_and_every_spike(count, seed):
 
 
 def test_a_column_name_stays_text_in_a_chart_and_its_csv():
-    figure = plots.as_read(pd.Series([1.0, 2.0], name="=1+<b>a</b>&"))
+    figure = figures.as_read(pd.Series([1.0, 2.0], name="=1+<b>a</b>&"))
     assert "<" not in figure.layout.yaxis.title.text
     assert to_csv({"chart": figure}).splitlines()[1].endswith(",'=1+<b>a</b>&")

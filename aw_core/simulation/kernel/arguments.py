@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aw_core.models.expression import Array
+from aw_core.arrays import Array
 
 
 class Models(NamedTuple):

@@ -15,11 +15,12 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from aw_core.models.expression import Expr
+from aw_core import compilation
+from aw_core.formulas.expression import Expr
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE
 from aw_core.simulation import kernel
-from aw_core.simulation.kernel import jit, vector_math
+from aw_core.simulation.kernel import vector_math
 from aw_core.simulation.kernel.program import (
     FormulaTemplate,
     flatten,
@@ -126,7 +127,7 @@ def _function(shape: FormulaTemplate, template: str) -> Any:
             loops = shape.with_slopes() if template == _COEFFICIENTS else [shape.formulas]
             _compiled[shape, template] = _compile(
                 _source(template, shape.size, loops),
-                jit.STEPPER if template == _EULER else jit.COEFFICIENTS,
+                compilation.STEPPER if template == _EULER else compilation.COEFFICIENTS,
                 on_disk=shape in _built_in(),
             )
         return _compiled[shape, template]
@@ -150,4 +151,4 @@ def _compile(source: str, signature: Any, *, on_disk: bool) -> Any:
     exec(compile(source, __file__, "exec"), scope)
     function = scope["compiled"]
     function.__qualname__ += f"_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
-    return jit.callback(function, signature, cache=on_disk)
+    return compilation.callback(function, signature, cache=on_disk)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from aw_core.models.expression import Array
+from aw_core.arrays import Array
+from aw_core.compilation import Pointer, entry_point, inline, invoke, offset
 from aw_core.simulation.kernel import (
     BLOCK,
     CEILING,
@@ -19,9 +20,7 @@ from aw_core.simulation.kernel import (
     X0,
 )
 from aw_core.simulation.kernel.arguments import Draws, Grid, Integrand, Models, Results
-from aw_core.simulation.kernel.clock import draw, pin, set_clock, span
-from aw_core.simulation.kernel.jit import Pointer, entry_point, inline, invoke, offset
-from aw_core.simulation.kernel.noise import stop, stride_of
+from aw_core.simulation.kernel.noise import draw, pin, set_clock, span, stop, stride_of
 from aw_core.simulation.kernel.vector_math import exp, log
 
 _CHUNK = ROWS * BLOCK

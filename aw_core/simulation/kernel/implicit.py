@@ -6,6 +6,7 @@ and Newton's method runs inside a bracket. A path whose solve fails becomes NaN.
 
 import math
 
+from aw_core.compilation import Pointer, blocks, inline, invoke, offset, stepper
 from aw_core.simulation.kernel import (
     BLOCK,
     CEILING,
@@ -20,8 +21,7 @@ from aw_core.simulation.kernel import (
     ROWS,
     SCALE,
 )
-from aw_core.simulation.kernel.bump import bump, nudge_at
-from aw_core.simulation.kernel.jit import Pointer, blocks, inline, invoke, offset, stepper
+from aw_core.simulation.kernel.definitions import bump, nudge_at
 from aw_core.simulation.kernel.vector_math import clip
 
 TOLERANCE = 1e-10

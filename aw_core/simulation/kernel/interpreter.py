@@ -15,20 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from aw_core.models.expression import OPERATIONS, Expr
+from aw_core import compilation
+from aw_core.compilation import Pointer, invoke, offset
+from aw_core.formulas.expression import OPERATIONS, Expr
 from aw_core.simulation import kernel
-from aw_core.simulation.kernel import (
-    BLOCK,
-    DIFFUSION,
-    DRIFT,
-    HIGH,
-    LOW,
-    MIRROR,
-    ROWS,
-    jit,
-    vector_math,
-)
-from aw_core.simulation.kernel.jit import Pointer, invoke, offset
+from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, HIGH, LOW, MIRROR, ROWS, vector_math
 from aw_core.simulation.kernel.program import FormulaTemplate, flatten, source_of
 from aw_core.simulation.kernel.vector_math import clip
 
@@ -73,14 +64,14 @@ def _build() -> Any:
     scope = {**vars(kernel), **vars(vector_math), "np": np, "offset": offset}
     # Numba caches on disk only what belongs to a file.
     exec(compile(source, __file__, "exec"), scope)
-    return jit.callback(scope[name], jit.COEFFICIENTS, cache=True)
+    return compilation.callback(scope[name], compilation.COEFFICIENTS, cache=True)
 
 
 coefficients = _build()
 """b, b′, |σ| and |σ|′ of the program in `constants`."""
 
 
-@jit.stepper
+@compilation.stepper
 def euler(
     coefficients: int, constants: Pointer, settings: Pointer, clock: Pointer,
     rows: int, noise: Pointer, state: Pointer, out: Pointer, scratch: Pointer,

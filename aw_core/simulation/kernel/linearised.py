@@ -11,7 +11,8 @@ import math
 
 import numpy as np
 
-from aw_core.models.expression import Array
+from aw_core.arrays import Array
+from aw_core.compilation import Pointer, blocks, inline, invoke, offset, stepper, to_bits
 from aw_core.simulation.kernel import (
     BLOCK,
     DIFFUSION,
@@ -27,7 +28,6 @@ from aw_core.simulation.kernel import (
     STIFFEST,
     WALL,
 )
-from aw_core.simulation.kernel.jit import Pointer, blocks, inline, invoke, offset, stepper, to_bits
 from aw_core.simulation.kernel.vector_math import clip, exp
 
 _B, _B_SLOPE, _SIGMA, _SIGMA_SLOPE, _MIDDLE, _MEAN, _SPREAD, _ROOM, _PLACE, _Z = blocks(10)

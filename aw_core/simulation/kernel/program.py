@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
-from aw_core.models.calculus import derivative
-from aw_core.models.expression import COMPARISONS, Call, Expr, names, substitute
+from aw_core.formulas.calculus import derivative
+from aw_core.formulas.expression import COMPARISONS, Call, Expr, names, substitute
 from aw_core.models.sde import SDE, written
 
 # Each template passes NaN on, as `expression.OPERATIONS` does.

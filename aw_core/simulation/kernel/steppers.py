@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from aw_core.compilation import Pointer, inline, invoke, offset, stepper
 from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, HIGH, LOW, ROWS, SCALE, X0
-from aw_core.simulation.kernel.jit import Pointer, inline, invoke, offset, stepper
 from aw_core.simulation.kernel.vector_math import clip
 
 

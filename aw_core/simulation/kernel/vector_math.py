@@ -5,7 +5,7 @@ One call to the C library's exp or log stops a whole loop from vectorising. Thes
 
 import math
 
-from aw_core.simulation.kernel.jit import from_bits, inline, to_bits
+from aw_core.compilation import from_bits, inline, to_bits
 
 _LN2_HEAD = 0.6931471803691238  # Ends in zero bits, so that its multiples are exact.
 _LN2_TAIL = 1.9082149292705877e-10

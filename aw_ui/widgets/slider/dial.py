@@ -5,15 +5,41 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from importlib.resources import files
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import streamlit as st
+from streamlit.components.v2 import component
+from streamlit.components.v2.get_bidi_component_manager import get_bidi_component_manager
 
 from aw_core.errors import AWError
 from aw_ui.settings import state
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets.messages import literal
-from aw_ui.widgets.slider.component import mount
+
+_mounts: WeakKeyDictionary[Any, Callable[..., Any]] = WeakKeyDictionary()
+
+
+def _text(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
+
+
+def mount(key: str, data: dict[str, Any], hear: Callable[[dict[str, Any]], None]) -> None:
+    """Show the component with `data`. `hear` gets what it reports, before the next run."""
+    # A component is registered once with each runtime, and tests start many.
+    if (manager := get_bidi_component_manager()) not in _mounts:
+        script = _text("frames.js") + _text("slider.js")
+        _mounts[manager] = component(
+            "aw_slider", html=_text("slider.html"), css=_text("slider.css"), js=script
+        )
+
+    def changed() -> None:
+        if isinstance(event := st.session_state[key].get("event"), dict):
+            hear(event)
+
+    # Given a bare dictionary, Streamlit would import pandas to look for tables in it.
+    _mounts[manager](key=key, data=[data], on_event_change=changed)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from aw_ui.settings import state
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets.charts import chart_key
 from aw_ui.widgets.slider import dial
-from aw_ui.widgets.slider.component import mount
+from aw_ui.widgets.slider.dial import mount
 
 MOST_FRAMES, MOST_BYTES, MOST_SECONDS = 101, 1_000_000, 1.5
 """The bounds on all the frames of one slider. A frame that passes one is the last."""

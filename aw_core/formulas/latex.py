@@ -1,0 +1,96 @@
+"""Typeset formulas. The LaTeX is built from the tree, so no typed command can get through."""
+
+import math
+import re
+
+from aw_core.formulas.expression import COMPARISONS, Call, Expr
+from aw_core.formulas.guards import Guarded
+from aw_core.formulas.vocabulary import LETTERS, spelled_out
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_RELATIONS = {">": ">", "<": "<", ">=": r"\ge", "<=": r"\le"}
+
+
+def equation(drift: Expr, diffusion: Expr, x0: float, process: str = "X") -> str:
+    """The SDE with its starting point, on two aligned lines."""
+    terms = []
+    for coefficient, differential in ((drift, "t"), (diffusion, "W_t")):
+        if coefficient != 0.0:
+            factor = "" if coefficient == 1.0 else _operand(coefficient, _PRODUCT, f"{process}_t")
+            terms.append(rf"{factor}\,\mathrm{{d}}{differential}")
+    return (
+        rf"\begin{{aligned}}\mathrm{{d}}{process}_t &= {' + '.join(terms) or '0'} \\ "
+        rf"{process}_0 &= {number(x0)}\end{{aligned}}"
+    )
+
+
+def formula(expr: Expr) -> str:
+    """One coefficient, in x and t."""
+    return _typeset(expr, "x")[0]
+
+
+def number(value: float) -> str:
+    """A number to six digits, with powers of ten written out."""
+    if value == math.pi:
+        return r"\pi"
+    if value == math.e:
+        return r"\mathrm{e}"
+    mantissa, _, exponent = f"{value:.6g}".partition("e")
+    return rf"{mantissa}\cdot 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def name(text: str) -> str:
+    """A parameter's name, with Greek letters and a subscript."""
+    parts = re.fullmatch(r"([^_\d]*)_?(.*)", spelled_out(text))
+    stem, index = parts.groups() if parts else (text, "")
+    if stem in LETTERS:
+        head = f"\\{stem} "
+    else:
+        head = stem if len(stem) == 1 and stem.isascii() else rf"\textit{{{stem}}}"
+    escaped = index.replace("_", r"\_")
+    return rf"{{{head}_{{\text{{{escaped}}}}}}}" if index else head
+
+
+def _operand(expr: Expr, level: int, state: str) -> str:
+    text, own_level = _typeset(expr, state)
+    return text if own_level >= level else rf"\left({text}\right)"
+
+
+def _typeset(expr: Expr, state: str) -> tuple[str, int]:
+    """The LaTeX of a tree, and how tightly it binds."""
+    if isinstance(expr, Guarded):
+        return _typeset(expr.written, state)
+    if isinstance(expr, str):
+        return state if expr == "x" else name(expr), _ATOM
+    if not isinstance(expr, Call):
+        text = number(expr)
+        return text, _SUM if expr < 0 else _PRODUCT if "cdot" in text else _ATOM
+
+    parts = [_typeset(arg, state) for arg in expr.args]
+
+    def arg(index: int, level: int = _SUM) -> str:
+        text, own_level = parts[index]
+        return text if own_level >= level else rf"\left({text}\right)"
+
+    match expr.op:
+        case "+" | "-":
+            bare = expr.op == "+" and not arg(1).startswith("-")
+            return f"{arg(0)} {expr.op} {arg(1, _SUM if bare else _PRODUCT)}", _SUM
+        case "neg":
+            return f"-{arg(0, _PRODUCT)}", _SUM
+        case "*":
+            right = arg(1, _PRODUCT)
+            dot = r"\cdot " if right[0].isdigit() or right.startswith(r"\frac") else r"\,"
+            return f"{arg(0, _PRODUCT)}{dot}{right}", _PRODUCT
+        case "/":
+            return rf"\frac{{{arg(0)}}}{{{arg(1)}}}", _POWER
+        case "^":
+            return f"{arg(0, _ATOM)}^{{{arg(1)}}}", _POWER
+        case "abs":
+            return rf"\left|{arg(0)}\right|", _ATOM
+        case "sqrt":
+            return rf"\sqrt{{{arg(0)}}}", _POWER
+        case op if op in COMPARISONS:
+            return rf"\mathbf{{1}}_{{\{{{arg(0)} {_RELATIONS[op]} {arg(1)}\}}}}", _ATOM
+    arguments = ", ".join(text for text, _ in parts)
+    return rf"\operatorname{{{expr.op}}}\!\left({arguments}\right)", _ATOM

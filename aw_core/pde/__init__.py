@@ -1,0 +1,1 @@
+"""Equations on grids of states: the control equation and optimal stopping."""

@@ -1,0 +1,203 @@
+"""The least or the largest value of any cost, over all bicausal couplings of two models."""
+
+import reprlib
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aw_core import checks
+from aw_core.analysis.cost_verdict import CostVerdict, check_finite, judge_cost
+from aw_core.analysis.dynamics import Dynamics, dynamics_of
+from aw_core.analysis.intervals import Interval
+from aw_core.analysis.verdict import verdict
+from aw_core.arrays import Array
+from aw_core.distance.multilevel import BUDGET
+from aw_core.distance.values import simulated_value
+from aw_core.errors import AWError, Unsolvable
+from aw_core.formulas.expression import call
+from aw_core.models.cost import FormulaCost, read_cost
+from aw_core.models.sde import SDE, require_model
+from aw_core.pde.control.axis import visited_by
+from aw_core.pde.control.equation import Policy
+from aw_core.pde.control.solver import WORK, solve
+from aw_core.progress import Progress, part, report
+from aw_core.simulation.planning import PERTURBED, REFERENCE
+
+COUPLINGS = {1: "synchronous", -1: "mirror"}
+
+
+def best_constant(
+    mu: Dynamics, nu: Dynamics, shape: CostVerdict, *, least: bool
+) -> tuple[int, str]:
+    """The correlation that is shown to give the `least` value, or the largest; or 0. And why."""
+    if 0.0 in (mu.diffusion.expr, nu.diffusion.expr):
+        return 1, "One model has no noise, so all couplings are the same."
+    if not shape.regular or not (shape.submodular or shape.supermodular):
+        return 0, shape.summary
+    for name, dynamics in ((REFERENCE, mu), (PERTURBED, nu)):
+        if not (found := verdict(dynamics.model, dynamics.horizon)).covered:
+            return 0, f"{shape.summary} But {name} {found.summary}"
+    rho = 1 if (shape.submodular if least else shape.supermodular) else -1
+    return rho, f"{shape.summary} By Theorem 6.1 the {COUPLINGS[rho]} coupling is optimal."
+
+
+_METHODS = ("auto", "simulation", "pde")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BicausalValue:
+    """The value of a bicausal transport problem, and the coupling that attains it."""
+
+    value: float
+    interval: tuple[float, float]
+    """Covers sampling error (at 95%) and the step's bias, or the grid's error and its tails."""
+    optimal: bool
+    """False if this is only the value of one coupling, and so a bound on the optimum."""
+    coupling: str
+    """"synchronous", "mirror" or "switching"."""
+    method: str
+    """"simulation" or "pde"."""
+    notes: tuple[str, ...]
+    _policy: Policy | None = field(default=None, repr=False, compare=False)
+
+    def correlation(self, t: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
+        """+1 or −1: the correlation of the two noises at time t, in the states x and y."""
+        try:
+            points = np.array(np.broadcast_arrays(t, x, y), dtype=float)
+        except (TypeError, ValueError):
+            points = np.array(np.nan)
+        if np.isnan(points).any():
+            raise AWError("t, x and y must be numbers, or arrays whose shapes broadcast together.")
+        if self._policy:
+            return self._policy(t, x, y)
+        return np.full(points.shape[1:], -1.0 if self.coupling == "mirror" else 1.0)[()]
+
+
+class _Problem(NamedTuple):
+    mu: Dynamics
+    nu: Dynamics
+    cost: FormulaCost
+    sign: int
+    """1 for the least value, and −1 for the largest."""
+    rtol: float
+    budget: float | None
+
+
+def bicausal_value(
+    mu: SDE,
+    nu: SDE,
+    cost: str = "0",
+    terminal: str = "0",
+    *,
+    sense: str = "min",
+    T: float = 1.0,
+    method: str = "auto",
+    rtol: float = 0.005,
+    seed: int = 0,
+    budget: float | None = None,
+    progress: Progress = None,
+) -> BicausalValue:
+    """The least ("min") or largest ("max") E[∫₀ᵀ cost dt + terminal] over bicausal couplings.
+
+    Both formulas are in t, x and y, where x is the state of `mu` and y that of `nu`.
+
+    "simulation" runs the synchronous or the mirror coupling, which is optimal if Theorem 6.1 says
+    so and otherwise a bound. "pde" solves the control equation, and assumes nothing about the best
+    coupling. "auto" simulates where the theorem applies, solves elsewhere, and falls back on the
+    bound. `budget` limits the steps of one path of one model, or the updates of a grid's node.
+    """
+    if not isinstance(method, str) or method not in _METHODS:
+        raise AWError(f"method must be one of {', '.join(_METHODS)}, not {reprlib.repr(method)}.")
+    T, seed = checks.positive("T", T), checks.seed(seed)
+    problem = _Problem(
+        dynamics_of(require_model("The first model", mu), T),
+        dynamics_of(require_model("The second model", nu), T),
+        FormulaCost(read_cost(cost, "cost"), read_cost(terminal, "terminal cost")),
+        -checks.sense(sense),
+        checks.accuracy(rtol),
+        None if budget is None else checks.positive("budget", budget),
+    )
+    rho, reason = _by_theorem(problem)
+    if method == "simulation" or (method == "auto" and rho):
+        found = _simulated(problem, rho, seed, progress)
+    else:
+        try:
+            found = _solved(problem, progress)
+        except Unsolvable as refusal:
+            if method == "pde":
+                raise
+            reason += f" The control equation cannot be solved well: {refusal.reason}."
+            found = _simulated(problem, rho, seed, progress)
+    report(progress, 1.0)
+    return replace(found, notes=(reason, *found.notes))
+
+
+def _by_theorem(problem: _Problem) -> tuple[int, str]:
+    """The constant correlation that is shown to be best, or 0; and why. Refuses a bad cost."""
+    mu, nu, cost, sign, *_ = problem
+    T, names = mu.horizon, {REFERENCE: mu, PERTURBED: nu}
+    visited = [Interval(*visited_by(dynamics, name)[:2]) for name, dynamics in names.items()]
+    check_finite(cost.running, cost.terminal, mu.states, nu.states, visited[0], visited[1], T)
+    shape = judge_cost(cost.running, cost.terminal, mu.states, nu.states, T)
+    return best_constant(mu, nu, shape, least=sign > 0)
+
+
+def _simulated(problem: _Problem, rho: int, seed: int, progress: Progress) -> BicausalValue:
+    """The value at the correlation `rho`; if that is 0, the better of those at 1 and −1."""
+    mu, nu, cost, sign, rtol, budget = problem
+    tried = [rho] if rho else [1, -1]
+    runs = {
+        one: simulated_value(
+            mu.model, nu.model, cost, rho=float(one), T=mu.horizon, rtol=rtol, seed=seed,
+            budget=(budget or BUDGET) / len(tried), progress=part(progress, index, len(tried)),
+        )
+        for index, one in enumerate(tried)
+    }  # fmt: skip
+    best = min(runs, key=lambda one: sign * runs[one].value)
+    value, error, notes = runs[best]
+    bound = (
+        f"The value is only {'an upper' if sign > 0 else 'a lower'} bound: it is that of the "
+        f"{COUPLINGS[best]} coupling, which is not shown to be optimal."
+    )
+    return BicausalValue(
+        value=value,
+        interval=(value - error, value + error),
+        optimal=bool(rho),
+        coupling=COUPLINGS[best],
+        method="simulation",
+        notes=(*[bound] * (not rho), *notes),
+    )
+
+
+def _solved(problem: _Problem, progress: Progress) -> BicausalValue:
+    mu, nu, cost, sign, rtol, budget = problem
+    running, terminal = (call("*", float(sign), f) for f in (cost.running, cost.terminal))
+    least, error, coupling, policy = solve(
+        mu, nu, running, terminal, rtol, progress, budget or WORK
+    )
+    value = sign * least + 0.0
+    notes = [
+        f"The control equation was solved on {len(policy.x)} × {len(policy.y)} states. Its "
+        "interval comes from refining and widening that grid, and is no proven bound."
+    ]
+    if abs(value) > error > rtol * abs(value):
+        notes.append(f"The finest affordable grid reached only ±{error / abs(value):.2%}.")
+    if error > abs(value) > 0:
+        notes.append("The value cannot be told from zero on this grid.")
+    if not error and (cost.running, cost.terminal) != (0.0, 0.0):
+        notes.append(
+            "The cost is zero on the whole grid. Paths that go further may still add to it."
+        )
+    if not all(verdict(dynamics.model, dynamics.horizon).covered for dynamics in (mu, nu)):
+        notes.append("The equation takes for granted that each model has just one solution.")
+    return BicausalValue(
+        value=value,
+        interval=(value - error, value + error),
+        optimal=True,
+        coupling=coupling,
+        method="pde",
+        notes=tuple(notes),
+        _policy=policy if coupling == "switching" else None,
+    )

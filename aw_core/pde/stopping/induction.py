@@ -1,0 +1,160 @@
+"""Backward induction on one grid."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aw_core.analysis.coefficient import analyse
+from aw_core.analysis.dynamics import Dynamics
+from aw_core.arrays import Array
+from aw_core.formulas.expression import Expr, evaluate
+from aw_core.pde.lamperti import Lamperti
+from aw_core.pde.lattice import stretched
+from aw_core.pde.stopping.chain import Chain
+from aw_core.pde.stopping.rewards import lipschitz_constant, rewards_at
+from aw_core.progress import Progress, report
+
+_KEPT_GAINS = 2**21
+_TIE = 1e-11
+
+
+class Layout(NamedTuple):
+    """Where a solution's nodes lie. Each array but `places` and `offsets` is over `times`."""
+
+    times: Array
+    transform: Lamperti
+    low: Array
+    high: Array
+    places: Array
+    """The nodes of X, as shares of the way from `low` to `high` in the transform's coordinate."""
+    centres: Array
+    offsets: Array
+    """The nodes of the integral, less `centres`."""
+
+
+class Solution(NamedTuple):
+    """The value on one grid, and the gain from stopping now over going on."""
+
+    value: float
+    layout: Layout
+    times: Array
+    gains: NDArray[np.float32]
+    """(times, places, offsets), in units of a large reward."""
+    missed: float = 0.0
+    """How far a peak of the reward rises between two nodes of the integral."""
+
+
+def integrals(paths: Array, times: Array) -> Array:
+    """The running integral along the first axis, by the trapezoid rule."""
+    areas = ((paths[:-1] + paths[1:]).T * np.diff(times) / 2).T
+    return np.concatenate([np.zeros_like(paths[:1]), np.cumsum(areas, axis=0)])
+
+
+def along_one_path(times: Array, path: Array, f: Expr) -> Solution:
+    """Without noise the future is known: stop where the reward is highest."""
+    a = integrals(path, times)
+    rewards = rewards_at(f, a)
+    best = np.maximum.accumulate(rewards[::-1])[::-1]
+    gains = np.sign(rewards[:-1] - best[1:]).astype(np.float32)[:, None, None]
+    zero = np.zeros(1)
+    layout = Layout(times, Lamperti(zero, zero), 0 * a, 0 * a + 1, zero, a, zero)
+    return Solution(float(best[0]), layout, times[:-1], gains)
+
+
+def with_linear_reward(chain: Chain, start: float, slope: float, progress: Progress) -> Solution:
+    """For f(a) = start + slope·a the past does not matter, so the integral needs no grid."""
+    from aw_core.pde.stopping import sweeps
+
+    steps, future = len(chain.times) - 1, np.zeros((len(chain.places), 1))
+    every, gains = -(-steps * future.size // _KEPT_GAINS), []
+    for first, up, down, growth in chain.blocks(backwards=True):
+        report(progress, 1 - (first + len(up)) / steps)
+        for k in reversed(range(len(up))):
+            future[:, 0] += slope * growth[k]
+            sweeps.expect(future, up[k], down[k])
+            if (first + k) % every == 0:
+                gains.append(-future)
+            np.maximum(future, 0.0, out=future)
+    unit = np.abs(gains[-1]).mean() or 1.0
+    kept = np.clip(np.array(gains[::-1]) / unit, -1e30, 1e30).astype(np.float32)
+    layout = _layout(chain, np.zeros(steps + 1), np.zeros(1))
+    return Solution(start + float(future[chain.start, 0]), layout, chain.times[:-1:every], kept)
+
+
+def with_any_reward(chain: Chain, f: Expr, accrued: Array, progress: Progress) -> Solution:
+    """The induction over X and its integral. `accrued` is the integral along the pilot paths."""
+    from aw_core.pde.stopping import sweeps
+
+    steps = len(chain.times) - 1
+    centres, offsets = _integral_grid(chain, f, accrued)
+    a = centres[:, None] + offsets
+    rewards = rewards_at(f, a, *_possible(chain.dynamics, chain.level, chain.times[:, None]))
+    values, unit = np.tile(rewards[-1], (len(chain.places), 1)), np.median(np.abs(rewards[-1]))
+    unit = unit or np.abs(rewards).max() or 1.0
+    every, gains = -(-steps * values.size // max(_KEPT_GAINS, 64 * values.size)), []
+    for first, up, down, growth in chain.blocks(backwards=True):
+        for k in reversed(range(first, first + len(up))):
+            report(progress, 1 - k / steps)
+            sweeps.shift(values, offsets, growth[k - first] - (centres[k + 1] - centres[k]))
+            sweeps.expect(values, up[k - first], down[k - first])
+            if k % every == 0:
+                gain = (rewards[k] - values) / unit - _TIE
+                gains.append(np.clip(gain, -1e30, 1e30).astype(np.float32))
+            np.maximum(values, rewards[k], out=values)
+    value = float(values[chain.start, np.searchsorted(offsets, 0.0)])
+    layout = _layout(chain, centres, offsets)
+    return Solution(
+        value, layout, chain.times[:-1:every], np.array(gains[::-1]), _missed(f, a[-1], accrued)
+    )
+
+
+def _missed(f: Expr, nodes: Array, accrued: Array) -> float:
+    """The most that f exceeds both ends of a cell, where the pilot paths go."""
+    low, high = np.quantile(accrued[::8], [0.001, 0.999])
+    cuts = np.array(analyse(f, 0.0).cuts)
+    a = np.r_[np.linspace(low, high, 2**14), cuts, (cuts[:-1] + cuts[1:]) / 2]
+    a = a[(a > max(low, nodes[0])) & (a < min(high, nodes[-1]))]
+    after, values = np.searchsorted(nodes, a), evaluate(f, x=nodes)
+    excess = evaluate(f, x=a) - np.maximum(values[after - 1], values[after])
+    return float(np.nan_to_num(excess).max(initial=0.0))
+
+
+def _layout(chain: Chain, centres: Array, offsets: Array) -> Layout:
+    low, high = chain.frame.ends(chain.times, chain.reach)
+    return Layout(chain.times, chain.frame.transform, low, high, chain.places, centres, offsets)
+
+
+def _possible(dynamics: Dynamics, level: float, t: Array) -> tuple[Array, Array]:
+    """Bounds that the integral provably keeps at the times t."""
+    with np.errstate(invalid="ignore"):
+        low, high = (np.where(t > 0, t * (end - level), 0.0) for end in dynamics.states)
+    return low, high
+
+
+def _integral_grid(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, Array]:
+    """A typical value of the integral at each time, and the nodes around it."""
+    median = np.median(accrued[:, :255], axis=1)
+    spread = accrued - median[:, None]
+    # What happens between two of the pilot's times is unknown, and may be all that happens.
+    blur = float(np.abs(np.diff(median, 2)).max())
+    width = max(float(np.quantile(np.abs(spread[::16]), 0.5, axis=1).max()), blur / 2)
+    if abs(spread[-1].mean()) < width / 2:
+        centres = chain.survey()[0]
+    else:  # The mean lies far out in a heavy tail.
+        centres = np.interp(chain.times, np.linspace(0, chain.times[-1], len(median)), median)
+
+    # The nodes go as far beyond the pilot as those of X do. A Lipschitz reward needs less.
+    x = chain.nodes(chain.times[-1:])[0] - chain.frame.centre(chain.times[-1:])[0]
+    furthest = np.ptp(accrued[-1]) * (1e9 if lipschitz_constant(f) is None else 4)
+    least = 1e-12 * np.abs(median).max() + 1e-6 * np.ptp(spread)
+    low, high = (
+        side * chain.reach * max(seen, blur, min(side * end * chain.times[-1] / 8, furthest), least)
+        for side, seen, end in ((-1, -spread.min(), x[0]), (1, spread.max(), x[-1]))
+    )
+    floor, ceiling = _possible(chain.dynamics, chain.level, chain.times)
+    low, high = (
+        max(low, (floor - centres).min() - least),
+        min(high, (ceiling - centres).max() + least),
+    )
+    return centres, stretched(low, 0.0, high, 0.0, width / 2 + least, 2 * (len(chain.places) - 1))

@@ -1,0 +1,99 @@
+"""Rewards as formulas in a, the integral so far, and their Lipschitz constants."""
+
+import math
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aw_core.analysis.asymptotics import Approach, asymptotic, limits
+from aw_core.analysis.canonical import slope
+from aw_core.analysis.coefficient import analyse
+from aw_core.analysis.intervals import LINE, Interval, enclose
+from aw_core.arrays import Array
+from aw_core.errors import AWError, FormulaError
+from aw_core.formulas.calculus import derivative
+from aw_core.formulas.expression import Expr, evaluate, has_switch, substitute
+from aw_core.formulas.parser import parse
+
+
+class Preset(NamedTuple):
+    """A stopping problem with a story."""
+
+    title: str
+    payoff: str
+    sense: str
+
+
+PRESETS = {
+    "abandon": Preset("Cash flow that may be abandoned", "a", "max"),
+    "asian": Preset("Asian-style option (Example 8.2)", "max(a, 0)", "max"),
+    "capped": Preset("Cash flow with a cap", "min(a, 0.2)", "max"),
+    "cost": Preset("Running cost, kept low", "a", "min"),
+    "square": Preset("Squared total, which is not Lipschitz", "a^2", "max"),
+}
+
+_CELL_ENDS = np.sinh(np.linspace(-60, 60, 2401)) * 1e-12
+"""Cells of 5% of |a|, from 1e-12 to 1e14, so that the unit of a does not matter."""
+
+
+def reward(payoff: str) -> Expr:
+    """Read a formula in a. Its tree is in x, which is the variable that the analysis knows."""
+    if not isinstance(payoff, str):
+        raise AWError("payoff must be a formula in quotes, such as 'max(a, 0)'.")
+    try:
+        return substitute(parse(payoff, frozenset(), ("a",)), {"a": "x"})
+    except FormulaError as error:
+        raise error.within("payoff") from None
+
+
+def constant_slope(f: Expr) -> float | None:
+    """f′, if f is a straight line."""
+    pieces, rate = analyse(f, 0.0).pieces, derivative(f)
+    straight = len(pieces) == 1 and pieces[0].safe and not has_switch(f)
+    return rate if straight and isinstance(rate, float) else None
+
+
+def rewards_at(f: Expr, a: Array, low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> Array:
+    """f(a), which must be finite from `low` to `high`, where the integral can be."""
+    values = evaluate(f, x=a)
+    if not (finite := np.abs(values) < 1e300).all():
+        a = np.where(finite, a, np.clip(a, low, high))
+        values = evaluate(f, x=a)
+    if not (finite := np.abs(values) < 1e300).all():
+        raise AWError(
+            f"The payoff overflows or is undefined at a = {a[~finite].flat[0]:.4g}, which the "
+            "integral may reach. Make it finite there, for instance with max(a, 0) in place of a."
+        )
+    return values
+
+
+@lru_cache(maxsize=64)
+def lipschitz_constant(f: Expr) -> float | None:
+    """A bound on |f′|, exact if f is piecewise linear. None unless f is shown to be Lipschitz."""
+    known = analyse(f, 0.0)
+    if not (
+        known.defined(LINE)
+        and known.continuous(LINE)
+        and known.holder(LINE, 1.0)
+        and known.gentle_far_out(LINE)
+    ):
+        return None
+    bounds: list[float] = []
+    for span, expr, _ in known.pieces:
+        rate = slope(expr)
+        inner = [] if isinstance(rate, float) else _CELL_ENDS.tolist()
+        ends = [span.low, *(x for x in inner if span.low < x < span.high), span.high]
+        for cell in map(Interval._make, pairwise(ends)):
+            found = enclose(rate, cell, Interval(0.0, 0.0))
+            if not found.finite:
+                # Terms that are large apart and small together: use the limits at the cell's ends.
+                sides = [
+                    limits(asymptotic(rate, Approach(x, s, 0.0)))
+                    for x, s in zip(cell, (1, -1), strict=True)
+                ]
+                found = Interval(*(max(map(abs, side)) for side in sides))
+            bounds.extend(map(abs, found))
+    return max(bounds) if math.isfinite(max(bounds)) else None

@@ -1,0 +1,153 @@
+"""Explore's charts and numbers as they move with a slider, and the controls of its curve."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from aw_core.distance.estimate import Estimate, Settings
+from aw_core.models.sde import label
+from aw_core.plots.style import Figure
+from aw_core.simulation.planning import make_plan
+from aw_ui.explore import figures
+from aw_ui.explore.numbers import (
+    Comparison,
+    Curve,
+    coefficients,
+    compare,
+    curve,
+    curve_of_other,
+    linear_shifts,
+    log_shifts,
+)
+from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import cached, controls
+from aw_ui.widgets.charts import chart
+from aw_ui.widgets.sidebar import CURVE
+from aw_ui.widgets.slider.frames import Scene
+
+
+def shifts(scenario: Scenario, name: str) -> tuple[float, ...]:
+    """Where a parameter's curve is computed: across its slider, wherever that stands."""
+    low, high = scenario.reach if name == scenario.vary else scenario.reference.reach(name)
+    if scenario.axes == "linear":
+        return linear_shifts(min(low, 0.0), max(high, 0.0))
+    return log_shifts(low if high <= 0 or (scenario.shift < 0 and low < 0) else high)
+
+
+def across(scenario: Scenario) -> tuple[float, ...]:
+    """Shifts across the perturbation's slider, and the present one."""
+    low, high = scenario.reach
+    return tuple(sorted({*linear_shifts(min(low, 0.0), max(high, 0.0)), scenario.shift}))
+
+
+def swept(scenario: Scenario) -> Sequence[str]:
+    """The parameters that get a curve."""
+    if scenario.compare == "other":
+        return [scenario.vary_other]
+    return scenario.reference.names() if scenario.curves == "all" else [scenario.vary]
+
+
+def curves(scenario: Scenario, settings: Settings, run: Callable[..., Curve]) -> list[Curve]:
+    """The curves, computed through one of the functions of `cached`."""
+    if scenario.compare == "other":
+        slider = scenario.other.slider(scenario.vary_other)
+        values = tuple(np.linspace(slider.low, slider.high, 9).tolist())
+        return [
+            run(curve_of_other, scenario.mu, scenario.nu, scenario.vary_other, values, settings)
+        ]
+    return [run(curve, scenario.mu, n, shifts(scenario, n), settings) for n in swept(scenario)]
+
+
+def figure(scenario: Scenario, found: Sequence[Curve], estimate: Estimate) -> Figure:
+    """The curves, with the present estimate as a point."""
+    if scenario.compare == "other":
+        title = f"{label(scenario.vary_other)} of the other model"
+        point = scenario.other.value(scenario.vary_other), estimate
+        return figures.distance_curves(found, point, title, cost=scenario.quantity == "cost")
+    log = scenario.axes == "log" and _any_positive(found)
+    subject = label(scenario.vary) if len(found) == 1 else "one parameter"
+    title = f"{'Size of the change' if log else 'Change'} in {subject}"
+    point = scenario.shift, estimate
+    return figures.distance_curves(found, point, title, cost=scenario.quantity == "cost", log=log)
+
+
+def distance_curve(scenario: Scenario, estimate: Estimate) -> None:
+    """Draw the curve through the current estimate."""
+    name, at = scenario.vary, scenario.shift
+    if scenario.compare == "other":
+        name, at = scenario.vary_other, scenario.other.value(scenario.vary_other)
+    found = curves(scenario, scenario.settings, cached.run)
+    found = [one.including(at, estimate) if one.name == name else one for one in found]
+
+    caption = "The :green[distance] as the model changes. Click on it, or hold a slider."
+    if invalid := sum(one.invalid for one in found):
+        caption += f" Left out: {invalid} points that cannot be simulated with these settings."
+    if any(not point.optimal for one in found for _, point in one.points):
+        caption += " Some or all points are upper bounds."
+    if scenario.axes == "log" and not _any_positive(found):
+        caption = "Every distance is zero, which log axes cannot show."
+    chart(figure(scenario, found, estimate), CURVE, caption)
+
+
+def _any_positive(found: Sequence[Curve]) -> bool:
+    return any(shift and point.cost for one in found for shift, point in one.points)
+
+
+def curve_options(scenario: Scenario) -> None:
+    with st.container(horizontal=True, width="content"):
+        if scenario.compare == "perturb":
+            controls.segments("curves", "Parameters", hide_label=True)
+            controls.segments("axes", "Axes", hide_label=True)
+        controls.segments("quantity", "Quantity", hide_label=True)
+
+
+PATHS = "Coupled paths"
+GAP_TAB, COST_TAB, COEFFICIENTS_TAB = 1, 3, 4
+
+_WORK = 2**20
+"""Steps of one path of one model that a chart's preview may take."""
+
+
+def of_perturbation(scenario: Scenario) -> Scene:
+    """The curve stays as it is, and the point rides along it."""
+    return _scene(scenario, scenario.settings)
+
+
+def of_model(scenario: Scenario) -> Scene:
+    """The whole curve moves, so it is computed from fewer paths."""
+    return _scene(scenario, _affordable(scenario, 10 * len(swept(scenario))))
+
+
+def in_tab(scenario: Scenario, comparison: Comparison) -> dict[str, Figure]:
+    """The charts of the open tab."""
+    if scenario.tab == GAP_TAB:
+        return {"The gap": figures.gaps(comparison)}
+    if scenario.tab == COST_TAB:
+        return {"Cost over time": figures.running_cost(comparison)}
+    if scenario.tab == COEFFICIENTS_TAB:
+        both = [coefficients(m, comparison.visited, scenario.T) for m in (scenario.mu, scenario.nu)]
+        return {f"The two {r}s": figures.coefficient_pair(both, r) for r in ("drift", "diffusion")}
+    return {}
+
+
+def _scene(scenario: Scenario, for_curve: Settings) -> Scene:
+    comparison = compare(scenario.mu, scenario.nu, _affordable(scenario, 2))
+    estimate, found = comparison.estimate, curves(scenario, for_curve, cached.quietly)
+    charts = {
+        CURVE: figure(scenario, found, estimate),
+        PATHS: figures.coupled_paths(comparison),
+    }
+    numbers = {"distance": estimate.distance}
+    if comparison.spread:
+        numbers["spread"] = 100 * estimate.distance / comparison.spread
+    return Scene(charts | in_tab(scenario, comparison), numbers)
+
+
+def _affordable(scenario: Scenario, models: int) -> Settings:
+    settings = scenario.settings
+    steps = make_plan([scenario.mu], settings.T, settings.steps, settings.scheme).steps
+    return replace(
+        settings, paths=min(settings.paths, 256 * max(1, _WORK // (256 * steps * models)))
+    )

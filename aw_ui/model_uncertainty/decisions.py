@@ -1,0 +1,151 @@
+"""Theorem 8.1: the distance bounds how far a stopping value can move."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_core.analysis.dynamics import dynamics_of
+from aw_core.arrays import Array
+from aw_core.distance.estimate import Settings
+from aw_core.errors import AWError
+from aw_core.fitting.region import Region
+from aw_core.formulas.expression import evaluate
+from aw_core.models.sde import SDE, shifted
+from aw_core.pde.lattice import pilot
+from aw_core.pde.stopping.rewards import reward
+from aw_core.pde.stopping.solver import Stopping, advantage, optimal_stopping
+from aw_core.progress import Progress, part, report
+from aw_core.simulation.planning import REFERENCE
+from aw_ui.explore.numbers import curve
+
+_RESOLUTION = 128
+_ACCRUED = np.linspace(-2, 2, 9)
+
+
+class Problem(NamedTuple):
+    """The arguments of `optimal_stopping` other than the model."""
+
+    payoff: str
+    sense: str
+    level: float
+    T: float
+
+    def solve(self, model: SDE, progress: Progress = None) -> Stopping:
+        return optimal_stopping(model, **self._asdict(), resolution=_RESOLUTION, progress=progress)
+
+
+def typical_level(model: SDE, T: float, progress: Progress = None) -> float:
+    """A round number K near the model's mean. X − K changes sign, so stopping matters."""
+    paths = pilot(dynamics_of(model, T), REFERENCE)
+    spread = float(np.ptp(np.quantile(paths[::8], [0.25, 0.75])))
+    precision = spread / 2 or 1e-12 * float(np.abs(paths).max()) or 1.0
+    return round(float(paths.mean()), -math.floor(math.log10(precision))) + 0.0
+
+
+def bound_constant(lipschitz: float, p: float, T: float) -> float:
+    """C_L in |v(μ) − v(ν)| ≤ C_L·AW_p."""
+    return float(lipschitz * T ** (1 - 1 / p))
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """The problem's solution for two models. The first axis of each array is the model."""
+
+    values: Array
+    errors: Array
+    lipschitz: float | None
+    times: Array
+    x: Array
+    accrued: Array
+    """The values of the integral at which the regions are cut."""
+    advantages: Array
+    """(2, accrued, x, times): positive where it is best to stop."""
+
+
+def decisions(mu: SDE, nu: SDE, problem: Problem, progress: Progress = None) -> Decisions:
+    """Solve for both models, and sample their stopping regions where their paths go."""
+    both = [problem.solve(model, part(progress, i, 2)) for i, model in enumerate((mu, nu))]
+    paths = np.hstack([pilot(dynamics_of(model, problem.T))[::4] for model in (mu, nu)])
+    low, high = np.quantile(paths, [0.005, 0.995])
+    margin = 0.0 if high > low else dynamics_of(mu, problem.T).scale
+    x, times = np.linspace(low - margin, high + margin, 61), np.linspace(0, problem.T, 41)
+    accrued = _ACCRUED * problem.T * np.sqrt(np.mean((paths.mean(axis=0) - problem.level) ** 2))
+    sampled = [advantage(found, times, x[:, None], accrued[:, None, None]) for found in both]
+    values, errors = np.transpose([(found.value, found.error) for found in both])
+    return Decisions(values, errors, both[0].lipschitz, times, x, accrued, np.array(sampled))
+
+
+@dataclass(frozen=True)
+class ValueCurve:
+    """The stopping value along shifts of one parameter, with the distances that bound it."""
+
+    name: str
+    shifts: Array
+    values: Array
+    errors: Array
+    distances: dict[float, Array]
+    """AW_p at each shift, for p = 1 and for the p of the settings."""
+
+
+def value_curve(
+    mu: SDE,
+    name: str,
+    shifts: tuple[float, ...],
+    problem: Problem,
+    settings: Settings,
+    progress: Progress = None,
+) -> ValueCurve:
+    """Shifts at which the model is invalid are left out."""
+    orders = sorted({1.0, settings.p})
+    curves = [
+        dict(curve(mu, name, shifts, replace(settings, p=p), part(progress, 0, 9)).points)
+        for p in orders
+    ]
+    rows = []
+    for index, shift in enumerate(shifts):
+        report(progress, index / len(shifts))
+        with suppress(AWError):
+            if all(shift in points for points in curves):
+                value, error = _value_and_error(shifted(mu, name, shift), problem)
+                rows.append([shift, value, error, *(c[shift].distance for c in curves)])
+    kept, values, errors, *gaps = np.reshape(rows, (-1, 3 + len(orders))).T
+    return ValueCurve(name, kept, values, errors, dict(zip(orders, gaps, strict=True)))
+
+
+class Band(NamedTuple):
+    """Where the true model's stopping value lies, if that model is within `radius` in AW_1."""
+
+    low: float
+    high: float
+    radius: float
+
+
+def band_from_data(region: Region, problem: Problem, progress: Progress = None) -> Band:
+    """Theorem 8.1 with a fit's radius, widened by the grid's error. p = 1 is the tightest."""
+    found = problem.solve(region.model)
+    if found.lipschitz is None:
+        raise AWError("It needs a reward that is Lipschitz.")
+    radius = _first_order_radius(region, problem.T)
+    reach = bound_constant(found.lipschitz, 1.0, problem.T) * radius + found.error
+    # Stopping at once gives f(0) under every model, so no optimum is worse than that.
+    at_once = float(evaluate(reward(problem.payoff), x=0.0))
+    limits = (at_once, np.inf) if problem.sense == "max" else (-np.inf, at_once)
+    low, high = np.clip([found.value - reach, found.value + reach], *limits).tolist()
+    return Band(low, high, radius)
+
+
+@lru_cache(maxsize=128)
+def _first_order_radius(region: Region, T: float) -> float:
+    """Remembered, since it is the same for every reward."""
+    return region.radius(T, 1.0)
+
+
+@lru_cache(maxsize=512)
+def _value_and_error(model: SDE, problem: Problem) -> tuple[float, float]:
+    """Remembered, since a move of the perturbation changes only one point of its curve."""
+    found = problem.solve(model)
+    return found.value, found.error

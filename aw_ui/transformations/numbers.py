@@ -1,0 +1,171 @@
+"""What the transformation G and Zvonkin's map u do to a model (Sections 4 and 5).
+
+It solves ∂ₜu + b·∂ₓu + ½σ²·∂ₓₓu = 0 with u_T(x) = x, so that u_t(X_t) is a martingale.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aw_core.analysis.dynamics import dynamics_of
+from aw_core.analysis.intervals import Interval
+from aw_core.analysis.verdict import verdict
+from aw_core.arrays import Array
+from aw_core.distance.estimate import Settings
+from aw_core.errors import AWError
+from aw_core.formulas.expression import evaluate
+from aw_core.models.sde import SDE
+from aw_core.pde.lattice import Lattice
+from aw_core.progress import Progress, report
+from aw_core.simulation.engine import Noise, record, spread
+from aw_core.simulation.planning import REFERENCE, make_plan
+from aw_core.simulation.schemes import SCHEMES
+from aw_core.simulation.transformation import constants, derivatives, transformation_for
+
+SHARES = tuple(i / 20 for i in range(21))
+
+
+@dataclass(frozen=True)
+class Bump:
+    """G for one jump and any constants, as in Figure 2."""
+
+    x: Array
+    """States, with NaN at the jump."""
+    values: Array
+    """(3, states): G, G′ and G″."""
+
+    @property
+    def falls(self) -> Array:
+        """The states where G does not increase, with NaN for the others."""
+        return np.where(self.values[1] <= 0, self.x, np.nan)
+
+
+def single_bump(xi: float, alpha: float, c0: float, window: Interval) -> Bump:
+    """Sample G across a window."""
+    inner = np.linspace(xi - c0, xi + c0, 201)
+    x = _broken_at((xi,), np.concatenate([np.linspace(*window, 101), inner]), c0)
+    return Bump(x, derivatives(x, (xi,), (alpha,), c0)[:3])
+
+
+def _broken_at(jumps: tuple[float, ...], states: Array, width: float) -> Array:
+    """The states in order, with NaN at each jump and a state close to either side of it."""
+    gap = max(1e-8 * width, 4 * float(np.spacing(np.abs(jumps).max())))
+    clear = np.abs(np.subtract.outer(states, jumps)).min(axis=1) > gap
+    x = np.unique([*states[clear], *np.add.outer(jumps, [-gap, 0.0, gap]).ravel()])
+    return np.where(np.isin(x, jumps), np.nan, x)
+
+
+@dataclass(frozen=True)
+class Transformed:
+    """A model's coefficients near its jumps, as the weights α go from 0 to their full size."""
+
+    z: Array
+    """(shares, states): the transformed states, for each of `SHARES`. NaN marks a jump."""
+    drift: Array
+    diffusion: Array
+    times: Array
+    path: Array
+    """One path of X, chosen among the first for the time that it spends near a jump."""
+    moved_path: Array
+    """G(X) along that path."""
+    jumps: tuple[float, ...]
+    c0: float
+    L: float
+    """The one-sided Lipschitz constant of the transformed drift; infinite if it has none."""
+    least_steps: int | None
+
+
+def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Transformed:
+    """Apply G to a model that has a jump."""
+    dynamics = dynamics_of(model, settings.T)
+    G = transformation_for(dynamics)
+    if not G.jumps:
+        raise AWError("The model's paths never reach a jump of its drift. Choose another start.")
+    # A tiny jump has a vast radius, of which paths see nothing.
+    noise_at_jumps = np.abs(evaluate(dynamics.diffusion.expr, x=G.jumps)).max()
+    reach = min(1.6 * G.c0, 1e3 * float(noise_at_jumps) * settings.T**0.5)
+    across = np.linspace(G.jumps[0] - reach, G.jumps[-1] + reach, 41)
+    near = [np.linspace(xi - reach, xi + reach, 161) for xi in G.jumps]
+    x = _broken_at(G.jumps, np.concatenate([across, *near]), reach)
+    b, sigma = evaluate(dynamics.drift.expr, x=x), np.abs(evaluate(dynamics.diffusion.expr, x=x))
+    z, g1, g2, _ = np.stack(
+        [derivatives(x, G.jumps, tuple(s * a for a in G.alphas), G.c0) for s in SHARES], axis=1
+    )
+    with np.errstate(all="ignore"):
+        drift, diffusion = b * g1 + sigma**2 * g2 / 2, sigma * g1
+
+    plan = make_plan([model], settings.T, 1024, "auto", [REFERENCE])
+    marks = spread(plan.steps, 1024)
+    noise = Noise(settings.T, plan.steps, 32, settings.seed)
+    paths = record(plan.runs, noise, marks, progress)[0]
+    path = paths[:, np.abs(G(paths) - paths).sum(axis=0).argmax()].copy()
+
+    L = constants(dynamics, True).one_sided
+    least = SCHEMES["transformed"].least_steps(dynamics) if np.isfinite(L) else None
+    times = noise.h * np.array(marks)
+    return Transformed(z, drift, diffusion, times, path, G(path), G.jumps, G.c0, L, least)
+
+
+_SLICES, _STEPS_IN_SLICE, _NODES, _PATHS = 32, 32, 1601, 4096
+
+
+@dataclass(frozen=True)
+class ZvonkinMap:
+    """u on a grid, with the means that test it. Arrays of two axes are (times, states)."""
+
+    times: Array
+    x: Array
+    u: Array
+    diffusion: Array
+    """|σ|·∂ₓu, the diffusion of Z = u_t(X_t) where X_t = x."""
+    plain_means: Array
+    """(starts, times): the mean of X_t from x₀, and from a start to either side of it."""
+    mapped_means: Array
+    """(starts, times): the mean of u_t(X_t)."""
+    mapped_stderr: Array
+
+
+def zvonkin_map(model: SDE, settings: Settings, progress: Progress = None) -> ZvonkinMap:
+    """Solve the backward equation by implicit finite differences, and test it on paths."""
+    T, dynamics = settings.T, dynamics_of(model, settings.T)
+    conditions = verdict(model, T).zvonkin
+    if not conditions.holds:
+        raise AWError(
+            f"Zvonkin's map needs the class {conditions.obstacle}. Choose a model with a bounded "
+            "drift and bounded noise that never vanishes."
+        )
+    push, noise = (
+        float(np.nanmax(np.abs(dynamics.sample(c.expr, dynamics.points))))
+        for c in (dynamics.drift, dynamics.diffusion)
+    )
+    shown = 2.5 * noise * T**0.5 + push * T
+    # The far ends reflect, which is wrong, but too far away for a path to notice.
+    x = model.x0 + 3 * shown * np.sinh(np.linspace(-2, 2, _NODES)) / np.sinh(2)
+    lattice, h = Lattice(dynamics, x), T / (_SLICES * _STEPS_IN_SLICE)
+
+    # u − x solves the equation with b as a source. Unlike u it is bounded, and flat far out.
+    excess, slices = np.zeros(_NODES), [x]
+    drift = lattice.drift(0.0)
+    for step in reversed(range(_SLICES * _STEPS_IN_SLICE)):
+        drift = drift if dynamics.drift.timeless else lattice.drift((step + 0.5) * h)
+        excess = lattice.backward(excess + h * drift, step * h, h)
+        if step % _STEPS_IN_SLICE == 0:
+            slices.append(x + excess)
+            report(progress, len(slices) / (_SLICES + 1))
+    times, u = np.linspace(0, T, _SLICES + 1), np.array(slices[::-1])
+    sigma = np.abs(evaluate(dynamics.diffusion.expr, x=x, t=times[:, None]))
+
+    starts = [replace(model, x0=model.x0 + side * noise * T**0.5 / 2) for side in (0, -1, 1)]
+    plan = make_plan(starts, T, 1024, "euler", ["the model"] * 3)
+    states = record(plan.runs, Noise(T, 1024, _PATHS, settings.seed), spread(1024, _SLICES))
+    mapped = np.stack([np.interp(states[:, k], x, u[k]) for k in range(len(times))], axis=1)
+    keep = np.flatnonzero(np.abs(x - model.x0) <= shown)[::2]
+    return ZvonkinMap(
+        times,
+        x[keep],
+        u[:, keep],
+        (sigma * np.gradient(u, x, axis=1))[:, keep],
+        states.mean(axis=2),
+        mapped.mean(axis=2),
+        mapped.std(axis=2, ddof=1) / _PATHS**0.5,
+    )

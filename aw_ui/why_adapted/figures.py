@@ -1,0 +1,69 @@
+"""Figures of the costs and laws of finite processes. `pairs` draws their couplings."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from aw_core.arrays import Array
+from aw_core.discrete import Coupling, Process
+from aw_core.discrete.process import conditionals
+from aw_core.plots import style
+from aw_core.plots.pairs import HEIGHT
+from aw_core.plots.style import Figure
+
+
+def hint_measures(rows: Array, epsilon: float, now: Sequence[float], p: float) -> Figure:
+    """W, AW and the gap between the stopping values against ε, with the present ε marked."""
+    names = style.aw(p, name="W"), style.aw(p), "Gain"
+    traces = []
+    for index, (name, column, value) in enumerate(zip(names, rows.T[1:], now, strict=True)):
+        colour, dash = style.series((1, 0, 2)[index])
+        traces.append(style.line(rows[:, 0], column, name, colour, dash))
+        traces.append(
+            style.dots([epsilon], [value], f"{name} now", colour, size=12, showlegend=False)
+        )
+    y = style.axis("Distance", rangemode="tozero")
+    return style.figure(traces, "Size of the hint, ε", y, height=HEIGHT)
+
+
+def costs_along_knob(rows: Array, title: str, now: float) -> Figure:
+    """Both couplings' costs along a slider, over the exact optimum."""
+    x, monotone, crossed, best = rows.T
+    traces = [
+        style.line(x, best, "Optimum", style.tint(style.NEUTRAL, 0.35), width=10),
+        style.line(x, monotone, "Knothe–Rosenblatt", *style.series(0)),
+        style.line(x, crossed, "Antitone", *style.series(1)),
+    ]
+    return style.figure(traces, title, "Cost", shapes=[style.rule("x", now)])
+
+
+def costs_by_step(couplings: Mapping[str, Coupling]) -> Figure:
+    """Each coupling's cost as a bar, split by step."""
+    by_step = np.transpose([coupling.cost_by_step for coupling in couplings.values()])
+    traces = [
+        {
+            "type": "bar",
+            "name": f"Step {k + 1}",
+            "x": list(couplings),
+            "y": costs,
+            "marker": {"color": style.series(k + 2)[0]},
+            "text": [f"{cost:.3g}" if cost else "" for cost in costs],
+        }
+        for k, costs in enumerate(by_step)
+    ]
+    return style.figure(traces, "Coupling", "Cost", barmode="stack", showlegend=True)
+
+
+def conditional_cdfs(process: Process, name: str) -> Figure:
+    """The distribution functions of the second value, given each first value."""
+    laws = conditionals(process, 1)
+    x = np.unique(np.concatenate([law.values for law in laws]))
+    x = np.r_[x[0] - 1, x, x[-1] + 1]
+    traces = []
+    for index, law in enumerate(laws):
+        trace = style.line(
+            x, law.cdf(x), f"Given {name}₁ = {law.given:g}", *style.series(index), width=4 - index
+        )
+        trace["line"]["shape"] = "hv"
+        traces.append(trace)
+    return style.figure(traces, f"{name}₂", "Distribution function", height=260, showlegend=True)
