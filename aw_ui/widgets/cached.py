@@ -28,7 +28,7 @@ _stores: dict[Callable[..., Any], Store] = {}
 
 
 def run(function: Callable[..., _Result], *arguments: Any) -> _Result:
-    """`function(*arguments, progress=…)`, computed once. Callers must not change the result."""
+    """`function(*arguments)`, computed once. Callers must not change the result."""
     return cast(_Result, _shown(_store(function), arguments))
 
 

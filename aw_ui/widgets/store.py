@@ -1,5 +1,6 @@
 """The results of one computation, shared by the threads of all users."""
 
+import inspect
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -22,10 +23,14 @@ class _Flight:
 
 
 class Store:
-    """Keeps the results of `function` that were used last, and computes none twice at once."""
+    """Keeps the results of `function` that were used last, and computes none twice at once.
+
+    A slow `function` takes a keyword `progress`, and tells it the share of the work that is done.
+    """
 
     def __init__(self, function: Callable[..., Any], entries: int) -> None:
         self._function, self._entries = function, entries
+        self._reports = "progress" in inspect.signature(function).parameters
         self._results: OrderedDict[Hashable, Any] = OrderedDict()
         self._flights: dict[Hashable, _Flight] = {}
         self._lock = threading.Lock()
@@ -65,8 +70,9 @@ class Store:
             report(progress, share)
             interrupted = False
 
+        keywords = {"progress": shared_progress} if self._reports else {}
         try:
-            flight.outcome = self._function(*arguments, progress=shared_progress)
+            flight.outcome = self._function(*arguments, **keywords)
             flight.succeeded = True
             return flight.outcome
         except Exception as error:

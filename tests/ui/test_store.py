@@ -76,7 +76,7 @@ def test_a_waiter_can_leave_without_stopping_the_work():
 
 
 def test_the_result_unused_for_longest_is_dropped():
-    store = Store(lambda x, progress: -x, 2)
+    store = Store(lambda x: -x, 2)
     store.get((1,), None), store.get((2,), None), store.recall((1,)), store.get((3,), None)
     assert (store.recall((1,)), store.recall((3,))) == (-1, -3)
     with pytest.raises(KeyError):
