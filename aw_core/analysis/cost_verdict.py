@@ -45,7 +45,7 @@ def singular_place(expr: Expr, box: Box) -> Place | None:
         near = _around_least(part, box)
         if place := first_on_grid(expr, near, infinite=False):
             return place
-        if bounds_of(part, near).values.holds(0.0) and not shape_of(expr, near).values.finite:
+        if bounds_of(part, near).values.holds(0.0) and not bounds_of(expr, near).values.finite:
             return Place(*(0.0 if side.holds(0.0) else side.low for side in near))
     return None
 
