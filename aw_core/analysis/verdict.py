@@ -42,8 +42,14 @@ class RegularityClass(NamedTuple):
         return all(condition.holds for condition in self.conditions)
 
     @property
+    def shortfall(self) -> tuple[int, int]:
+        """How many conditions fail, and how many are not established. The lesser is the nearer."""
+        answers = [condition.holds for condition in self.conditions]
+        return answers.count(False), answers.count(None)
+
+    @property
     def obstacle(self) -> str:
-        """The first condition that fails, or else the first that is in doubt, as a clause."""
+        """The first condition that fails, or else the first that is not established."""
         unmet = [condition for condition in self.conditions if not condition.holds]
         statement, holds = min(unmet, key=lambda condition: condition.holds is None)
         outcome = "could not be established" if holds is None else "fails"
@@ -74,11 +80,10 @@ class Verdict:
     @property
     def summary(self) -> str:
         """The rest of a sentence that begins with the model's name."""
-        for entry in self.classes + self.extensions:
-            if entry.holds:
-                return f"is in the class {entry.name} (Assumption {entry.assumption})."
-        obstacles = "; ".join(entry.obstacle for entry in self.classes + self.extensions)
-        return f"is not shown to be in any class. {obstacles}."
+        nearest = min(self.classes + self.extensions, key=lambda entry: entry.shortfall)
+        if nearest.holds:
+            return f"is in the class {nearest.name} (Assumption {nearest.assumption})."
+        return f"is not shown to be in any class. The nearest is {nearest.obstacle}."
 
 
 @lru_cache(maxsize=512)

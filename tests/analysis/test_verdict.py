@@ -87,7 +87,23 @@ def test_classes_of_typed_models(drift, diffusion, expected):
 def test_never_overclaims_and_names_the_obstacle(drift, diffusion, obstacle):
     found = verdict(SDE(drift, diffusion, 0.5), 1.0)
     assert not found.covered
-    assert obstacle in found.summary
+    assert any(obstacle in entry.obstacle for entry in found.classes)
+
+
+@pytest.mark.parametrize(
+    ("drift", "diffusion", "nearest", "unmet"),
+    [
+        ("20*x*(0.2 - x)", "8*x^1.5", "Jumps and growth", "the diffusion is Lipschitz” fails"),
+        ("0", "|x|^0.25", "Regular", "pathwise uniqueness holds” could not be established"),
+        ("sin(t) - x^3", "1", "Regular", "the drift has linear growth” fails"),
+        ("(t > 0.5)*x", "x^1.5", "Regular between switching times", "linear growth” fails"),
+    ],
+)
+def test_the_summary_names_only_the_nearest_class(drift, diffusion, nearest, unmet):
+    summary = verdict(SDE(drift, diffusion, 0.05), 1.0).summary
+    assert summary.startswith(f"is not shown to be in any class. The nearest is {nearest} (")
+    assert summary.endswith(f"{unmet}.")
+    assert summary.count("Assumption") == 1
 
 
 @pytest.mark.parametrize("key", FAMILIES)
