@@ -3,19 +3,26 @@
 import base64
 import json
 import re
+from functools import cache
 from pathlib import Path
 from urllib.parse import parse_qsl
 
 import numpy as np
 import plotly.graph_objects as go
 from streamlit import config
-from streamlit.testing.v1 import AppTest
+from streamlit.components.v2 import manifest_scanner
+from streamlit.runtime.scriptrunner.script_cache import ScriptCache
+from streamlit.testing.v1 import AppTest, app_test, local_script_runner
 
 from aw_ui.settings import links
 from aw_ui.settings.pages import PAGES
 from aw_ui.widgets.slider.dial import after
 
 ROOT = Path(__file__).parents[2]
+
+# A server does these once. AppTest would do them for each page, and they take longer than the page.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
+app_test.ScriptCache = local_script_runner.ScriptCache = cache(ScriptCache)
 
 
 def parsed(query):
@@ -64,8 +71,9 @@ def assert_sound(app, *, refusals=()):
     for error in app.error:
         message = error.value.replace("\\", "")
         assert any(re.search(pattern, message) for pattern in refusals), f"Refused: {message}"
-    assert charts_of(app) or app.error or app.info
-    for chart in charts_of(app):
+    charts = charts_of(app)
+    assert charts or app.error or app.info
+    for chart in charts:
         go.Figure(chart["data"], {k: v for k, v in chart["layout"].items() if k != "template"})
         values = np.concatenate([numbers(t[axis]) for t in chart["data"] for axis in "xy"])
         assert not np.isinf(values).any(), chart["layout"]["yaxis"]
