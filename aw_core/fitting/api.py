@@ -9,13 +9,14 @@ import numpy as np
 
 from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.fitting.diagnostics import estimation_notes, residual_notes
 from aw_core.fitting.estimation import estimate
-from aw_core.fitting.notes import findings, residual_notes
 from aw_core.fitting.observations import Observations, observations
 from aw_core.fitting.region import Region
 from aw_core.formulas.expression import names
 from aw_core.formulas.tokens import span, tokenise
 from aw_core.models.sde import SDE, FrozenValues, require_model, written
+from aw_core.notes import Note, in_order, info
 from aw_core.progress import Progress
 
 MAX_PARAMETERS = 12
@@ -34,7 +35,7 @@ class Fit:
     """Of all observations after the first, given that one."""
     aic: float
     converged: bool
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     residuals: Array = field(repr=False, compare=False)
     """One for each step. They are independent and standard normal if the model is right."""
     _region: Region = field(repr=False)
@@ -71,9 +72,18 @@ def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str
     formulas = [_later(text, model, last) for text in (model.drift, model.diffusion)]
     fitted = SDE(formulas[0], formulas[1], data.values[-1], found.values)
     region = Region.around(fitted, found.names, found.logarithmic, found.axes, len(steps.x))
-    notes = [*data.notes, *findings(found, region, steps), *residual_notes(found.residuals, steps)]
+    notes = [
+        *data.notes,
+        *estimation_notes(found, region, steps),
+        *residual_notes(found.residuals, steps),
+    ]
     if formulas != [model.drift, model.diffusion]:
-        notes.append(f"The fitted model's time starts at the last observation, t = {last:.6g}.")
+        notes.append(
+            info(
+                "time_origin",
+                f"The fitted model's time starts at the last observation, t = {last:.6g}.",
+            )
+        )
     found.residuals.flags.writeable = False
     errors = dict.fromkeys(model.params, 0.0) | dict.fromkeys(found.held, math.inf)
     return Fit(
@@ -82,7 +92,7 @@ def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str
         log_likelihood=found.log_likelihood,
         aic=2 * len(found.names) - 2 * found.log_likelihood,
         converged=found.converged and found.brink is None,
-        notes=tuple(notes),
+        notes=in_order(notes),
         residuals=found.residuals,
         _region=region,
     )

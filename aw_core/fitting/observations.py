@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from aw_core import checks
 from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.notes import Note, info
 
 _TRADING_DAYS, _WEEKDAYS, _DAYS = 252, 260.9, 365.25
 
@@ -33,7 +34,7 @@ class Observations:
     values: Array
     labels: Any
     """What the user calls each observation: its date, time or position."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def steps(self) -> Steps:
@@ -50,7 +51,10 @@ def observations(series: Any, dt: float | None) -> Observations:
     data, notes = _as_series(series), []
     if missing := int(data.isna().sum()):
         notes.append(
-            f"{missing:,} missing {'value was' if missing == 1 else 'values were'} skipped."
+            info(
+                "missing_values",
+                f"{missing:,} missing {'value was' if missing == 1 else 'values were'} skipped.",
+            )
         )
     positional = data.index.dtype.kind in "iu" and _counts_rows(data.index)
     data = data.dropna()
@@ -63,7 +67,7 @@ def observations(series: Any, dt: float | None) -> Observations:
         if data.index.hasnans:
             raise AWError("Some times in the index are missing. Fill them in, or drop those rows.")
         data = data.sort_index(kind="stable")
-        notes.append("The observations were put in order of time.")
+        notes.append(info("reordered", "The observations were put in order of time."))
     times, assumed = _times(data.index, dt, positional)
     if len(repeated := np.flatnonzero(np.diff(times) <= 0)):
         raise AWError(
@@ -110,22 +114,29 @@ def _counts_rows(index: Any) -> bool:
     return isinstance(index, pd.RangeIndex) and index.step == 1 and index.start in (0, 1)
 
 
-def _times(index: Any, dt: float | None, positional: bool) -> tuple[Array, list[str]]:
+def _times(index: Any, dt: float | None, positional: bool) -> tuple[Array, list[Note]]:
     """The times, and what was assumed to find them."""
     kind = index.dtype.kind
     if dt is not None:
         # Whole numbers that count up leave a gap where a row is missing.
         counting = kind in "iu" and (positional or np.diff(index).min() == 1)
         rows = index.to_numpy() - index[0] if counting else np.arange(len(index))
-        ignored = [f"The observations are taken as dt = {dt:g} apart, whatever their index says."]
+        ignored = [
+            info(
+                "time_scale",
+                f"The observations are taken as dt = {dt:g} apart, whatever their index says.",
+            )
+        ]
         return dt * rows.astype(float), [] if counting else ignored
     if kind == "M":
         times, note = _years(index)
-        return times, [f"{note} Time is in years, from the first observation."]
+        return times, [info("time_scale", f"{note} Time is in years, from the first observation.")]
     if kind in "iuf" and not positional:
         times = index.to_numpy(dtype=float)
         if np.isfinite(times).all():
-            return times, ["The times are plain numbers, so rates are per unit of those."]
+            return times, [
+                info("time_scale", "The times are plain numbers, so rates are per unit of those.")
+            ]
     raise AWError(
         "The series has no dates or times. Give dt, the time between two observations, as in "
         "dt=1/12 for monthly data with time in years."

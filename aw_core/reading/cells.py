@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from aw_core.errors import AWError
+from aw_core.notes import Note, info
 from aw_core.reading.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, within
 from aw_core.reading.spellings import CLOCK, DATE, MISSING, MONTH, NUMBER
 from aw_core.reading.wording import counted, quoted
@@ -68,7 +69,7 @@ class Table:
     rows: Integers
     separator: str | None = None
     comments: tuple[tuple[str, ...], ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, records: Iterable[Sequence[str]], separator: str | None = None) -> "Table":
@@ -99,14 +100,19 @@ class Table:
         """A row, for a note or an error."""
         return quoted(" ".join(filter(None, self.row(index))))
 
-    def skipped(self, titles: int, stop: int) -> Iterator[str]:
+    def skipped(self, titles: int, stop: int) -> Iterator[Note]:
         """Notes on leaving out so many rows of `titles`, and all rows from `stop` on."""
         if titles > 0:
             rows = counted(titles, "row")
-            yield f"Skipped {rows} of titles. The file begins with {self.quote(0)}."
+            yield info(
+                "skipped_rows", f"Skipped {rows} of titles. The file begins with {self.quote(0)}."
+            )
         if stop < len(self):
             rows = counted(len(self) - stop, "row")
-            yield f"Skipped {rows} below the data, from row {self.rows[stop]}: {self.quote(stop)}."
+            yield info(
+                "skipped_rows",
+                f"Skipped {rows} below the data, from row {self.rows[stop]}: {self.quote(stop)}.",
+            )
 
     def column(self, index: int, name: str = "") -> Cells:
         """A column, with empty cells where a row is too short."""

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from aw_core.errors import Ambiguous, AWError
+from aw_core.notes import Note, info
 from aw_core.reading.cells import Cells, Integers, matches
 from aw_core.reading.numbers import Floats
 from aw_core.reading.spellings import CLOCK, DATE, MONTH, MONTHS
@@ -31,12 +32,17 @@ def calendar(years: Integers, months: Integers, days: Integers) -> Timestamps:
     return np.where(real & (found.astype("datetime64[M]") == month), found, np.datetime64("NaT"))
 
 
-def to_days(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps:
+def to_days(cells: Cells, dayfirst: bool | None, notes: list[Note]) -> Timestamps:
     """The days that the cells name. A month, a quarter or a year stands for its first day."""
     coded = pc.dictionary_encode(cells.texts)
     texts, codes = [text.lower() for text in coded.dictionary.to_pylist()], np.array(coded.indices)
     if _are_split_years(texts):
-        notes.append(f"Years such as {quoted(texts[0])} were dated 1 January of the first one.")
+        notes.append(
+            info(
+                "split_years",
+                f"Years such as {quoted(texts[0])} were dated 1 January of the first one.",
+            )
+        )
         texts = [text[:4] for text in texts]
     _check_years(cells)
     example = next((text for text in texts if _ORDER_MATTERS.fullmatch(text)), None)
@@ -49,7 +55,12 @@ def to_days(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps
         short = (years < 100) & (months > 0)
         readings[order] = calendar(np.where(short, _centuries(years, short), years), months, days)
         if order == orders[0] and short.any():
-            notes.append("Years have two digits, and were put in the latest century that fits.")
+            notes.append(
+                info(
+                    "century",
+                    "Years have two digits, and were put in the latest century that fits.",
+                )
+            )
     if dayfirst is False and "ymd" in readings and not _is_regular(readings["ymd"]):
         del readings["ymd"]
 
@@ -60,7 +71,12 @@ def to_days(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps
         real = {order: days for order, days in readings.items() if not np.isnat(days).any()}
         order = _settle(real, example, notes)
         _check_swaps(cells, readings[order][codes])
-        notes.append(f"Dates such as {quoted(example)} were read with the {_ORDERS[order]}.")
+        notes.append(
+            info(
+                "date_order",
+                f"Dates such as {quoted(example)} were read with the {_ORDERS[order]}.",
+            )
+        )
     return np.asarray(readings[order][codes])
 
 
@@ -128,7 +144,7 @@ def _centuries(years: Integers, short: NDArray[np.bool_]) -> Integers:
     return np.asarray(latest_start - (latest_start - first) % 100 + (years - first) % 100)
 
 
-def _settle(readings: dict[str, Timestamps], example: str, notes: list[str]) -> str:
+def _settle(readings: dict[str, Timestamps], example: str, notes: list[Note]) -> str:
     """The one order that gives real dates, or else the one that spaces them regularly."""
     regular = [order for order, days in readings.items() if _is_regular(days)]
     if len(regular) == 1:
@@ -144,7 +160,12 @@ def _settle(readings: dict[str, Timestamps], example: str, notes: list[str]) -> 
     # Two digits for a leading year are so rare that they need such evidence.
     usual = [order for order in regular or readings if order != "ymd"] or ["ymd"]
     if "ymd" in (regular or readings) and usual != ["ymd"]:
-        notes.append(f"If the year comes first in {quoted(example)}, write it with four digits.")
+        notes.append(
+            info(
+                "year_first",
+                f"If the year comes first in {quoted(example)}, write it with four digits.",
+            )
+        )
     if len(usual) == 1 or (readings["dmy"] == readings["mdy"]).all():
         return usual[0]
     raise Ambiguous(
@@ -174,7 +195,7 @@ _ZONES = {
 }
 
 
-def to_timestamps(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps:
+def to_timestamps(cells: Cells, dayfirst: bool | None, notes: list[Note]) -> Timestamps:
     """The moments that the cells name, without a zone."""
     cells.refuse(~matches(cells.texts, DATE), "is not a date")
     with suppress(pa.ArrowInvalid):  # Arrow reads ISO 8601 without zones at once.
@@ -189,12 +210,14 @@ def to_timestamps(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Time
         return local
     # In UTC, Monday's value from Tokyo would fall on a Sunday.
     if (seconds == seconds[0]).all() and len(np.unique(days)) == len(days):
-        notes.append("All times of day are the same, so their time zone was left out.")
+        notes.append(
+            info("time_zone", "All times of day are the same, so their time zone was left out.")
+        )
         return local
     if len(names) == 1 and names[0].isalpha():
-        notes.append(f"Times are in {names[0]}, as in the file.")
+        notes.append(info("time_zone", f"Times are in {names[0]}, as in the file."))
         return local
-    notes.append("Times were converted to UTC.")
+    notes.append(info("time_zone", "Times were converted to UTC."))
     if len(names) == 1 and "/" in names[0]:
         return _from_region(local, names[0])
     hours = np.array([_offset(name) for name in names])[zones.codes]

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from aw_core.errors import AWError
+from aw_core.notes import Note, info
 from aw_core.reading.cells import Cells, Integers, Mask, Table, matches
 from aw_core.reading.layout import TOTAL
 from aw_core.reading.separators import GAPS, SPACES
@@ -48,7 +49,7 @@ class Grid:
             raise AWError(f"In {self.place(first)}, {cell} {fault}.{more} {remedy}")
 
 
-def to_grid(table: Table, notes: list[str]) -> Grid:
+def to_grid(table: Table, notes: list[Note]) -> Grid:
     """The rows of numbers and any header, without titles, totals and empty columns."""
     start, stop, width = _span(table)
     # R gives the rows' labels no title, so its header is one cell short.
@@ -76,11 +77,18 @@ def to_grid(table: Table, notes: list[str]) -> Grid:
     grid = Grid(texts, places, kept.rows, np.arange(width) + 1)
     used = ~matches(texts, "")[places].all(axis=0)
     if (gaps := ~used & np.logical_or.accumulate(used)).any():
-        notes.append(f"Skipped {counted(int(gaps.sum()), 'empty column')}.")
+        notes.append(
+            info("skipped_columns", f"Skipped {counted(int(gaps.sum()), 'empty column')}.")
+        )
     totals = matches(grid[:1, :].cells.texts, _TOTAL) & (grid.columns > 1)
     if totals.any():
         text = quoted(grid[:1, totals].cells.text(0))
-        notes.append(f"Left out {counted(int(totals.sum()), 'column')} of totals, such as {text}.")
+        notes.append(
+            info(
+                "skipped_columns",
+                f"Left out {counted(int(totals.sum()), 'column')} of totals, such as {text}.",
+            )
+        )
     return grid[:, used & ~totals]
 
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from aw_core.errors import AWError
+from aw_core.notes import Note, info, warning
 from aw_core.reading.cells import Cells, Integers, Kind, Table, kind_of, matches
 from aw_core.reading.separators import GAPS, SPACES
 from aw_core.reading.spellings import CLOCK, DATE, MISSING, NUMBER, TIME_NAME, is_datum, is_missing
@@ -132,7 +133,7 @@ def check_one_table(body: Table, header: list[str], odd: Integers) -> None:
             )
 
 
-def has_numbered_header(table: Table, notes: list[str]) -> bool:
+def has_numbered_header(table: Table, notes: list[Note]) -> bool:
     """Whether the first row is the 0,1,... that pandas writes over unnamed columns.
 
     A path may start at 0 too, so the row is a header only if it does not fit those below.
@@ -149,9 +150,14 @@ def has_numbered_header(table: Table, notes: list[str]) -> bool:
         except ValueError:
             fits = False
         if not fits:
-            notes.append(f"The first row, {text}, was taken for a header.")
+            notes.append(info("header", f"The first row, {text}, was taken for a header."))
             return True
-    notes.append(f"The first row, {text}, was taken for data. Remove it if it is a header.")
+    notes.append(
+        warning(
+            "possible_header",
+            f"The first row, {text}, was taken for data. Remove it if it is a header.",
+        )
+    )
     return False
 
 
@@ -178,7 +184,7 @@ class Layout:
         return self.body.column(index, self.names[index])
 
 
-def find_layout(table: Table, notes: list[str]) -> Layout:
+def find_layout(table: Table, notes: list[Note]) -> Layout:
     key, pattern = _key_column(table)
     texts = table.column(key).texts
     data = matches(texts, pattern)
@@ -199,7 +205,9 @@ def find_layout(table: Table, notes: list[str]) -> Layout:
     check_upright(body, header)
     check_one_table(body, header, odd)
     if repeats := [i for i in odd if any(header) and body.row(i) == header]:
-        notes.append(f"Skipped {counted(len(repeats), 'repeat')} of the header.")
+        notes.append(
+            info("skipped_rows", f"Skipped {counted(len(repeats), 'repeat')} of the header.")
+        )
         body = body.take(np.delete(np.arange(len(body)), repeats))
     _check_widths(body, header, notes)
     width = max(int(body.extents.max()), len(header))
@@ -286,7 +294,7 @@ def _span(table: Table, key: int, data: np.ndarray, *, dated: bool) -> tuple[int
     return start, stop
 
 
-def _check_widths(body: Table, header: list[str], notes: list[str]) -> None:
+def _check_widths(body: Table, header: list[str], notes: list[Note]) -> None:
     """Refuse rows whose cells may have slipped into the wrong columns."""
     if body.separator is None:
         return
@@ -305,8 +313,11 @@ def _check_widths(body: Table, header: list[str], notes: list[str]) -> None:
         )
     if short.any():
         notes.append(
-            f"Cells are lacking in {counted(int(short.sum()), 'row')}, first in row "
-            f"{body.rows[short][0]}. They were taken to be the last ones."
+            warning(
+                "short_rows",
+                f"Cells are lacking in {counted(int(short.sum()), 'row')}, first in row "
+                f"{body.rows[short][0]}. They were taken to be the last ones.",
+            )
         )
 
 

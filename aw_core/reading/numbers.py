@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from aw_core.errors import Ambiguous
+from aw_core.notes import Note, info, warning
 from aw_core.reading.cells import Cells, matches
 from aw_core.reading.spellings import DIGITS, GROUP_MARKS, MISSING, NUMBER, UNIT
 from aw_core.reading.wording import counted, quoted
@@ -24,7 +25,7 @@ _SENTINELS = _NINES + [sign * (10**digits - 1) for digits in range(3, 10) for si
 
 def to_numbers(
     cells: Cells,
-    notes: list[str],
+    notes: list[Note],
     decimal: str | None = None,
     *,
     separator: str | None = None,
@@ -47,13 +48,18 @@ def to_numbers(
     if (scaled := matches(cells.texts, r".*\d(?-i:[kKMB])(?:[^a-zč].*)?")).any():
         for letter, power in _POWERS.items():
             numbers[scaled & matches(cells.texts, rf".*\d(?-i:{letter}).*")] *= 10**power
-        notes.append("K, M and B after a number were read as thousands, millions and billions.")
+        notes.append(
+            info(
+                "magnitudes",
+                "K, M and B after a number were read as thousands, millions and billions.",
+            )
+        )
     values = np.full(len(present), np.nan)
     values[present] = numbers
     return values
 
 
-def _undecorated(cells: Cells, notes: list[str]) -> pa.Array:
+def _undecorated(cells: Cells, notes: list[Note]) -> pa.Array:
     """The digits and marks of each number, after a plain minus sign if it is negative."""
     texts = cells.texts
     if matches(texts, r"[-+]?[\d.,]+(?:e[-+]?\d+)?").all():
@@ -64,7 +70,11 @@ def _undecorated(cells: Cells, notes: list[str]) -> pa.Array:
         if found[0] in "%‰":  # Beside 5%, a bare 0.05 may mean the same or a hundredth of it.
             other |= np.array(units.is_null(), dtype=bool) & matches(texts, ".*[1-9].*")
         cells.refuse(other, f"is not in {quoted(found[0])}, as other values are")
-        notes.append(f"The unit {quoted(found[0])} was dropped, and the numbers kept as written.")
+        notes.append(
+            info(
+                "unit", f"The unit {quoted(found[0])} was dropped, and the numbers kept as written."
+            )
+        )
     bare = _bare(texts)
     negative = matches(bare, r"-.*|.*-|\(.*\)")
     digits = pc.replace_substring_regex(bare, r"^(?:[-+](.*)|(.*)-|\((.*)\))$", r"\1\2\3")
@@ -91,7 +101,7 @@ def _decimal(
     texts: pa.Array,
     separator: str | None,
     neighbours: Iterable[Cells],
-    notes: list[str],
+    notes: list[Note],
 ) -> str:
     votes = _votes(texts)
     if any(votes.values()):
@@ -107,12 +117,20 @@ def _decimal(
     if len(shown) == 1:
         decimal = shown.pop()
         notes.append(
-            f"{quoted(example)} was read with the other columns' decimal {_NAMES[decimal]}."
+            info(
+                "decimal_mark",
+                f"{quoted(example)} was read with the other columns' decimal {_NAMES[decimal]}.",
+            )
         )
         return decimal
     # A series that goes from 998 to 1,002 has not fallen to a thousandth.
     if not marked.all() and matches(texts, rf"-?(?:[1-9]\d\d|\d[{mark}]\d+)").all():
-        notes.append(f"The {_NAMES[mark]} in {quoted(example)} was read as marking thousands.")
+        notes.append(
+            info(
+                "decimal_mark",
+                f"The {_NAMES[mark]} in {quoted(example)} was read as marking thousands.",
+            )
+        )
         return _OTHER[mark]
     raise Ambiguous(
         f"The {_NAMES[mark]} in {quoted(example)} (row {cells.rows[marked][0]}) may mark decimals "
@@ -123,7 +141,7 @@ def _decimal(
     )
 
 
-def without_sentinels(values: Floats, notes: list[str]) -> Floats:
+def without_sentinels(values: Floats, notes: list[Note]) -> Floats:
     """The values, with NaN for codes such as -9999 that lie far from all the rest."""
     suspect = np.isin(values, _SENTINELS)
     rest = values[~suspect & ~np.isnan(values)]
@@ -143,8 +161,16 @@ def without_sentinels(values: Floats, notes: list[str]) -> Floats:
         if plain:
             values = np.where(where, np.nan, values)
             notes.append(
-                f"Took {code:.10g} to mean missing, in {counted(int(where.sum()), 'row')}."
+                info(
+                    "missing_code",
+                    f"Took {code:.10g} to mean missing, in {counted(int(where.sum()), 'row')}.",
+                )
             )
         elif gap > step:
-            notes.append(f"Kept {code:.10g} as a value, though it may be a code for a missing one.")
+            notes.append(
+                warning(
+                    "suspect_value",
+                    f"Kept {code:.10g} as a value, though it may be a code for a missing one.",
+                )
+            )
     return values

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from aw_core.errors import AWError
+from aw_core.notes import Note, in_order, info
 from aw_core.reading.cells import Kind, matches
 from aw_core.reading.grid import Grid, to_grid
 from aw_core.reading.labels import PATHS, TIMES, Labels, counts, numbers_in, peel
@@ -34,7 +35,7 @@ class Paths:
     """Whether nothing but the table's shape spoke for `paths_in`."""
     header: bool = False
     index: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def read_paths(
@@ -62,9 +63,13 @@ def read_paths(
     _check_size(grid)
     body, top, left = peel(grid, header, index)
     for labels in top:
-        notes.append(f"Row {labels.line.rows[0]}, {labels.shown}, was read as labels.")
+        notes.append(
+            info("labels", f"Row {labels.line.rows[0]}, {labels.shown}, was read as labels.")
+        )
     for labels in left:
-        notes.append(f"Column {labels.line.columns[0]}, {labels.shown}, was read as labels.")
+        notes.append(
+            info("labels", f"Column {labels.line.columns[0]}, {labels.shown}, was read as labels.")
+        )
         if labels.of == PATHS and labels.kind is Kind.NUMBER:
             labels.line.refuse(_repeats(labels.line.cells.texts.tolist()), "comes again", _ONE_EACH)
     _check_size(body)
@@ -74,20 +79,27 @@ def read_paths(
     if paths_in is None:
         paths_in, reason = _orientation(values, top, left)
     guess = "a guess, since the file does not say and paths usually outnumber times"
-    notes.insert(0, f"Each {paths_in[:-1]} was taken for a path, {reason or guess}.")
+    notes.insert(
+        0, info("orientation", f"Each {paths_in[:-1]} was taken for a path, {reason or guess}.")
+    )
     values, along = (values, top) if paths_in == ROWS else (values.T, left)
 
     times = None
     for labels in sorted(along, key=lambda labels: labels.of != TIMES)[:1]:
         times = _times(labels, dayfirst, notes)
         if times is not None and times[0] > times[-1]:
-            notes.append("The file has the newest values first, so their order was reversed.")
+            notes.append(
+                info(
+                    "reordered",
+                    "The file has the newest values first, so their order was reversed.",
+                )
+            )
             times, values = times[::-1], values[:, ::-1]
     if times is not None and times.dtype.kind != "M" and counts(times.to_numpy()):
         times = None
     values = np.ascontiguousarray(values)
     values.flags.writeable = False
-    return Paths(values, times, paths_in, not reason, bool(top), bool(left), tuple(notes))
+    return Paths(values, times, paths_in, not reason, bool(top), bool(left), in_order(notes))
 
 
 def _check_size(grid: Grid) -> None:
@@ -101,7 +113,7 @@ def _repeats(labels: object) -> np.ndarray:
     return np.asarray(pd.Index(labels).duplicated())
 
 
-def _values(body: Grid, decimal: str | None, separator: str | None, notes: list[str]) -> Floats:
+def _values(body: Grid, decimal: str | None, separator: str | None, notes: list[Note]) -> Floats:
     cells, fill = body.cells, "Give every path a value at every time, or remove the path."
     body.refuse(matches(cells.texts, MISSING), "is a missing value", fill)
     body.refuse(~matches(cells.texts, NUMBER), "is not a number", "Correct the cell.")
@@ -122,7 +134,7 @@ def _orientation(values: Floats, top: list[Labels], left: list[Labels]) -> tuple
     return ROWS if len(values) >= values.shape[1] else COLUMNS, ""
 
 
-def _times(labels: Labels, dayfirst: bool | None, notes: list[str]) -> pd.Index | None:
+def _times(labels: Labels, dayfirst: bool | None, notes: list[Note]) -> pd.Index | None:
     """The labels as times, in the file's order. None if they are only names."""
     cells, kind = labels.line.cells, labels.kind
     # One word with a number, as in t0 or V12, numbers the times.
@@ -134,7 +146,12 @@ def _times(labels: Labels, dayfirst: bool | None, notes: list[str]) -> pd.Index 
         cells, kind = replace(cells, texts=bare), Kind.NUMBER
     roles = {Kind.DATE: "date", Kind.CLOCK: "clock", Kind.NUMBER: "number"}
     if labels.of == PATHS or kind not in roles:
-        notes.append("The labels give no times, so the values are taken in order, oldest first.")
+        notes.append(
+            info(
+                "no_times",
+                "The labels give no times, so the values are taken in order, oldest first.",
+            )
+        )
         return None
     if kind is Kind.NUMBER:
         labels.line.refuse(np.isnan(numbers_in(cells)), "is not a time", _NO_TIME)

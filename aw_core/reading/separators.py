@@ -9,6 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from aw_core.errors import Ambiguous, AWError
+from aw_core.notes import Note, info
 from aw_core.reading.spellings import NAMED_DAY, is_datum, is_missing
 from aw_core.reading.wording import quoted
 
@@ -49,7 +50,7 @@ def _swallows_rows(record: list[str], separator: str) -> bool:
     return any(is_datum(line.split(separator or "\n")[0].strip('" ')) for line in lines)
 
 
-def find_separator(text: str, notes: list[str]) -> str:
+def find_separator(text: str, notes: list[Note]) -> str:
     """The separator that turns most of the first lines into numbers and dates."""
     lines = [line[:1000].strip(" ") for line in text[:1_000_000].split("\n", 1000)[:1000]]
     lines = [line for line in lines if line.strip() and not re.match(COMMENT, line)]
@@ -89,7 +90,7 @@ def _share(line: str, separator: str) -> float:
     return data / sum(size for size, _ in sizes)
 
 
-def _within_numbers(lines: list[str], good: list[str], notes: list[str]) -> str:
+def _within_numbers(lines: list[str], good: list[str], notes: list[Note]) -> str:
     """Decide whether lines such as 1,5 or 1 250 are one number or two."""
     data = [line for line in lines if is_datum(line)]
     if not data:
@@ -103,7 +104,11 @@ def _within_numbers(lines: list[str], good: list[str], notes: list[str]) -> str:
             continue
         steps = np.diff([float(first[1]) for first in firsts if first])
         if len(steps) > 2 and steps[0] != 0 and (steps == steps[0]).all():
-            notes.append(f"Lines such as {quoted(data[0])} were read as a time and a value.")
+            notes.append(
+                info(
+                    "separator", f"Lines such as {quoted(data[0])} were read as a time and a value."
+                )
+            )
             return mark
         if (steps > 0).all() or (steps < 0).all():
             raise Ambiguous(
@@ -112,6 +117,6 @@ def _within_numbers(lines: list[str], good: list[str], notes: list[str]) -> str:
                 "Each line holds",
                 {"One number": NONE, "A time and a value": mark},
             )
-        notes.append(f"Lines such as {quoted(data[0])} were read as one number.")
+        notes.append(info("separator", f"Lines such as {quoted(data[0])} were read as one number."))
         break
     return NONE

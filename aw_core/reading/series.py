@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from aw_core.errors import Ambiguous, AWError
+from aw_core.notes import Note, in_order, info, warning
 from aw_core.reading.cells import Cells, Kind, Table, kind_of, matches
 from aw_core.reading.layout import Layout, find_layout
 from aw_core.reading.numbers import Floats, to_numbers, without_sentinels
@@ -28,12 +29,18 @@ def to_series(
     chosen = _only(_varying(layout, offered, notes), names) if wanted is None else wanted
     roles = {role: beside(chosen, group, offered, layout.titles) for role, group in alike.items()}
     if own := [names[roles[role]] for role, group in alike.items() if len(group) > 1]:
-        notes.append(f"Several columns hold times. Those in {listed(own)} were used.")
+        notes.append(
+            info("time_column", f"Several columns hold times. Those in {listed(own)} were used.")
+        )
     if "counter" in roles:
-        notes.append("The first column numbers the rows, and was left out.")
+        notes.append(
+            info("skipped_columns", "The first column numbers the rows, and was left out.")
+        )
     unused = set(range(len(names))) - {*offered, *taken, chosen}
     if texts := [names[i] for i in sorted(unused) if kinds[i] is not Kind.EMPTY]:
-        notes.append(f"Left out what is not a column of numbers: {listed(texts)}.")
+        notes.append(
+            info("skipped_columns", f"Left out what is not a column of numbers: {listed(texts)}.")
+        )
 
     def numbers(cells: Cells) -> Floats:
         sample = layout.body.sample()
@@ -47,7 +54,9 @@ def to_series(
         raise AWError(f"Every value of {quoted(cells.name)} is missing. Choose another column.")
     if not present.all():
         missing = counted(int((~present).sum()), "missing value")
-        notes.append(f"Skipped {missing}, first in row {cells.rows[~present][0]}.")
+        notes.append(
+            info("missing_values", f"Skipped {missing}, first in row {cells.rows[~present][0]}.")
+        )
 
     columns = {role: layout.column(i) for role, i in roles.items() if role != "counter"}
     if columns:
@@ -67,11 +76,18 @@ def to_series(
                 "2024-01-31 or times as plain numbers, or remove the column."
             )
         series = pd.Series(values[present])
-        notes.append("No times were found, so the values are taken in order, oldest first.")
+        notes.append(
+            info("no_times", "No times were found, so the values are taken in order, oldest first.")
+        )
         if (np.diff(cells.rows[present]) > 1).any():
-            notes.append("The values on either side of a skipped row are taken as neighbours.")
+            notes.append(
+                warning(
+                    "closed_gaps",
+                    "The values on either side of a skipped row are taken as neighbours.",
+                )
+            )
     series.name = cells.name
-    series.attrs["notes"] = tuple(dict.fromkeys(notes))
+    series.attrs["notes"] = in_order(notes)
     series.attrs["columns"] = tuple(names[i] for i in offered)
     return series
 
@@ -86,14 +102,19 @@ def _named(column: str, names: list[str]) -> int:
     return _only(close, names)
 
 
-def _varying(layout: Layout, offered: list[int], notes: list[str]) -> list[int]:
+def _varying(layout: Layout, offered: list[int], notes: list[Note]) -> list[int]:
     """The columns without those that never change, such as a station's number."""
     if len(offered) < 2 or len(layout.body) < 3:
         return offered
     constant = [i for i in offered if len(layout.column(i).texts.unique()) == 1]
     if len(constant) in (0, len(offered)):
         return offered
-    notes.append(f"Left out what never changes: {listed([layout.names[i] for i in constant])}.")
+    notes.append(
+        info(
+            "skipped_columns",
+            f"Left out what never changes: {listed([layout.names[i] for i in constant])}.",
+        )
+    )
     return sorted(set(offered) - set(constant))
 
 
@@ -110,7 +131,7 @@ def _only(offered: list[int], names: list[str]) -> int:
     return offered[0]
 
 
-def _oldest_first(series: pd.Series, times: Cells, notes: list[str]) -> pd.Series:
+def _oldest_first(series: pd.Series, times: Cells, notes: list[Note]) -> pd.Series:
     index = series.index
     if not index.is_unique:
         again = int(index.duplicated().argmax())
@@ -123,7 +144,11 @@ def _oldest_first(series: pd.Series, times: Cells, notes: list[str]) -> pd.Serie
     if index.is_monotonic_increasing:
         return series
     if index.is_monotonic_decreasing:
-        notes.append("The file has the newest value first, so its order was reversed.")
+        notes.append(
+            info("reordered", "The file has the newest value first, so its order was reversed.")
+        )
     else:
-        notes.append("The rows were not in the order of their times, and were sorted.")
+        notes.append(
+            info("reordered", "The rows were not in the order of their times, and were sorted.")
+        )
     return series.sort_index()

@@ -6,6 +6,7 @@ import re
 from typing import IO
 
 from aw_core.errors import AWError
+from aw_core.notes import Note, info
 
 MAX_BYTES = 50 * 2**20
 MAX_UNPACKED_BYTES = 250 * 2**20
@@ -71,7 +72,7 @@ def load(source: Source) -> bytes | str:
     return content
 
 
-def decode(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
+def decode(content: bytes | str, encoding: str | None, notes: list[Note]) -> str:
     """The text, with one kind of line end."""
     if isinstance(content, bytes):
         for signature, kind in _SIGNATURES.items():
@@ -93,7 +94,7 @@ def decode(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(content: bytes, notes: list[str]) -> str:
+def _encoding(content: bytes, notes: list[Note]) -> str:
     for mark, name in _MARKS.items():
         if content.startswith(mark):
             return name
@@ -105,7 +106,12 @@ def _encoding(content: bytes, notes: list[str]) -> str:
         content.decode("utf-8")
     except UnicodeDecodeError:
         name = _code_page(content[:100_000])
-        notes.append(f"The text is not UTF-8 and was read as {name}, so names may be misspelt.")
+        notes.append(
+            info(
+                "encoding",
+                f"The text is not UTF-8 and was read as {name}, so names may be misspelt.",
+            )
+        )
         return name
     return "utf-8"
 

@@ -12,6 +12,7 @@ import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
 from aw_core.errors import Ambiguous, AWError
+from aw_core.notes import Note, info
 from aw_core.reading.cells import Table, matches
 from aw_core.reading.separators import COMMENT, GAPS, SPACES, find_separator, split
 from aw_core.reading.source import (
@@ -34,7 +35,7 @@ _UNCALCULATED = re.compile(
 )
 
 
-def read_sheet(content: bytes, sheet: str | None, notes: list[str]) -> Table:
+def read_sheet(content: bytes, sheet: str | None, notes: list[Note]) -> Table:
     try:
         _check_size(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -44,7 +45,7 @@ def read_sheet(content: bytes, sheet: str | None, notes: list[str]) -> Table:
     except (*_DAMAGE, ElementTree.ParseError, KeyError) as error:
         raise AWError(f"The workbook is damaged. {SAVE_AS}") from error
     if len(book.sheet_names) > 1:
-        notes.append(f"Of {len(book.sheet_names)} sheets, {quoted(name)} was read.")
+        notes.append(info("sheet", f"Of {len(book.sheet_names)} sheets, {quoted(name)} was read."))
     return Table.of([_text(cell) for cell in row] for row in rows)
 
 
@@ -134,7 +135,7 @@ def read_table(
     sheet: str | None = None,
 ) -> Table:
     """The rows of a file or a sheet, without comments and empty rows."""
-    notes: list[str] = []
+    notes: list[Note] = []
     content = load(source)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         table = read_sheet(content, sheet, notes)
@@ -152,14 +153,16 @@ def read_table(
     if not len(kept):
         raise AWError("The file holds no data. Choose one with a column of numbers.")
     if comment.any():
-        notes.append(f"Skipped {counted(int(comment.sum()), 'comment line')}.")
+        notes.append(
+            info("skipped_rows", f"Skipped {counted(int(comment.sum()), 'comment line')}.")
+        )
     if gaps := int(empty[kept[0] : kept[-1]].sum()):
-        notes.append(f"Skipped {counted(gaps, 'empty row')}.")
+        notes.append(info("skipped_rows", f"Skipped {counted(gaps, 'empty row')}."))
     comments = tuple(tuple(table.row(i)) for i in np.flatnonzero(comment[: kept[0]])[-100:])
     return replace(table.take(kept), comments=comments, notes=tuple(notes))
 
 
-def _read_text(text: str, separator: str | None, notes: list[str]) -> Table:
+def _read_text(text: str, separator: str | None, notes: list[Note]) -> Table:
     within(text.count("\n"), MAX_ROWS, "rows")
     if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from aw_core.notes import Note, info
 from aw_core.reading.cells import Cells, Integers, matches
 from aw_core.reading.dates import Timestamps, calendar, to_days, to_seconds, to_timestamps
 from aw_core.reading.numbers import Floats
@@ -28,7 +29,7 @@ def to_index(
     title: str,
     numbers: Callable[[Cells], Floats],
     dayfirst: bool | None,
-    notes: list[str],
+    notes: list[Note],
 ) -> pd.Index:
     """The times in the columns, given by their roles. `title` is that of a column of numbers."""
     clock = columns.get("clock")
@@ -48,14 +49,24 @@ def to_index(
             values = numbers(columns["number"])
             columns["number"].refuse(np.isnan(values), "is not a time")
             found, meaning = _from_numbers(columns["number"], values, title, dayfirst, notes)
-            notes.append(f"The column {quoted(columns['number'].name)} was read as {meaning}.")
+            notes.append(
+                info(
+                    "numeric_times",
+                    f"The column {quoted(columns['number'].name)} was read as {meaning}.",
+                )
+            )
             if found is None:
                 return pd.Index(values)
             times = found
         if clock is not None:
             times = times + _duration(to_seconds(clock)[0])
     else:
-        notes.append("There are times of day but no dates, so time is in seconds since midnight.")
+        notes.append(
+            info(
+                "clock_only",
+                "There are times of day but no dates, so time is in seconds since midnight.",
+            )
+        )
         return pd.Index(_past_midnight(columns["clock"], notes))
     if clock is None and "hour" in columns:
         for part in SECONDS.keys() & columns.keys():
@@ -64,7 +75,7 @@ def to_index(
     return pd.DatetimeIndex(times.astype("datetime64[us]"))
 
 
-def _past_midnight(clock: Cells, notes: list[str]) -> Floats:
+def _past_midnight(clock: Cells, notes: list[Note]) -> Floats:
     """The seconds of times of day, counted on into the next day where the clock starts again."""
     seconds = to_seconds(clock)[0]
     if (np.diff(seconds) >= 0).all():
@@ -73,7 +84,9 @@ def _past_midnight(clock: Cells, notes: list[str]) -> Floats:
     steps = np.diff(rolled, prepend=rolled[0])
     clock.refuse(steps * np.median(steps[1:]) < 0, "is out of order, and no date tells its day")
     if (rolled != seconds).any():
-        notes.append("The times pass midnight, and were counted on into the next day.")
+        notes.append(
+            info("past_midnight", "The times pass midnight, and were counted on into the next day.")
+        )
     return np.asarray(rolled - rolled.min() // 86_400 * 86_400)
 
 
@@ -116,7 +129,7 @@ def compact(values: Floats) -> Timestamps | None:
     return None
 
 
-def _from_digits(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Timestamps:
+def _from_digits(cells: Cells, dayfirst: bool | None, notes: list[Note]) -> Timestamps:
     """Dates such as 31012024, 240131 and 2024031, the last by the day of the year."""
     texts = cells.texts
     if matches(texts, r"(?:19|20)\d\d[0-3]\d\d").all():
@@ -133,7 +146,7 @@ def _from_digits(cells: Cells, dayfirst: bool | None, notes: list[str]) -> Times
 
 
 def _from_numbers(
-    cells: Cells, values: Floats, title: str, dayfirst: bool | None, notes: list[str]
+    cells: Cells, values: Floats, title: str, dayfirst: bool | None, notes: list[Note]
 ) -> tuple[Timestamps | None, str]:
     """The dates that numbers stand for, if they do, and how they were read."""
     dated, size = re.search(_CALENDAR, title), np.abs(values).max()
