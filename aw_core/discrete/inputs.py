@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.notes import Note, info, warning
 
 MAX_PATHS = 1_000_000
 """The most distinct paths in a tree, and the most that a Markov chain lists."""
@@ -34,7 +35,7 @@ def numbers(name: str, given: Any, axes: int) -> Array:
             raise TypeError
         array: Array = np.array(given, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError):
-        same_length = ", all of the same length" * (axes == 2)
+        same_length = ", all of the same length" if axes == 2 else ""
         raise AWError(
             f"{name} must be {shape}{same_length}. Check for text or a short row."
         ) from None
@@ -63,7 +64,7 @@ def _unmasked(given: Any, axes: int) -> Any:
     return np.nan if type(given).__name__ == "NAType" else given
 
 
-def check_probabilities(name: str, rows: Array, notes: list[str]) -> None:
+def check_probabilities(name: str, rows: Array, notes: list[Note]) -> None:
     """Refuse rows of weights that do not sum to 1. A sum that rounding explains adds to `notes`."""
     if rows.min() < 0:
         raise AWError(f"{name} must not be negative, but one is {rows.min():g}. Correct it.")
@@ -78,7 +79,8 @@ def check_probabilities(name: str, rows: Array, notes: list[str]) -> None:
         raise AWError(
             f"{name} must sum to 1, not {total:.6g}. Correct them, or divide by their sum."
         )
-    notes.append(f"{name} summed to {totals[errors.argmax()]:.10g}, and were scaled to sum to 1.")
+    text = f"{name} summed to {totals[errors.argmax()]:.10g}, and were scaled to sum to 1."
+    notes.append(info("scaled_weights", text))
 
 
 def check_size(entries: int, what: str) -> None:
@@ -98,26 +100,35 @@ _SUSPECT = 1e-13
 
 
 def merged(
-    x: Array, siblings: NDArray[np.bool_], size: Array, step: int, notes: dict[str, str]
+    x: Array, siblings: NDArray[np.bool_], size: Array, step: int, notes: dict[str, Note]
 ) -> Array:
     """The values `x` at a step, with those made equal that share a parent and differ by rounding.
 
     The paths are sorted, and `siblings` says which share a parent with the next. `size` holds the
-    largest magnitude on each path. `notes` keeps the first remark of each kind. If nothing
+    largest magnitude on each path. `notes` keeps the first note with each code. If nothing
     changes, `x` itself is returned.
     """
     with np.errstate(over="ignore"):
         gaps = np.diff(x)
     same = siblings & (gaps <= _SAME * np.abs(x[1:]))
     suspect = siblings & ~same & (gaps <= _SUSPECT * np.maximum(size[1:], size[:-1]))
-    for kind, found, outcome in (
-        ("merged", same & (gaps > 0), "differ by rounding alone, so such values count as one."),
-        ("kept", suspect, "count as different pasts. If they are meant to be equal, round them."),
-    ):
-        for i in np.flatnonzero(found)[:1]:
-            notes.setdefault(kind, f"At step {step}, {x[i]} and {x[i + 1]} {outcome}")
+    changed = same & (gaps > 0)
+    for i in np.flatnonzero(changed)[:1]:
+        note = info(
+            "merged_values",
+            f"At step {step}, {x[i]} and {x[i + 1]} differ by rounding alone, so such values count "
+            "as one.",
+        )
+        notes.setdefault(note.code, note)
+    for i in np.flatnonzero(suspect)[:1]:
+        note = warning(
+            "near_values",
+            f"At step {step}, {x[i]} and {x[i + 1]} count as different pasts. If they are meant to "
+            "be equal, round them.",
+        )
+        notes.setdefault(note.code, note)
 
-    if not (changed := same & (gaps > 0)).any():
+    if not changed.any():
         return x
     result, bounds = x.copy(), np.flatnonzero(np.r_[True, ~same, True])
     for run in np.unique(np.cumsum(~same)[changed]):
@@ -126,12 +137,15 @@ def merged(
     return result
 
 
-def near_states(states: Array, step: int) -> list[str]:
+def near_states(states: Array, step: int) -> list[Note]:
     """A note if two of a chain's states, which are in order, differ by rounding alone."""
     room = _SAME * max(-states[0], states[-1])
     close = (states[1:] / 2 - states[:-1] / 2 <= room / 2).nonzero()[0]
     return [
-        f"At step {step}, {states[i]} and {states[i + 1]} count as different states. If they are "
-        "meant to be equal, merge them."
+        warning(
+            "near_values",
+            f"At step {step}, {states[i]} and {states[i + 1]} count as different states. If they "
+            "are meant to be equal, merge them.",
+        )
         for i in close[:1]
     ]

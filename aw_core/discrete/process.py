@@ -25,6 +25,7 @@ from aw_core.discrete.inputs import (
 )
 from aw_core.discrete.layers import Indices, Layer, Masses, Runs, chain_layer, tree_layer
 from aw_core.errors import AWError
+from aw_core.notes import Note, in_order
 
 _FEW_PATHS = 2000
 """Up to this many paths, their weights are worked out in fractions, so round ones stay round."""
@@ -35,7 +36,7 @@ class Process:
     """The law of (X₁, …, Xₙ). Make one with `from_paths` or `from_markov`."""
 
     _layers: tuple[Layer, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What was done to the input, such as scaling its weights."""
 
     @classmethod
@@ -45,7 +46,7 @@ class Process:
         Paths with the same past, up to rounding, share a node. Duplicates merge, and those of
         weight zero go.
         """
-        notes: list[str] = []
+        notes: list[Note] = []
         table = numbers("The paths", paths, axes=2)
         check_size(max(table.size, 20 * table.shape[1]), "These paths")
         given = (
@@ -60,7 +61,7 @@ class Process:
         check_probabilities("The weights", given[None], notes)
         table, given = table[given > 0], given[given > 0]
         layers = _tree(table, given, notes)
-        return cls(layers, tuple(notes))
+        return cls(layers, in_order(notes))
 
     @classmethod
     def from_markov(
@@ -80,7 +81,7 @@ class Process:
         values = [numbers(f"The states at step {k + 1}", s, axes=1) for k, s in enumerate(states)]
         check_size(sum(len(a) * len(b) for a, b in pairwise(values)), "This chain")
 
-        layers, notes, kept, count = [], list[str](), np.zeros(1, dtype=np.intp), 1
+        layers, notes, kept, count = [], list[Note](), np.zeros(1, dtype=np.intp), 1
         for k, here in enumerate(values):
             name = f"The transition probabilities into step {k + 1}" if k else "The initial weights"
             matrix = numbers(name, transitions[k - 1], 2) if k else numbers(name, initial, 1)[None]
@@ -95,9 +96,10 @@ class Process:
             rows = matrix[kept]
             check_probabilities(name, rows, notes)
             kept, count = order[rows.sum(axis=0)[order] > 0], len(here)
-            notes += near_states(here[kept], k + 1) if k + 1 < len(values) else []
+            if k + 1 < len(values):  # The last step is nobody's past.
+                notes += near_states(here[kept], k + 1)
             layers.append(chain_layer(here[kept], rows.take(kept, axis=1)))
-        return cls(tuple(layers), tuple(notes))
+        return cls(tuple(layers), in_order(notes))
 
     @property
     def steps(self) -> int:
@@ -155,11 +157,11 @@ class Process:
         return f"<Process of {self.steps} steps, with {len(self._layers[-1].values)} final nodes>"
 
 
-def _tree(table: Array, given: Array, notes: list[str]) -> tuple[Layer, ...]:
+def _tree(table: Array, given: Array, notes: list[Note]) -> tuple[Layer, ...]:
     """The layers of these paths and weights. Once the paths are sorted, a node is a run of them."""
     order = np.lexsort(table.T[::-1])
     columns, given = table.T.take(order, axis=1), given[order]
-    sizes, remarks = np.abs(columns).max(axis=0), dict[str, str]()
+    sizes, remarks = np.abs(columns).max(axis=0), dict[str, Note]()
     siblings, bounds = np.ones(len(given) - 1, dtype=bool), [np.array([0, len(given)])]
     for step, column in enumerate(columns, start=1):
         # The last step is nobody's past.

@@ -1,7 +1,7 @@
 """The adapted Wasserstein distance between the laws behind two samples of paths."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -12,10 +12,11 @@ from aw_core import checks, threads
 from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
+from aw_core.notes import Note, Term, in_order, info, warning
 from aw_core.progress import Progress, report
 from aw_core.samples.coupling import optimum, sorted_costs
 from aw_core.samples.diagnostics import has_memory, noise_costs
-from aw_core.samples.inputs import tables
+from aw_core.samples.inputs import samples_term, tables
 from aw_core.samples.law import Law, fit_law
 
 MAX_TIMES_WITH_MEMORY = 12
@@ -34,7 +35,7 @@ class SampleDistance:
     p: float
     cost_by_time: tuple[float, ...] = field(repr=False)
     """A term for each column, with its weight in the integral. They add up to `cost`."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def aw_samples(
@@ -91,14 +92,14 @@ def aw_samples(
         raise AWError(f"The cost overflows at p = {cost.p:g}. Use a smaller p, or a larger unit.")
     remembering = [name for name, found in zip("XY", others[2:], strict=False) if found]
     notes += _notes(distance, noise_floor, min(sizes), remembering, rough)
-    notes += [note for name, law in zip("XY", laws, strict=True) for note in _doubts(name, law)]
+    notes += [*_notes_on_fit("X", first), *_notes_on_fit("Y", second)]
     return SampleDistance(
         distance=distance,
         cost=distance**cost.p,
         noise_floor=noise_floor,
         p=cost.p,
         cost_by_time=tuple((unit * cost.root(term)) ** cost.p for term in by_time),
-        notes=tuple(notes),
+        notes=in_order(notes),
     )
 
 
@@ -118,48 +119,58 @@ def _check(times: int, p: float, markov: object, T: float | None) -> None:
 
 def _notes(
     distance: float, floor: float, paths: int, remembering: list[str], rough: bool
-) -> list[str]:
-    notes = []
+) -> Iterator[Note]:
     if distance <= floor:
-        notes.append(
+        yield info(
+            "under_noise_floor",
             f"The distance is under the noise floor of {floor:.3g}, so these samples cannot tell "
-            "the two laws apart."
+            "the two laws apart.",
         )
     elif distance < 3 * floor:
-        notes.append("Noise is a good part of the distance, and tends to raise it. Use more paths.")
+        yield info(
+            "near_noise_floor",
+            "Noise is a good part of the distance, and tends to raise it. Use more paths.",
+        )
     if remembering:
-        notes.append(
-            f"The paths of {' and '.join(remembering)} look non-Markov: their next step depends on "
-            "earlier values too, so the distance may be far off. For up to "
-            f"{MAX_TIMES_WITH_MEMORY} times, markov=False allows for memory."
+        yield warning(
+            "not_markov",
+            "The paths of ",
+            samples_term(*remembering),
+            " look non-Markov: their next step depends on earlier values too, so the distance may "
+            f"be far off. For up to {MAX_TIMES_WITH_MEMORY} times, ",
+            Term("markov=False", "not_markov"),
+            " allows for memory.",
         )
     if paths < _ENOUGH_PATHS:
-        notes.append(
+        yield warning(
+            "few_paths",
             f"There are too few paths ({paths}) for more than a rough distance and noise floor. "
-            "Use a thousand or more."
+            "Use a thousand or more.",
         )
     if rough:
-        notes.append(
+        yield warning(
+            "few_branches",
             "The best coupling was found on trees with very few branches, so the distance is rough "
-            "unless the steps are nearly normal. Fewer times allow more branches."
+            "unless the steps are nearly normal. Fewer times allow more branches.",
         )
-    return notes
 
 
-def _doubts(name: str, law: Law) -> list[str]:
-    """Notes on one sample's fit."""
-    notes = []
+def _notes_on_fit(name: str, law: Law) -> Iterator[Note]:
     if law.blurred:
-        notes.append(
-            f"The next step of {name} depends on its present value more finely than these paths "
-            "can show, so the distance may be far off, and is likely too low. Use more paths."
+        yield warning(
+            "coarse_cells",
+            "The next step of ",
+            samples_term(name),
+            " depends on its present value more finely than these paths can show, so the distance "
+            "may be far off, and is likely too low. Use more paths.",
         )
     paths = law.sample.shape[1]
     if not any(step.discrete and len(step.marginal) > 1 for step in law.steps) and not law.finite:
         distinct = len(np.unique(np.sqrt(np.arange(2, len(law.sample) + 2)) @ law.sample))
         if distinct < 0.7 * paths and distinct < 2 * len(np.unique(law.sample[-1])):
-            notes.append(
-                f"Only {distinct:,} of the {paths:,} paths of {name} differ. If the rest are "
-                "copies, the noise floor is too low: drop them."
+            yield warning(
+                "copied_paths",
+                f"Only {distinct:,} of the {paths:,} paths of ",
+                samples_term(name),
+                " differ. If the rest are copies, the noise floor is too low: drop them.",
             )
-    return notes

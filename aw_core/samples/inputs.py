@@ -7,20 +7,28 @@ import numpy as np
 
 from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.notes import Message, Note, Term, warning
 
 MAX_TIMES, MAX_VALUES = 10_000, 2**28
 _LAYOUT = "Give one row for each path and one column for each time."
 
 
-def tables(X: Any, Y: Any, *, even: bool) -> tuple[Array, Array, list[str]]:
+def samples_term(*names: str) -> Term:
+    """The name of one sample, "X" or "Y", or those of both."""
+    text = " and ".join(names)
+    return Term(text, "samples", text)
+
+
+def tables(X: Any, Y: Any, *, even: bool) -> tuple[Array, Array, list[Note]]:
     """Both samples as floats (paths, times), and notes. `even` asks for evenly spaced times."""
     x, y = _table("X", X), _table("Y", Y)
     for name, table in (("X", x), ("Y", y)):
         if _looks_transposed(table):
-            raise AWError(
-                f"{name} has {len(table):,} rows and {table.shape[1]:,} columns, and its paths "
-                f"seem to run down the columns. {_LAYOUT} Transpose it, with {name}.T."
+            fault = (
+                f"has {len(table):,} rows and {table.shape[1]:,} columns, and its paths seem to "
+                f"run down the columns. {_LAYOUT} Transpose it, with {name}.T."
             )
+            raise AWError(Message(samples_term(name), " ", Term(fault, "transposed", table.shape)))
     if x.shape[1] != y.shape[1]:
         turned = len(x) in y.shape or len(y) == x.shape[1]
         advice = "If paths are in columns, transpose with .T." if turned else "Give the same times."
@@ -31,9 +39,10 @@ def tables(X: Any, Y: Any, *, even: bool) -> tuple[Array, Array, list[str]]:
             "transpose with .T if paths are in columns."
         )
     _check_labels(_labels(X), _labels(Y), even=even)
-    wide = x.shape[1] > 4 * min(len(x), len(y))
-    hint = "There are many more times than paths. If paths are in columns, transpose with .T."
-    return x, y, [hint] * wide
+    if x.shape[1] > 4 * min(len(x), len(y)):
+        hint = "There are many more times than paths. If paths are in columns, transpose with .T."
+        return x, y, [warning("wide_table", hint)]
+    return x, y, []
 
 
 def _table(name: str, given: Any) -> Array:

@@ -1,6 +1,7 @@
 """The least or the largest value of any cost, over all bicausal couplings of two models."""
 
 import reprlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -19,9 +20,10 @@ from aw_core.errors import AWError, Unsolvable
 from aw_core.formulas.expression import call
 from aw_core.models.cost import FormulaCost, read_cost
 from aw_core.models.sde import SDE, require_model
+from aw_core.notes import Note, in_order, info, warning
 from aw_core.pde.control.axis import visited_by
 from aw_core.pde.control.equation import Policy
-from aw_core.pde.control.solver import WORK, solve
+from aw_core.pde.control.solver import WORK, Solution, solve
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.planning import PERTURBED, REFERENCE
 
@@ -59,7 +61,7 @@ class BicausalValue:
     """"synchronous", "mirror" or "switching"."""
     method: str
     """"simulation" or "pde"."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _policy: Policy | None = field(default=None, repr=False, compare=False)
 
     def correlation(self, t: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
@@ -120,6 +122,7 @@ def bicausal_value(
         None if budget is None else checks.positive("budget", budget),
     )
     rho, reason = _by_theorem(problem)
+    notes = [info("verdict", reason)]
     if method == "simulation" or (method == "auto" and rho):
         found = _simulated(problem, rho, seed, progress)
     else:
@@ -128,10 +131,11 @@ def bicausal_value(
         except Unsolvable as refusal:
             if method == "pde":
                 raise
-            reason += f" The control equation cannot be solved well: {refusal.reason}."
+            why = "The control equation cannot be solved well: ", refusal.reason, "."
+            notes.append(info("unsolvable", *why))
             found = _simulated(problem, rho, seed, progress)
     report(progress, 1.0)
-    return replace(found, notes=(reason, *found.notes))
+    return replace(found, notes=in_order([*notes, *found.notes]))
 
 
 def _by_theorem(problem: _Problem) -> tuple[int, str]:
@@ -157,47 +161,59 @@ def _simulated(problem: _Problem, rho: int, seed: int, progress: Progress) -> Bi
     }  # fmt: skip
     best = min(runs, key=lambda one: sign * runs[one].value)
     value, error, notes = runs[best]
-    bound = (
-        f"The value is only {'an upper' if sign > 0 else 'a lower'} bound: it is that of the "
-        f"{COUPLINGS[best]} coupling, which is not shown to be optimal."
-    )
+    notes = tuple(n if isinstance(n, Note) else warning("simulation", n) for n in notes)
+    if not rho:
+        code, bound = ("upper_bound", "an upper") if sign > 0 else ("lower_bound", "a lower")
+        text = (
+            f"The value is only {bound} bound: it is that of the {COUPLINGS[best]} coupling, "
+            "which is not shown to be optimal."
+        )
+        notes = (warning(code, text), *notes)
     return BicausalValue(
         value=value,
         interval=(value - error, value + error),
         optimal=bool(rho),
         coupling=COUPLINGS[best],
         method="simulation",
-        notes=(*[bound] * (not rho), *notes),
+        notes=notes,
     )
 
 
 def _solved(problem: _Problem, progress: Progress) -> BicausalValue:
     mu, nu, cost, sign, rtol, budget = problem
     running, terminal = (call("*", float(sign), f) for f in (cost.running, cost.terminal))
-    least, error, coupling, policy = solve(
-        mu, nu, running, terminal, rtol, progress, budget or WORK
-    )
-    value = sign * least + 0.0
-    notes = [
-        f"The control equation was solved on {len(policy.x)} × {len(policy.y)} states. Its "
-        "interval comes from refining and widening that grid, and is no proven bound."
-    ]
-    if abs(value) > error > rtol * abs(value):
-        notes.append(f"The finest affordable grid reached only ±{error / abs(value):.2%}.")
-    if error > abs(value) > 0:
-        notes.append("The value cannot be told from zero on this grid.")
-    if not error and (cost.running, cost.terminal) != (0.0, 0.0):
-        notes.append(
-            "The cost is zero on the whole grid. Paths that go further may still add to it."
-        )
-    if not all(verdict(dynamics.model, dynamics.horizon).covered for dynamics in (mu, nu)):
-        notes.append("The equation takes for granted that each model has just one solution.")
+    found = solve(mu, nu, running, terminal, rtol, progress, budget or WORK)
+    value = sign * found.value + 0.0
     return BicausalValue(
         value=value,
-        interval=(value - error, value + error),
+        interval=(value - found.error, value + found.error),
         optimal=True,
-        coupling=coupling,
+        coupling=found.coupling,
         method="pde",
-        notes=tuple(notes),
-        _policy=policy if coupling == "switching" else None,
+        notes=tuple(_notes_on_grid(problem, found)),
+        _policy=found.policy if found.coupling == "switching" else None,
     )
+
+
+def _notes_on_grid(problem: _Problem, found: Solution) -> Iterator[Note]:
+    mu, nu, cost, _, rtol, _ = problem
+    size, error, policy = abs(found.value), found.error, found.policy
+    yield info(
+        "control_equation",
+        f"The control equation was solved on {len(policy.x)} × {len(policy.y)} states. Its "
+        "interval comes from refining and widening that grid, and is no proven bound.",
+    )
+    if size > error > rtol * size:
+        yield info("budget_spent", f"The finest affordable grid reached only ±{error / size:.2%}.")
+    if error > size > 0:
+        yield info("near_zero", "The value cannot be told from zero on this grid.")
+    if not error and (cost.running, cost.terminal) != (0.0, 0.0):
+        yield warning(
+            "zero_on_grid",
+            "The cost is zero on the whole grid. Paths that go further may still add to it.",
+        )
+    if not all(verdict(dynamics.model, dynamics.horizon).covered for dynamics in (mu, nu)):
+        yield info(
+            "uniqueness_assumed",
+            "The equation takes for granted that each model has just one solution.",
+        )
