@@ -11,6 +11,7 @@ from aw_core.distance.synchronous import estimates, judge, noise_for, thin_sampl
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
 from aw_core.models.sde import SDE
+from aw_core.notes import Term, in_order, info
 from aw_core.progress import Progress
 from aw_core.simulation.engine import batches
 from aw_core.simulation.planning import Plan, make_plan
@@ -60,7 +61,7 @@ def to_accuracy(
     optimal, notes = judge(Plan(plan.runs, finest, finest), 1)
     notes += thin_sample(plan, 1, p, cost, total.stderr, levels[0].moments.count)
     if goal.negligible(total) and goal.distinct:
-        notes.append("No simulated path tells the two models apart.")
+        notes.append(info("no_difference", "No simulated path tells the two models apart."))
     if not met:
         width = power.root(cost + total.reach) - power.root(cost - total.reach)
         reached = f"±{width / 2 / power.root(cost):.2%}" if cost else "one that holds zero"
@@ -72,7 +73,7 @@ def to_accuracy(
         cost_bias=total.bias,
         p=p,
         optimal=optimal,
-        notes=tuple(notes),
+        notes=in_order(notes),
         steps=levels[-1].steps,
         paths=sum(row.paths for row in rows),
         schemes=(plan.runs[0].scheme.name, plan.runs[1].scheme.name),
@@ -130,7 +131,8 @@ def aw_distance(
     )
     if (steps, paths) == (_SIZE, _SIZE):
         return found
-    return replace(found, notes=(*found.notes, "steps and paths were not used: rtol chooses both."))
+    unused = Term("steps and paths were not used: rtol chooses both", "unused_sizes")
+    return replace(found, notes=in_order([*found.notes, info("unused_sizes", unused, ".")]))
 
 
 def aw_sweep(

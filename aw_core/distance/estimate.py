@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from aw_core.models.cost import PowerCost
+from aw_core.notes import Note
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,8 @@ class Estimate:
     p: float
     optimal: bool
     """True if Theorem 6.1 is shown to apply. If not, the value is an upper bound."""
-    notes: tuple[str, ...]
-    """Sentences for the user."""
+    notes: tuple[Note, ...]
+    """Sentences for the user, with the warnings first."""
     steps: int
     """The steps that were used; in a multilevel run, on the finest level."""
     paths: int

@@ -18,6 +18,7 @@ from aw_core.distance.levels import Sampler, Total, bias_left, blurred, paths_wa
 from aw_core.errors import StepSizeError
 from aw_core.models.cost import Cost, PowerCost
 from aw_core.models.sde import SDE
+from aw_core.notes import Note, Term, info
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.auto import choose
 from aw_core.simulation.kernel import BLOCK
@@ -108,11 +109,15 @@ def refine(
     return levels, met
 
 
-def shortfall(reached: str, rtol: float, budget: float) -> str:
-    """The note on a run that spent its budget."""
-    return (
-        f"The work budget of {budget:.3g} steps did not reach rtol = {rtol:g}. The interval that "
-        f"was reached is {reached}. Raise the budget, or ask for less."
+def shortfall(reached: str, rtol: float, budget: float) -> Note:
+    """The note on a run that spent its budget. Its interval is wide, but true."""
+    spent = f"The work budget of {budget:.3g} steps did not reach rtol = {rtol:g}"
+    return info(
+        "budget_spent",
+        Term(spent, "budget_spent", rtol),
+        f". The interval that was reached is {reached}. ",
+        Term("Raise the budget, or ask for less", "raise_budget"),
+        ".",
     )
 
 

@@ -9,6 +9,7 @@ from aw_core.analysis.dynamics import Dynamics
 from aw_core.arrays import Array
 from aw_core.formulas.expression import evaluate, names
 from aw_core.models.cost import FormulaCost
+from aw_core.notes import Note, warning
 from aw_core.simulation.planning import Plan
 
 
@@ -81,27 +82,31 @@ def is_random(plan: Plan, cost: FormulaCost) -> bool:
     )
 
 
-def tail_notes(plan: Plan, cost: FormulaCost, sample: Sample, index: int) -> list[str]:
+def tail_notes(plan: Plan, cost: FormulaCost, sample: Sample, index: int) -> list[Note]:
     """A note if the standard error of a sample's quantity `index` cannot be trusted."""
     if not is_random(plan, cost):
         return []
     if not sample.deviation[index]:
-        return [
+        unseen = (
             f"All {sample.count:,} simulated paths have the same cost. If it differs on paths "
             f"rarer than about 1 in {max(1, sample.count // 3):,}, the interval leaves those out."
-        ]
+        )
+        return [warning("constant_cost", unseen)]
     if _tail_weight(cost, plan.runs[0].dynamics, plan.runs[1].dynamics) > math.log(sample.count):
-        return [
-            "Few paths carry this estimate: the noise grows with the state, so the cost comes from "
-            "rare large paths. It may be far off, or the true value infinite. Shorten T, or take a "
-            "cost that grows more slowly."
-        ]
+        return few_paths(
+            ": the noise grows with the state, so the cost comes from rare large paths. It may be "
+            "far off, or the true value infinite. Shorten T, or take a cost that grows more slowly."
+        )
     if sample.outlier_share[index] > 0.15 or sample.count < 30:
-        return [
-            "Few paths carry this estimate: the cost is rarely paid or has heavy tails, so the "
-            "value may be off by more than its interval shows."
-        ]
+        return few_paths(
+            ": the cost is rarely paid or has heavy tails, so the value may be off by more than "
+            "its interval shows."
+        )
     return []
+
+
+def few_paths(why: str) -> list[Note]:
+    return [warning("few_paths", "Few paths carry this estimate", why)]
 
 
 def _tail_weight(cost: FormulaCost, first: Dynamics, second: Dynamics) -> float:

@@ -1,7 +1,7 @@
 """The cost of driving several models with one Brownian motion, on one grid."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,14 +12,18 @@ from aw_core.analysis.dynamics import reaches_rough_edge
 from aw_core.analysis.verdict import verdict
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Estimate
-from aw_core.distance.statistics import RunningStats
+from aw_core.distance.statistics import RunningStats, few_paths
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
+from aw_core.notes import Message, Note, Term, in_order, info, scheme_term, warning
 from aw_core.simulation.engine import Batch, Noise, batches
 from aw_core.simulation.kernel import BLOCK
-from aw_core.simulation.planning import Plan
+from aw_core.simulation.planning import Plan, about_each
+from aw_core.simulation.runs import ModelRun
+from aw_core.simulation.schemes import AUTO
 
 _TOO_COARSE = 0.03
+_ASK_FOR_RTOL = Term("ask for an accuracy with rtol", "ask_for_rtol")
 
 
 def noise_for(plan: Plan, paths: int, seed: int) -> Noise:
@@ -46,16 +50,27 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
         check_range(plan, i, noise, p, cost + stderr)
         optimal, notes = judge(plan, i)
         steppers = plan.runs[0].scheme.stepper, plan.runs[i].scheme.stepper
-        if shifts[i] > max(_TOO_COARSE * cost, stderr):
+        said = any(note.code == "coarse_grid" for note in notes)
+        if shifts[i] > max(_TOO_COARSE * cost, stderr) and not said:
             notes.append(
-                "The grid is too coarse for this distance: half as many steps change the cost by "
-                f"{min(shifts[i] / max(cost, 1e-300), 9.99):.0%} or more. Use more steps, or ask "
-                "for an accuracy with rtol."
+                warning(
+                    "coarse_grid",
+                    "The grid is too coarse for this distance: half as many steps change the cost "
+                    f"by {min(shifts[i] / max(cost, 1e-300), 9.99):.0%} or more. ",
+                    "Use more steps, or ",
+                    _ASK_FOR_RTOL,
+                    ".",
+                )
             )
         if plan.runs[0].scheme != plan.runs[i].scheme and "implicit" in steppers:
             notes.append(
-                "The two schemes differ, so their step errors do not cancel. For a small "
-                "distance, name one scheme for both, or ask for an accuracy with rtol."
+                info(
+                    "mixed_schemes",
+                    "The two schemes differ, so their step errors do not cancel. For a small "
+                    "distance, name one scheme for both, or ",
+                    _ASK_FOR_RTOL,
+                    ".",
+                )
             )
         notes += thin_sample(plan, i, p, cost, stderr, noise.paths)
         found.append(
@@ -64,7 +79,7 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
                 cost_stderr=float(stderr),
                 p=p,
                 optimal=optimal,
-                notes=tuple(notes),
+                notes=in_order(notes),
                 steps=noise.steps,
                 paths=noise.paths,
                 schemes=(plan.runs[0].scheme.name, plan.runs[i].scheme.name),
@@ -87,37 +102,37 @@ def _step_errors(plan: Plan, noise: Noise, p: float, costs: Array) -> Array:
 
 def thin_sample(
     plan: Plan, index: int, p: float, cost: float, stderr: float, paths: int
-) -> list[str]:
+) -> list[Note]:
     """A note if so few paths carry a cost that its standard error cannot be trusted."""
     pair = plan.runs[0].dynamics, plan.runs[index].dynamics
     # At an edge most pairs merge, and a few part as widely as the paths spread. Those carry the
     # mean gap, and a sample that lacks them shows no sign of it.
     share = PowerCost(p).root(cost / pair[0].horizon) / pair[0].scale
     if any(map(reaches_rough_edge, pair)) and stderr > 0.005 * cost and share * paths < 15:
-        return [
-            "Few paths carry this estimate: at an edge that paths reach, a small gap comes from "
-            "rare pairs. It may be too low by more than its interval shows. Use more paths."
-        ]
+        return few_paths(
+            ": at an edge that paths reach, a small gap comes from rare pairs. It may be too low "
+            "by more than its interval shows. Use more paths."
+        )
     if stderr and max(dynamics.tail_weight(p) for dynamics in pair) > math.log(paths):
-        return [
-            "Few paths carry this estimate: the noise grows with the state, so the cost comes from "
-            "rare large paths. It may be far too low. Lower p or T, or use many more paths."
-        ]
+        return few_paths(
+            ": the noise grows with the state, so the cost comes from rare large paths. It may be "
+            "far too low. Lower p or T, or use many more paths."
+        )
     if stderr > 0.15 * cost or (stderr and paths < 30):
-        return ["Few paths carry this estimate, so its interval is rough. Use more paths."]
+        return few_paths(", so its interval is rough. Use more paths.")
     return []
 
 
-def judge(plan: Plan, index: int) -> tuple[bool, list[str]]:
+def judge(plan: Plan, index: int) -> tuple[bool, list[Note]]:
     """Whether the theorem covers the first run and another, and the notes on that pair."""
-    pair = plan.runs[0], plan.runs[index]
-    verdicts = [(run, verdict(run.model, run.dynamics.horizon)) for run in pair]
-    doubts = [
-        f"The value is an upper bound: {run.name} {found.summary}"
-        for run, found in verdicts
-        if not found.covered
-    ]
-    return not doubts, doubts + plan.notes(0, index)
+    uncovered = about_each([plan.runs[0], plan.runs[index]], _upper_bound)
+    return not uncovered, uncovered + plan.notes(0, index)
+
+
+def _upper_bound(run: ModelRun, who: str) -> Iterator[Note]:
+    found = verdict(run.model, run.dynamics.horizon)
+    if not found.covered:
+        yield warning("upper_bound", f"The value is an upper bound: {who} ", found.summary)
 
 
 def check_range(plan: Plan, index: int, noise: Noise, p: float, cost: float) -> None:
@@ -125,9 +140,13 @@ def check_range(plan: Plan, index: int, noise: Noise, p: float, cost: float) -> 
     pair = plan.runs[0], plan.runs[index]
     if not math.isfinite(cost):
         raise AWError(
-            f"The cost ∫|X − X̄|^p dt between {pair[0].name} and {pair[1].name} overflows by "
-            f"T = {noise.T:g} at p = {p:g}. Try a smaller p, a shorter T, or more steps with the "
-            "scheme 'auto'."
+            Message(
+                f"The cost ∫|X − X̄|^p dt between {pair[0].name} and {pair[1].name} overflows by "
+                f"T = {noise.T:g} at p = {p:g}. Try a smaller p, a shorter T, or more steps with "
+                "the scheme ",
+                scheme_term(AUTO),
+                ".",
+            )
         )
     tiny = cost < 1e-290 and p > 1 and pair[0].model != pair[1].model
     if tiny and any(batch.costs.any() for batch in batches(pair, noise, cost=PowerCost(1.0))):

@@ -17,6 +17,7 @@ from aw_core.errors import AWError
 from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import FormulaCost
 from aw_core.models.sde import SDE
+from aw_core.notes import Note, in_order, info
 from aw_core.progress import Progress
 from aw_core.simulation.engine import batches, record, spread
 from aw_core.simulation.kernel import BLOCK
@@ -31,7 +32,7 @@ class Simulated(NamedTuple):
 
     value: float
     error: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     """The ways in which the result may mislead, or falls short."""
 
 
@@ -67,8 +68,9 @@ def simulated_value(
         reached = f"±{error / abs(value):.2%}" if error < abs(value) else "one that holds zero"
         notes.append(shortfall(reached, rtol, budget))
     elif error > rtol * abs(value):
-        notes.append(f"The value cannot be told from zero: it is within {error:.2g} of it.")
-    return Simulated(value, error, tuple(notes))
+        within = f"The value cannot be told from zero: it is within {error:.2g} of it."
+        notes.append(info("near_zero", within))
+    return Simulated(value, error, in_order(notes))
 
 
 def quick_values(
@@ -90,7 +92,7 @@ def quick_values(
         Simulated(
             float(sample.mean[i]),
             Z95 * float(sample.stderr[i]),
-            (*plan.warnings(0, i), *tail_notes(plan, cost, sample, i)),
+            in_order(plan.warnings(0, i) + tail_notes(plan, cost, sample, i)),
         )
         for i in range(1, len(plan.runs))
     ]

@@ -1,6 +1,6 @@
 """Turn a request into runs on one grid, with the sentences that explain the choices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from aw_core import checks
 from aw_core.analysis.dynamics import dynamics_of, reaches_rough_edge
 from aw_core.errors import AWError, StepSizeError
 from aw_core.models.sde import SDE, require_model
+from aw_core.notes import Note, info, scheme_term, warning
 from aw_core.simulation import auto, schemes
 from aw_core.simulation.engine import Noise, grid_of
 from aw_core.simulation.runs import ModelRun
@@ -15,81 +16,123 @@ from aw_core.simulation.runs import ModelRun
 REFERENCE, PERTURBED = "the reference model", "the perturbed model"
 
 
+_AUTO = scheme_term(schemes.AUTO)
+
+
 class Plan(NamedTuple):
-    """Tracks that can all run on `steps` steps, where `requested` were asked for."""
+    """Runs that can all take `steps` steps, where `requested` were asked for."""
 
     runs: list[ModelRun]
     steps: int
     requested: int
 
-    def notes(self, *indices: int) -> list[str]:
+    def notes(self, *indices: int) -> list[Note]:
         """What a user should know about how these runs are simulated."""
         runs = [self.runs[index] for index in indices]
-        chosen = {(run.scheme.name, run.reason) for run in runs}
-        notes = []
-        for run in runs if len(chosen) > 1 else runs[:1]:
-            who = run.name if len(chosen) > 1 or len(runs) == 1 else "each model"
-            if run.reason:
-                notes.append(f"For {who}, 'auto' took '{run.scheme.name}': {run.reason}.")
+        notes = self.warnings(*indices) + about_each(runs, _choice_of_scheme)
         if self.steps != self.requested:
-            notes.append(f"'auto' refined the grid from {self.requested} to {self.steps} steps.")
+            change = f" refined the grid from {self.requested} to {self.steps} steps."
+            notes.append(info("refined_grid", _AUTO, change))
         T = runs[0].dynamics.horizon
         if added := grid_of(runs, Noise(T, self.steps, 0, 0)).steps - self.steps:
-            notes.append(f"{added:,} more times were added where a model switches or changes fast.")
-        return notes + self.warnings(*indices)
+            where = "where a model switches or changes fast"
+            notes.append(info("added_times", f"{added:,} more times were added {where}."))
+        return notes
 
-    def warnings(self, *indices: int) -> list[str]:
+    def warnings(self, *indices: int) -> list[Note]:
         """The ways in which the simulation of these runs may mislead."""
-        return [note for index in indices for note in _warnings(self.runs[index], self.steps)]
+        runs = [self.runs[index] for index in indices]
+        needed = max(run.steps_needed for run in runs)
+        return about_each(runs, lambda run, who: _warnings(run, who, self.steps, needed))
 
 
-def _warnings(run: ModelRun, steps: int) -> Iterator[str]:
-    scheme, dynamics = run.scheme, run.dynamics
+def about_each(
+    runs: Sequence[ModelRun], notes_on: Callable[[ModelRun, str], Iterable[Note]]
+) -> list[Note]:
+    """The notes on some runs, where what holds of them all is said once.
+
+    `notes_on(run, who)` gives the notes on one run, and calls its model `who`.
+    """
+    unnamed = [list(notes_on(run, "each model")) for run in runs]
+    shared = set(unnamed[0]).intersection(*unnamed) if len(runs) > 1 else set()
+    notes = (
+        general if general in shared else named
+        for run, generals in zip(runs, unnamed, strict=True)
+        for general, named in zip(generals, notes_on(run, run.name), strict=True)
+    )
+    return list(dict.fromkeys(notes))
+
+
+def _choice_of_scheme(run: ModelRun, who: str) -> Iterator[Note]:
+    if run.reason:
+        chosen = scheme_term(run.scheme.name)
+        yield info("chosen_scheme", f"For {who}, ", _AUTO, " took ", chosen, f": {run.reason}.")
+
+
+def _warnings(run: ModelRun, who: str, steps: int, needed: float) -> Iterator[Note]:
+    """What may mislead about a run on `steps` steps, where its plan would like `needed`."""
+    scheme, dynamics, named = run.scheme, run.dynamics, scheme_term(run.scheme.name)
+    way_out = () if run.reason else (" ", _AUTO, " avoids that.")
     if dynamics.escapes:
-        yield (
-            f"No sampled path of {run.name} exploded, but rare ones may, and then the true "
-            "distance is infinite."
+        yield warning(
+            "may_explode",
+            f"Rare paths of {who} may explode, and then the true distance is infinite. No sampled "
+            "path did.",
         )
     elif dynamics.superlinear and scheme.stepper in ("euler", "milstein"):
-        yield (
-            f"The drift of {run.name} grows faster than linearly, so '{scheme.name}' may diverge "
-            "on rare paths. 'auto' avoids that."
+        yield warning(
+            "may_diverge",
+            f"The drift of {who} grows faster than linearly, so ",
+            named,
+            " may diverge on rare paths.",
+            *way_out,
         )
     if run.steps_needed > 2.01 * steps:
-        yield (
-            f"The grid is too coarse for {run.name}, so the result may be far off: it needs "
-            f"about {run.steps_needed:.2g} steps. Ask for more steps, or shorten T."
+        yield warning(
+            "coarse_grid",
+            f"The grid is too coarse for {who}, so the result may be far off: it takes about "
+            f"{needed:.2g} steps. Ask for more steps, or shorten T.",
         )
     if scheme.stepper != "linearised" and reaches_rough_edge(dynamics):
-        yield (
-            f"Paths of {run.name} reach an edge, where '{scheme.name}' lets them cross. A "
-            "distance may then be wrong many times over, at any number of steps."
-            + " 'auto' avoids that."
-            * (not run.reason)
+        yield warning(
+            "crossing_at_edge",
+            f"Paths of {who} reach an edge, where ",
+            named,
+            " lets them cross. A distance may then be wrong many times over, at any number of "
+            "steps.",
+            *way_out,
         )
     if run.crossing:
-        yield (
-            f"Paths of {run.name} linger where its noise dies steeply, and that is not a fixed "
-            "edge of its domain. Steps let them cross there, so a distance may be far too high at "
-            "any number of steps. If the model has an edge, write it exactly, as in sqrt(x)."
+        yield warning(
+            "dying_noise",
+            f"Paths of {who} linger where its noise dies steeply, and that is not a fixed edge of "
+            "its domain. Steps let them cross there, so a distance may be far too high at any "
+            "number of steps. If the model has an edge, write it exactly, as in sqrt(x).",
         )
     if any(
         dynamics.states.low < jump.position < dynamics.states.high
         for jump in dynamics.diffusion.jumps
     ):
-        yield (
-            f"The diffusion of {run.name} jumps, and there every grid is too coarse: the error "
-            "shrinks only slowly with the step. Compare with a run on many more steps."
+        yield warning(
+            "diffusion_jump",
+            f"The diffusion of {who} jumps, and there every grid is too coarse: the error shrinks "
+            "only slowly with the step. Compare with a run on many more steps.",
         )
     if not run.timeline and not dynamics.timeline.followed_by(steps):
-        yield (
-            f"An even grid of {steps:,} steps does not follow all that {run.name} does in t, so "
-            "the result may be off. 'auto' adds the times that are missing."
+        yield warning(
+            "missed_times",
+            f"An even grid of {steps:,} steps does not follow all that {who} does in t, so the "
+            "result may be off. ",
+            _AUTO,
+            " adds the times that are missing.",
         )
     if scheme.stopped and not scheme.is_monotone(dynamics, dynamics.horizon / steps):
-        yield (
-            f"On this grid '{scheme.name}' is not shown to be monotone for {run.name} "
-            "(Lemma 4.21). The distance does not need it to be."
+        yield info(
+            "not_monotone",
+            "On this grid ",
+            named,
+            f" is not shown to be monotone for {who} (Lemma 4.21). The distance does not need it "
+            "to be.",
         )
 
 

@@ -11,7 +11,8 @@ from aw_core.analysis.timeline import Timeline
 from aw_core.errors import AWError
 from aw_core.formulas.remedies import remedy
 from aw_core.models.sde import SDE
-from aw_core.simulation.schemes import Scheme
+from aw_core.notes import Message, scheme_term
+from aw_core.simulation.schemes import AUTO, Scheme
 from aw_core.simulation.transformation import transformation_for
 
 _RUNAWAY = 1 / 16
@@ -99,7 +100,7 @@ class ModelRun:
         who = f"{self.name} (drift {model.drift}, diffusion {model.diffusion}{values})"
         who = who[0].upper() + who[1:]
         when = f"at t = {t:.4g}"
-        other_scheme = "" if self.reason else ", or the scheme 'auto'"
+        other_scheme = "." if self.reason else Message(", or the scheme ", scheme_term(AUTO), ".")
 
         # Only Euler's step fails where it starts. The others look ahead, past the nearest cut.
         ahead = self.scheme.stepper != "euler" and math.isnan(after)
@@ -111,18 +112,21 @@ class ModelRun:
                 if abs(x) < 1e100 and coefficient.undefined_at(x, s):
                     advice = remedy(coefficient.expr, x, s) or "Make the formula finite there."
                     if not dynamics.states.holds(x):
-                        advice = f"The model never goes there. Try more steps{other_scheme}."
+                        advice = Message("The model never goes there. Try more steps", other_scheme)
+                    where = f"at t = {t - h:.4g}, near x = {x:.4g}"
                     return AWError(
-                        f"{who} left the domain of its {role} at t = {t - h:.4g}, near "
-                        f"x = {x:.4g}. {advice}"
+                        Message(f"{who} left the domain of its {role} {where}. ", advice)
                     )
         if (
             math.isfinite(after)
             and not dynamics.between_poles.low < after < dynamics.between_poles.high
         ):
             return AWError(
-                f"{who} crossed a pole of its formulas {when}, near x = {after:.4g}. Try more "
-                f"steps, a shorter horizon T or a start further from the pole{other_scheme}."
+                Message(
+                    f"{who} crossed a pole of its formulas {when}, near x = {after:.4g}. Try more "
+                    "steps, a shorter horizon T or a start further from the pole",
+                    other_scheme,
+                )
             )
         if dynamics.escapes:
             return AWError(
@@ -136,6 +140,10 @@ class ModelRun:
                 "overflowed or left a formula's domain. Try more steps or a shorter horizon T."
             )
         return AWError(
-            f"{who} overflowed {when} with the scheme '{self.scheme.name}'. "
-            f"Try more steps or a shorter horizon T{other_scheme}."
+            Message(
+                f"{who} overflowed {when} with the scheme ",
+                scheme_term(self.scheme.name),
+                ". Try more steps or a shorter horizon T",
+                other_scheme,
+            )
         )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from aw_core import checks
 from aw_core.analysis.dynamics import Dynamics
 from aw_core.errors import AWError, StepSizeError
+from aw_core.notes import Message, scheme_term
 from aw_core.simulation.kernel.definitions import truncation_level
 from aw_core.simulation.transformation import constants
 
@@ -31,10 +32,9 @@ def _solvable(dynamics: Dynamics, transformed: bool = False) -> StepLimit:
     drift = "transformed drift" if transformed else "drift"
     if math.isinf(L):
         closable = not transformed and dynamics.jumps and not dynamics.escapes
-        raise AWError(
-            f"an implicit step needs a one-sided Lipschitz {drift}, and this one is not. "
-            f"Use the scheme {repr('transformed') + ' or ' if closable else ''}'auto'."
-        )
+        better = (scheme_term("transformed"), " or ") if closable else ()
+        need = f"an implicit step needs a one-sided Lipschitz {drift}, and this one is not."
+        raise AWError(Message(need, " Use the scheme ", *better, scheme_term(AUTO), "."))
     return StepLimit(
         L,
         f"the implicit step needs h < 1/L, where L = {L:.4g} bounds the slope of the {drift}",
@@ -74,15 +74,16 @@ class Scheme:
 
     def check(self, dynamics: Dynamics, steps: int, name: str) -> None:
         """Refuse a model or a grid on which the scheme is not defined."""
-        opening = f"The scheme '{self.name}' is not defined for {name}"
+        opening = Message("The scheme ", scheme_term(self.name), f" is not defined for {name}")
         try:
             least = self.least_steps(dynamics)
         except AWError as error:
-            raise AWError(f"{opening}: {error}") from None
+            raise AWError(Message(opening, ": ", error.message)) from None
         if steps < least:
-            reason = f"{opening} on {steps} steps: {self.step_limit(dynamics).why}."
+            reason = Message(opening, f" on {steps} steps: {self.step_limit(dynamics).why}.")
             if least > checks.MAX_STEPS:
-                raise AWError(f"{reason} That takes {least:.3g} steps. Use the scheme 'auto'.")
+                remedy = f" That takes {least:.3g} steps. Use the scheme "
+                raise AWError(Message(reason, remedy, scheme_term(AUTO), "."))
             raise StepSizeError(reason, least)
 
     def is_monotone(self, dynamics: Dynamics, h: float) -> bool:

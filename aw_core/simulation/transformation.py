@@ -17,6 +17,7 @@ from aw_core.errors import AWError
 from aw_core.formulas.calculus import derivative
 from aw_core.formulas.expression import evaluate, has_switch
 from aw_core.models.sde import SDE, bound, require_model
+from aw_core.notes import Message, Term, scheme_term
 from aw_core.simulation.kernel.definitions import bump, nudge_at
 
 _INSIDE_BOUND = 0.999
@@ -121,15 +122,19 @@ class Transformation:
 @lru_cache(maxsize=512)
 def transformation_for(dynamics: Dynamics, c0: float | None = None) -> Transformation:
     """The transformation of a model, or an error that says why it has none."""
+    auto = scheme_term("auto")
     if any(has_switch(piece.expr) for piece in dynamics.drift.pieces):
         raise AWError(
-            "G needs the drift's jumps at finitely many fixed places, and these could not be "
-            "found. Use the scheme 'auto', or a threshold that does not move with t."
+            Message(
+                "G needs the drift's jumps at finitely many fixed places, and these could not be "
+                "found. Use the scheme ",
+                auto,
+                ", or a threshold that does not move with t.",
+            )
         )
     if dynamics.drift.jumps and not dynamics.timeless:
-        raise AWError(
-            "G is for coefficients that do not depend on t. Use the scheme 'auto', or remove t."
-        )
+        need = "G is for coefficients that do not depend on t."
+        raise AWError(Message(need, " Use the scheme ", auto, ", or remove t."))
     jumps, alphas = [], []
     for xi, left, right in dynamics.drift.jumps:
         sigma = abs(float(evaluate(dynamics.diffusion.expr, x=xi)))
@@ -139,8 +144,12 @@ def transformation_for(dynamics: Dynamics, c0: float | None = None) -> Transform
             alphas.append((left - right) / (2 * sigma**2))
         elif dynamics.states.holds(xi):
             raise AWError(
-                f"G needs a diffusion that is continuous and not zero at the drift's jump, "
-                f"x = {xi:g}. Add noise there, move the jump, or use the scheme 'auto'."
+                Message(
+                    "G needs a diffusion that is continuous and not zero at the drift's jump, "
+                    f"x = {xi:g}. Add noise there, move the jump, or use the scheme ",
+                    auto,
+                    ".",
+                )
             )
 
     apart = min(np.diff(jumps), default=math.inf) / 2
@@ -151,10 +160,9 @@ def transformation_for(dynamics: Dynamics, c0: float | None = None) -> Transform
         radius = checks.positive("c0", c0)
         widest = min([apart, *map(widest_radius, alphas)])
         if radius > widest or (radius == widest != apart):
-            raise AWError(
-                f"With c0 = {radius:g}, G would not increase or its windows would overlap. "
-                f"Choose c0 below {widest:.6g}."
-            )
+            name = Term("c0", "c0")
+            fault = f" = {radius:g}, G would not increase or its windows would overlap."
+            raise AWError(Message("With ", name, fault, " Choose ", name, f" below {widest:.6g}."))
     return Transformation(tuple(jumps), tuple(alphas), float(radius), dynamics.model)
 
 
