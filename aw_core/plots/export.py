@@ -18,6 +18,9 @@ from aw_core.plots.style import DECORATION, Figure
 
 _COLUMNS = ("chart", "series", "x", "y", "z", "error", "x_axis", "y_axis")
 
+_PNG_SCALE = 3
+"""Pixels to each of the layout's, which gives about 300 to the inch across a page of text."""
+
 _PRINTED_AXIS = {"gridcolor": "#E6E6E6", "linecolor": "black", "showline": True, "ticks": "outside"}
 PRINT: dict[str, Any] = {
     "width": 640,
@@ -131,5 +134,5 @@ async def _write(figures: Mapping[Path, Figure]) -> None:
     async with Kaleido(mathjax=False) as browser:
         for path, figure in figures.items():
             kind = path.suffix[1:]
-            options = size | {"format": kind, "scale": 3 if kind == "png" else 1}
+            options = size | {"format": kind, "scale": _PNG_SCALE if kind == "png" else 1}
             path.write_bytes(await browser.calc_fig(for_print(figure), opts=options))

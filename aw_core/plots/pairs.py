@@ -13,19 +13,30 @@ import numpy as np
 
 from aw_core.arrays import Array
 from aw_core.discrete import Coupling
+from aw_core.formats import short
 from aw_core.plots import style
-from aw_core.plots.style import Figure, Trace
+from aw_core.plots.style import Figure, Trace, parted
 
-MOST_PAIRS, HEIGHT = 8, 350
-_MOST_LABELLED_STEPS = 3
+HEIGHT = 350
+
+MOST_PAIRS, _MOST_LABELLED_STEPS = 8, 3
+"""The panels that fit across a page, and the steps whose labels fit across a panel."""
+
+_NO_CHANCE = 1e-12
+"""A solver leaves rounding of this size on pairs that have no chance."""
+
+_CHANCE_DIGITS = 9
+"""Chances that agree to this many decimals are equal, so that rounding does not reorder pairs."""
+
 _MARGIN, _PITCH = 0.17, 1.42
 """A panel's margin, and the distance from one panel to the next, as shares of a path's length."""
+
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾", "1/8": "⅛"}
 
 
 def pair_count(coupling: Coupling) -> int:
     """How many pairs of paths the coupling gives a chance."""
-    return int((coupling.plan > 1e-12).sum())
+    return int((coupling.plan > _NO_CHANCE).sum())
 
 
 def coupled_trees(
@@ -33,7 +44,7 @@ def coupled_trees(
 ) -> Figure:
     """The likeliest pairs, each under its cost and its chance. The axis shows at least ±`reach`."""
     plan, steps = coupling.plan, coupling.first.steps
-    likeliest = np.argsort(-plan.round(9), axis=None, kind="stable")
+    likeliest = np.argsort(-plan.round(_CHANCE_DIGITS), axis=None, kind="stable")
     shown = np.sort(likeliest[: min(MOST_PAIRS, pair_count(coupling))])
     chosen, chances = np.unravel_index(shown, plan.shape), plan.flat[shown]
     trees = [np.pad(side.paths, ((0, 0), (1, 0))) for side in (coupling.first, coupling.second)]
@@ -57,11 +68,12 @@ def coupled_trees(
         "Step",
         range=edges.flat[[0, -1]].tolist(),
         tickvals=ticks.ravel().tolist(),
-        ticktext=[f"{step:.0f}" for step in (ticks - x[:, :1]).flat],
+        ticktext=[str(round(step)) for step in (ticks - x[:, :1]).flat],
         tickangle=0,
         showgrid=False,
     )
     values = np.concatenate([[-reach, reach], *(tree.ravel() for tree in trees)])
+    # The foot of a panel has more room than its top, for the costs of the steps.
     room = 0.07 * np.ptp(values) or 1.0
     up = style.axis("Value", range=[values.min() - 2.2 * room, values.max() + room], showgrid=False)
     return style.figure(
@@ -71,9 +83,9 @@ def coupled_trees(
         shapes=[_panel(*ends) for ends in edges],
         annotations=[_key(names)]
         + [
-            note
+            label
             for pair in zip(edges.mean(axis=1), costs, chances, strict=True)
-            for note in _labels(*pair)
+            for label in _labels(*pair)
         ],
         margin={"l": 8, "r": 28, "t": 84 if title else 50, "b": 8},
         height=HEIGHT,
@@ -82,38 +94,32 @@ def coupled_trees(
     )
 
 
-def _parted(rows: Array) -> Array:
-    """Rows as one line with gaps."""
-    return np.column_stack([rows, np.full(len(rows), np.nan)]).ravel()
-
-
 def _tree(x: Array, paths: Array, colour: str) -> Trace:
     """All of a process's paths, faintly, in every panel."""
     across, up = np.repeat(x, len(paths), axis=0), np.tile(paths, (len(x), 1))
     return style.line(
-        _parted(across), _parted(up), "", colour, width=1.5, mode="lines+markers",
-        marker={"size": 7}, opacity=0.35, hoverinfo="skip", hovertemplate=None,
+        parted(across), parted(up), "", colour, width=1.5, mode="lines+markers",
+        marker={"size": 7}, opacity=0.35, **style.NO_HOVER,
     )  # fmt: skip
 
 
 def _branches(x: Array, paths: Array, name: str, colour: str, width: float, node: float) -> Trace:
     marker = {"size": node, "color": colour}
     return style.line(
-        _parted(x), _parted(paths), name, colour, width=width, mode="lines+markers", marker=marker,
+        parted(x), parted(paths), name, colour, width=width, mode="lines+markers", marker=marker,
         hovertemplate="%{y:.4g}",
     )  # fmt: skip
 
 
 def _gaps(x: Array, first: Array, second: Array) -> list[Trace]:
     """The area between paired branches, and a bar at each step, where the cost arises."""
-    quiet = {"hoverinfo": "skip", "hovertemplate": None}
-    outline = _parted(np.hstack([x, x[:, ::-1]])), _parted(np.hstack([first, second[:, ::-1]]))
+    outline = parted(np.hstack([x, x[:, ::-1]])), parted(np.hstack([first, second[:, ::-1]]))
     area = {"fill": "toself", "fillcolor": style.tint(style.RESULT, 0.16)}
     at, ends = x[:, 1:].ravel(), np.column_stack([first[:, 1:].ravel(), second[:, 1:].ravel()])
-    bars = _parted(np.column_stack([at, at])), _parted(ends)
+    bars = parted(np.column_stack([at, at])), parted(ends)
     return [
-        style.line(*outline, "Gap", style.RESULT, width=0) | quiet | area,
-        style.line(*bars, "Gap", style.RESULT, width=5) | quiet,
+        style.line(*outline, "Gap", style.RESULT, width=0) | style.NO_HOVER | area,
+        style.line(*bars, "Gap", style.RESULT, width=5) | style.NO_HOVER,
     ]
 
 
@@ -121,7 +127,7 @@ def _for_csv(names: Sequence[str], first: Array, second: Array, chances: Array) 
     """The paired paths against their true steps. They are saved, but not drawn."""
     return [
         style.line(
-            np.arange(len(path)), path, f"{name}, pair {number} of probability {chance:.6g}",
+            np.arange(len(path)), path, f"{name}, pair {number} of probability {short(chance, 6)}",
             style.NEUTRAL, visible=False,
         )
         for number, (chance, *pair) in enumerate(zip(chances, first, second, strict=True), start=1)
@@ -137,9 +143,9 @@ def _panel(left: float, right: float) -> dict[str, Any]:
 def _labels(x: float, costs: Array, chance: float) -> list[dict[str, Any]]:
     """A pair's cost and chance above its panel, and what each step adds at the panel's foot."""
     simple = Fraction(chance).limit_denominator(8)
-    glyph = _FRACTIONS.get(str(simple)) if abs(simple - chance) < 1e-9 else None
-    heading = f"<b>cost {costs.sum():.3g}</b><br>chance {glyph or f'{chance:.2g}'}"
-    terms = " + ".join(f"{cost:.3g}" for cost in costs) * (1 < len(costs) <= _MOST_LABELLED_STEPS)
+    glyph = _FRACTIONS.get(str(simple)) if abs(simple - chance) < 10**-_CHANCE_DIGITS else None
+    heading = f"<b>cost {short(costs.sum())}</b><br>chance {glyph or short(chance, 2)}"
+    terms = " + ".join(map(short, costs)) if 1 < len(costs) <= _MOST_LABELLED_STEPS else ""
     place = {"x": x, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     return [
         place | {"y": y, "text": text, "font": {"size": style.TEXT}}

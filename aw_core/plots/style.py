@@ -11,6 +11,9 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from aw_core.arrays import Array
+from aw_core.formats import short
+
 Figure: TypeAlias = Any
 Trace: TypeAlias = dict[str, Any]
 
@@ -26,6 +29,12 @@ TEXT, TITLE = 16, 18
 DECORATION = "decoration"
 """A trace's `meta` names it in a CSV file. This one leaves out a trace that adds no data."""
 
+NO_HOVER: Trace = {"hoverinfo": "skip", "hovertemplate": None}
+"""Added to a trace, this makes the pointer pass over it."""
+
+_LONG_AXIS, _MOST_LABELS = 1.5, 6
+"""A log axis of more decades than the first is labelled at powers of ten, and only this often."""
+
 
 def series(index: int) -> tuple[str, str]:
     """A colour and a dash for one of several curves that are not the two models."""
@@ -40,7 +49,13 @@ def tint(colour: str, opacity: float) -> str:
 
 def aw(p: float, *, cost: bool = False, name: str = "AW") -> str:
     """AW_p or AW_p^p, as a label."""
-    return f"{name}<sub>{p:g}</sub>" + (f"<sup>{p:g}</sup>" if cost and p != 1 else "")
+    symbol = f"{name}<sub>{short(p, 6)}</sub>"
+    return power(symbol, p) if cost and p != 1 else symbol
+
+
+def power(base: str, p: float) -> str:
+    """A label with p as its exponent."""
+    return f"{base}<sup>{short(p, 6)}</sup>"
 
 
 def line(
@@ -64,8 +79,12 @@ def bundle(
 ) -> Trace:
     """Several curves over the same x as one trace, with one entry in the legend."""
     ys = np.asarray(rows, dtype=float)
-    parted = np.column_stack([ys, np.full(len(ys), np.nan)])
-    return line(np.tile(np.append(x, np.nan), len(ys)), parted.ravel(), name, colour, dash, width)
+    return line(np.tile(np.append(x, np.nan), len(ys)), parted(ys), name, colour, dash, width)
+
+
+def parted(rows: Array) -> Array:
+    """Rows as the coordinates of one line, with a gap after each."""
+    return np.column_stack([rows, np.full(len(rows), np.nan)]).ravel()
 
 
 def dots(
@@ -82,7 +101,7 @@ def dots(
         "color": colour,
         "symbol": symbol,
         "size": size,
-        "line": {"width": 2 * ("open" in symbol)},
+        "line": {"width": 2 if "open" in symbol else 0},
     }
     return _scatter(x, y, name, mode="markers", marker=marker) | more
 
@@ -182,7 +201,7 @@ def _fitted(given: str | dict[str, Any], name: str, traces: Sequence[Trace]) -> 
     values = np.concatenate([trace[name] for trace in traces])
     decades = np.log10(values[values > 0])
     span = np.ptp(decades) if len(decades) else 0.0
-    return given | ({"dtick": int(np.ceil(span / 6))} if span > 1.5 else {})
+    return given | ({"dtick": int(np.ceil(span / _MOST_LABELS))} if span > _LONG_AXIS else {})
 
 
 def _scatter(x: ArrayLike, y: ArrayLike, name: str, **more: Any) -> Trace:

@@ -15,7 +15,7 @@ _MARKS = {
     "mirror": (style.CONTRAST, "diamond"),
 }
 _SAME, _MIRRORED = style.tint(style.RESULT, 0.55), style.tint(style.CONTRAST, 0.4)
-_KEY = {"meta": style.DECORATION, "hoverinfo": "skip", "hovertemplate": None}
+_DECORATION = style.NO_HOVER | {"meta": style.DECORATION}
 
 
 def cost_by_correlation(result: CostByCorrelation, selected: float) -> Figure:
@@ -28,7 +28,7 @@ def cost_by_correlation(result: CostByCorrelation, selected: float) -> Figure:
         *style.band([-1, 1], floor - margin, floor + margin, "Bound, 95% interval", style.CONTRAST),
         style.line([-1, 1], floor, "Bound from the marginals", style.CONTRAST, "dash"),
     ]
-    y = style.axis(f"E ∫|X − X̄|<sup>{result.p:g}</sup> dt", rangemode="tozero")
+    y = style.axis(f"E ∫{style.power('|X − X̄|', result.p)} dt", rangemode="tozero")
     return style.figure(traces, "Correlation ρ", y, shapes=[style.rule("x", selected)])
 
 
@@ -106,10 +106,10 @@ def correlation_map(found: Steered, t: float) -> Figure:
     dot["marker"]["line"] = {"color": "black", "width": 2.5}
     traces = [
         colours,
-        style.dots([np.nan], [np.nan], "Same noise, ρ = 1", _SAME, "square", 16) | _KEY,
-        style.dots([np.nan], [np.nan], "Mirrored, ρ = −1", _MIRRORED, "square", 16) | _KEY,
+        style.dots([np.nan], [np.nan], "Same noise, ρ = 1", _SAME, "square", 16) | _DECORATION,
+        style.dots([np.nan], [np.nan], "Mirrored, ρ = −1", _MIRRORED, "square", 16) | _DECORATION,
         # White on black shows on both colours, on a light and on a dark page.
-        style.line(*trail, "Outline", "rgba(0,0,0,0.6)", width=3.5, showlegend=False) | _KEY,
+        style.line(*trail, "Outline", "rgba(0,0,0,0.6)", width=3.5, showlegend=False) | _DECORATION,
         style.line(*trail, "Its way so far", "white", width=1.5, showlegend=False),
         dot,
     ]
@@ -125,13 +125,15 @@ def steered_paths(found: Steered, t: float) -> Figure:
     times = found.times
     mirrored = found.correlation(times[:-1], *found.paths[:, 0, :-1]) < 0
     traces = path_traces(times, found.paths)
-    if not mirrored.all():
+    if mirrored.any() and not mirrored.all():
         low, high = found.paths.min(), found.paths.max()
         edges = times[np.flatnonzero(np.diff(np.r_[0, mirrored, 0]))]
         heights = np.tile([low, high, high, low], len(edges) // 2)
-        shade = style.line(np.repeat(edges, 2), heights, "Mirrored", _MIRRORED, width=0) | _KEY
+        shade = (
+            style.line(np.repeat(edges, 2), heights, "Mirrored", _MIRRORED, width=0) | _DECORATION
+        )
         fill = {"fill": "toself", "fillcolor": style.tint(style.CONTRAST, 0.2), "legendrank": 2000}
-        traces = [shade | fill] * bool(len(edges)) + traces
+        traces = [shade | fill, *traces]
     return style.figure(traces, "Time t", "State", height=275, shapes=[style.rule("x", t)])
 
 

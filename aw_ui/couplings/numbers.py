@@ -7,13 +7,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aw_core import bicausal_value, checks
+from aw_core import bicausal_value
 from aw_core.analysis.cost_verdict import judge_cost
 from aw_core.analysis.dynamics import Dynamics, dynamics_of
 from aw_core.arrays import Array
+from aw_core.distance import breakdown
 from aw_core.distance.estimate import Settings
 from aw_core.distance.statistics import RunningStats
-from aw_core.distance.synchronous import check_range, noise_for
 from aw_core.distance.values import quick_values
 from aw_core.errors import Unsolvable
 from aw_core.formulas.calculus import derivative
@@ -22,11 +22,21 @@ from aw_core.models.cost import FormulaCost, PowerCost, read_cost
 from aw_core.models.sde import SDE
 from aw_core.pde.control.value import COUPLINGS, best_constant
 from aw_core.progress import Progress, part
-from aw_core.simulation.engine import batches, record, spread
+from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import make_plan
 
+# The cost against a constant correlation
+
 CORRELATIONS = tuple(i / 10 for i in range(-10, 11))
-_MARGINAL_TIMES, _MARGINAL_PATHS, _GROUPS = 256, 8192, 8
+
+_MARGINAL_PATHS = 8192
+"""The most paths behind the marginals' bound, which must keep and sort them all."""
+
+_MARGINAL_GROUPS = 8
+"""The bound is no mean over paths, so its error is read from its spread over this many groups."""
+
+_SHOWN_PAIRS = 2
+"""More would hide which path belongs to which."""
 
 
 @dataclass(frozen=True)
@@ -45,32 +55,20 @@ def cost_by_correlation(
     mu: SDE, nu: SDE, settings: Settings, progress: Progress = None
 ) -> CostByCorrelation:
     """Drive `nu` with ρ·W + √(1 − ρ²)·W′, where W drives `mu`."""
-    p, plan = (
-        checks.order(settings.p),
-        make_plan([mu, nu], settings.T, settings.steps, settings.scheme),
-    )
-    noise = noise_for(plan, settings.paths, settings.seed)
-    runs = [plan.runs[0], *(replace(plan.runs[1], rho=rho) for rho in CORRELATIONS)]
-    moments = RunningStats(len(runs))
-    for batch in batches(runs, noise, cost=PowerCost(p), progress=progress):
-        moments.add(batch.costs)
-    check_range(plan, 1, noise, p, float((moments.mean + moments.stderr).max()))
+    plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
+    costs, stderrs = breakdown.by_correlation(plan, settings, CORRELATIONS, progress)
+    sample = sample_paths(plan, min(settings.paths, _MARGINAL_PATHS), settings.seed)
+    cost = PowerCost(float(settings.p))
 
-    marks = spread(plan.steps, _MARGINAL_TIMES)
-    states = record(plan.runs, replace(noise, paths=min(noise.paths, _MARGINAL_PATHS)), marks)
-
-    def floor(sample: Array) -> float:
+    def floor(states: Array) -> float:
         # On the line, sorting both samples is their optimal coupling.
-        x, y = np.sort(sample, axis=2)
-        return float(np.trapezoid(PowerCost(p)(x, y).mean(axis=1), noise.h * np.array(marks)))
+        x, y = np.sort(states, axis=2)
+        return float(np.trapezoid(cost(x, y).mean(axis=1), sample.times))
 
-    groups = RunningStats(1)
-    groups.add(
-        np.array([[floor(g) for g in np.array_split(states, min(_GROUPS, noise.paths), axis=2)]])
-    )
-    return CostByCorrelation(
-        p, moments.mean[1:], moments.stderr[1:], floor(states), float(groups.stderr[0])
-    )
+    groups = np.array_split(sample.states, min(_MARGINAL_GROUPS, settings.paths), axis=2)
+    floors = RunningStats(1)
+    floors.add(np.array([[floor(group) for group in groups]]))
+    return CostByCorrelation(cost.p, costs, stderrs, floor(sample.states), float(floors.stderr[0]))
 
 
 def correlated_paths(
@@ -78,16 +76,20 @@ def correlated_paths(
 ) -> tuple[Array, Array]:
     """The times, and the first paths (2, paths, times) of `cost_by_correlation` at one ρ."""
     plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
-    noise, marks = noise_for(plan, 2, settings.seed), spread(plan.steps, 256)
-    states = record([plan.runs[0], replace(plan.runs[1], rho=rho)], noise, marks, progress)
-    return noise.h * np.array(marks), states.transpose(0, 2, 1)
+    sample = sample_paths(plan, _SHOWN_PAIRS, settings.seed, rho=rho, progress=progress)
+    return sample.times, sample.paths
 
+
+# The range of a cost over all couplings
 
 CONSTANT = {"synchronous": 1.0, "independent": 0.0, "mirror": -1.0}
 """The couplings whose correlation never changes."""
 
 _RTOL, _BUDGET = 0.02, 4e8
-_SPARING = 1e8  # The budget where a simulation can stand in, and lose nothing but digits.
+"""What the control equation aims for, and may spend: as much as a bar shows, within seconds."""
+
+_SMALL_BUDGET = 1e8
+"""Its budget where a simulation can stand in, and lose nothing but digits."""
 
 Correlation: TypeAlias = Callable[[ArrayLike, ArrayLike, ArrayLike], Array]
 
@@ -163,37 +165,51 @@ def value_range(
     T = settings.T
     trees = read_cost(cost.running, "cost"), read_cost(cost.terminal, "terminal cost")
     models = dynamics_of(mu, T), dynamics_of(nu, T)
-    shape = judge_cost(*trees, models[0].states, models[1].states, T)
+    verdict = judge_cost(*trees, models[0].states, models[1].states, T)
     rhos = tuple(CONSTANT.values())
     runs = quick_values(mu, nu, FormulaCost(*trees), rhos, settings, part(progress, 0, 3))
     marks = {name: Mark(run.value, run.error) for name, run in zip(CONSTANT, runs, strict=True)}
 
     ends = []
     for done, sense in enumerate(("min", "max"), start=1):
-        rho, _ = best_constant(*models, shape, least=sense == "min")
-        known = COUPLINGS.get(rho)
-        name = known or (min if sense == "min" else max)(marks, key=marks.__getitem__)
-        simulated = Extreme(*marks[name], name, _constant(CONSTANT[name]), bool(known), True)
-        budget = _SPARING if known else _BUDGET
+        rho, _ = best_constant(*models, verdict, least=sense == "min")
+        proven = COUPLINGS.get(rho)
+        name = proven or (min if sense == "min" else max)(marks, key=marks.__getitem__)
+        simulated = Extreme(*marks[name], name, _constant(CONSTANT[name]), bool(proven), True)
+        budget = _SMALL_BUDGET if proven else _BUDGET
         found = optimum(mu, nu, cost, sense, T, part(progress, done, 3), budget)
         if isinstance(found, str):
             ends.append(replace(simulated, obstacle=found))
-        elif known and (found.coupling != known or 0 < simulated.error < found.error):
+        elif proven and (found.coupling != proven or 0 < simulated.error < found.error):
             ends.append(simulated)
         else:
             ends.append(found)
     least, largest = ends
     marks |= {end.coupling: Mark(end.value, end.error) for end in ends if end.coupling in marks}
     notes = tuple(dict.fromkeys(note for run in runs for note in run.notes))
-    return ValueRange(least, largest, marks, shape.summary, notes)
+    return ValueRange(least, largest, marks, verdict.summary, notes)
 
 
 def _constant(rho: float) -> Correlation:
     return lambda t, x, y: np.full(np.broadcast(t, x, y).shape, rho)
 
 
+# Paths that attain an end of the range
+
 PAIRS = 16
+"""The pair that is shown is chosen among this many."""
+
 _STEPS, _PIXELS = 320, 100
+"""The steps of a path and the side of the map: about what a half-width chart resolves."""
+
+_UNLIKE_RANGES = 3
+"""The map's axes stay apart if a common one would be this many times as long as either's own."""
+
+_STIFF = 0.1
+"""Euler's step is damped for a drift that can undo more than this share of a gap in one step."""
+
+_WINDOW_QUANTILES, _WINDOW_MARGIN = (0.01, 0.99), 12
+"""The map leaves out the rarest states, and adds a twelfth so that no path touches its edge."""
 
 
 @dataclass(frozen=True)
@@ -220,10 +236,11 @@ def steered(
     models = dynamics_of(mu, settings.T), dynamics_of(nu, settings.T)
     if end.coupling in CONSTANT:
         plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
-        noise, marks = noise_for(plan, PAIRS, settings.seed), spread(plan.steps, _STEPS)
-        runs = [plan.runs[0], replace(plan.runs[1], rho=CONSTANT[end.coupling])]
-        times, paths = noise.h * np.array(marks), record(runs, noise, marks, progress)
-        paths = paths.transpose(0, 2, 1)
+        rho = CONSTANT[end.coupling]
+        sample = sample_paths(
+            plan, PAIRS, settings.seed, most_steps=_STEPS, rho=rho, progress=progress
+        )
+        times, paths = sample.times, sample.paths
     else:
         times = np.linspace(0.0, settings.T, _STEPS + 1)
         paths = follow(*models, end.correlation, times, PAIRS, settings.seed)
@@ -232,10 +249,10 @@ def steered(
     ranges = [_window(dynamics, own) for dynamics, own in zip(models, paths, strict=True)]
     low, high = float(np.min(ranges)), float(np.max(ranges))
     # On equal axes the line x = y, where much happens, runs through the pixels.
-    if all(high - low < 3 * (top - bottom) for bottom, top in ranges):
+    if all(high - low < _UNLIKE_RANGES * (top - bottom) for bottom, top in ranges):
         ranges = [(low, high)] * 2
     x, y = (np.linspace(*ends, _PIXELS) for ends in ranges)
-    return Steered(times, paths[:, :2].copy(), end.correlation, x, y)
+    return Steered(times, paths[:, :_SHOWN_PAIRS].copy(), end.correlation, x, y)
 
 
 def follow(
@@ -267,15 +284,13 @@ class _Euler:
 
     def __init__(self, dynamics: Dynamics, h: float) -> None:
         self.dynamics, self.h = dynamics, h
-        stiff = dynamics.drift_slopes.low * h < -0.1
+        stiff = dynamics.drift_slopes.low * h < -_STIFF
         self.slope = derivative(dynamics.drift.expr) if stiff else None
 
     def step(self, t: float, x: Array, dW: Array) -> tuple[Array, Array]:
         """Where the drift leads, and what the noise adds."""
         h, dynamics = self.h, self.dynamics
-        push, shock = (
-            evaluate(part.expr, t=t, x=x) for part in (dynamics.drift, dynamics.diffusion)
-        )
+        push, shock = (evaluate(c.expr, t=t, x=x) for c in (dynamics.drift, dynamics.diffusion))
         push, shock = push * h, np.abs(shock) * dW
         if self.slope is not None:
             push /= 1 - h * np.fmin(evaluate(self.slope, t=t, x=x), 0.0)
@@ -285,7 +300,7 @@ class _Euler:
 
 def _window(dynamics: Dynamics, paths: Array) -> tuple[float, float]:
     """A stretch of states that holds the first path, and most of the others."""
-    low, high = np.quantile(paths, [0.01, 0.99])
+    low, high = np.quantile(paths, _WINDOW_QUANTILES)
     low, high = min(low, paths[0].min()), max(high, paths[0].max())
-    margin = (high - low) / 12 or dynamics.scale
+    margin = (high - low) / _WINDOW_MARGIN or dynamics.scale
     return float(low - margin), float(high + margin)

@@ -1,4 +1,4 @@
-"""Figures that compare two models."""
+"""The figures of Explore."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,9 @@ from aw_core.plots.style import Figure, Trace
 from aw_ui.explore.numbers import Comparison, Curve, SampledCoefficients
 
 _SHADED = {"fillcolor": style.tint(style.RESULT, 0.35), "hoverinfo": "skip"}
+
+_DEEPEST_BAND = 100
+"""A log axis cannot show a band that reaches 0, so it is cut at this factor under its curve."""
 
 
 def distance_curves(
@@ -31,7 +34,11 @@ def distance_curves(
             for s, e in points
         ]
         if log:
-            rows = [(abs(s), y, max(low, y / 100), high) for s, y, low, high in rows if s and y]
+            rows = [
+                (abs(s), y, max(low, y / _DEEPEST_BAND), high)
+                for s, y, low, high in rows
+                if s and y
+            ]
         return np.array(sorted(rows)).reshape(-1, 4).T
 
     traces = []
@@ -91,7 +98,7 @@ def gaps(comparison: Comparison) -> Figure:
             (times[:-1] + times[1:]) / 2, mean, "Mean of all pairs", style.CONTRAST, width=3
         ),
     ]
-    return style.figure(traces, "Time t", f"|X − X̄|<sup>{p:g}</sup>")
+    return style.figure(traces, "Time t", style.power("|X − X̄|", p))
 
 
 def running_cost(comparison: Comparison) -> Figure:
@@ -101,13 +108,13 @@ def running_cost(comparison: Comparison) -> Figure:
     return style.figure([trace], "Time t", style.axis(f"{name} up to time t", rangemode="tozero"))
 
 
-def coefficient_pair(both: Sequence[SampledCoefficients], role: str) -> Figure:
-    """The two drifts, or the two diffusions."""
+def coefficient_pair(both: Sequence[SampledCoefficients], coefficient: str) -> Figure:
+    """Both models' "drift", or their "diffusion"."""
     traces = [
-        style.line(sampled.x, getattr(sampled, role), name, colour, dash)
+        style.line(sampled.x, getattr(sampled, coefficient), name, colour, dash)
         for sampled, (name, colour), dash in zip(both, style.MODELS, style.DASHES, strict=False)
     ]
-    return style.figure(traces, "State x", "Drift b" if role == "drift" else "Diffusion |σ|")
+    return style.figure(traces, "State x", "Drift b" if coefficient == "drift" else "Diffusion |σ|")
 
 
 def by_level(levels: Sequence[Level], quantity: str) -> Figure:

@@ -1,28 +1,94 @@
 """The numbers behind Explore: two models side by side, and the distance against a perturbation."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from aw_core import checks
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.analysis.intervals import Interval
 from aw_core.arrays import Array
+from aw_core.distance import breakdown
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.distance.estimate import Z95, Estimate, Settings
 from aw_core.distance.multilevel import step_shift
-from aw_core.distance.synchronous import estimates, noise_for
 from aw_core.errors import AWError
 from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import PowerCost
 from aw_core.models.sde import SDE, shifted, value_of
 from aw_core.progress import Progress, part
-from aw_core.simulation.engine import Batch, batches, record, spread
+from aw_core.simulation.paths import SampledPaths, sample_paths
 from aw_core.simulation.planning import make_plan
+
+# Two models side by side
+
+QUANTILES = (0.1, 0.9)
+"""The edges of the band that is drawn around each model's paths."""
+
+_BAND_STEPS, _BAND_PATHS = 48, 2048
+"""Quantiles are smooth in time, and this many paths put them within a few pixels."""
+
+_CURVE_POINTS = 301
+"""About one for every two pixels of a chart."""
+
+_BESIDE_JUMP = 1e-7
+"""A jump's two limits are sampled this share of the window away: far less than a pixel."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """In each array, the first axis holds the reference and then the perturbed model."""
+
+    estimate: Estimate
+    times: Array
+    paths: Array
+    """(2, 1, times): the first pair of paths of the estimate."""
+    band_times: Array
+    bands: Array
+    """(2, 2, band_times): the `QUANTILES` of the states."""
+    running_cost: Array
+    """(times,): E ∫₀ᵗ |X − X̄|^p ds, which ends at the estimate's cost."""
+    spread: float
+    """The reference's distance from its own mean path, as a yardstick. 0 without noise."""
+
+    @property
+    def visited(self) -> Interval:
+        """The states where the paths spend their time, and a third as much to each side."""
+        low, high = float(self.bands.min()), float(self.bands.max())
+        margin = (high - low) / 3 or abs(high) or 1.0
+        return Interval(low - margin, high + margin)
+
+
+def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> Comparison:
+    """Run `aw_distance`, and keep what is needed to draw it."""
+    plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
+    estimate, running_cost, sample = breakdown.by_time(
+        plan, settings, _BAND_PATHS, _BAND_STEPS, progress
+    )
+    pair = sample_paths(plan, 1, settings.seed)
+    sample.states.sort(axis=2)
+    ranks = [round(q * (sample.states.shape[2] - 1)) for q in QUANTILES]
+    return Comparison(
+        estimate,
+        pair.times,
+        pair.paths,
+        sample.times,
+        sample.paths[:, ranks],
+        running_cost[pair.marks],
+        _spread(sample, PowerCost(estimate.p)),
+    )
+
+
+def _spread(sample: SampledPaths, cost: PowerCost) -> float:
+    """The first model's distance from its own mean path, or 0 if that overflows."""
+    # Measuring from one of the paths gives a model without noise a spread of exactly zero.
+    offsets = sample.states[0] - sample.states[0, :, :1]
+    mean_costs = cost(offsets, offsets.mean(axis=1, keepdims=True)).mean(axis=1)
+    spread = cost.root(float(np.trapezoid(mean_costs, sample.times)))
+    return spread if np.isfinite(spread) else 0.0
 
 
 class SampledCoefficients(NamedTuple):
@@ -31,14 +97,6 @@ class SampledCoefficients(NamedTuple):
     x: Array
     drift: Array
     diffusion: Array
-
-
-def _around(window: Interval, breaks: Iterable[float]) -> Array:
-    """States across a window. Each break has one close to either side, and NaN between them."""
-    inside = np.array([x for x in breaks if window.holds(x)])
-    gap = np.maximum(1e-7 * (window.high - window.low), 4 * np.spacing(np.abs(inside)))
-    x = np.unique([*np.linspace(*window, 301), *inside - gap, *inside, *inside + gap])
-    return np.where(np.isin(x, inside), np.nan, x)
 
 
 def coefficients(model: SDE, window: Interval, T: float) -> SampledCoefficients:
@@ -51,81 +109,21 @@ def coefficients(model: SDE, window: Interval, T: float) -> SampledCoefficients:
     )
 
 
-QUANTILES = (0.1, 0.9)
-SHOWN_PATHS = 1
-_DRAWN_STEPS = 256
-_BAND_STEPS, _BAND_PATHS = 48, 2048
+def _around(window: Interval, jumps: Iterable[float]) -> Array:
+    """States across a window. Each jump has one close to either side, and NaN between them."""
+    inside = np.array([x for x in jumps if window.holds(x)])
+    gap = np.maximum(_BESIDE_JUMP * (window.high - window.low), 4 * np.spacing(np.abs(inside)))
+    x = np.unique([*np.linspace(*window, _CURVE_POINTS), *inside - gap, *inside, *inside + gap])
+    return np.where(np.isin(x, inside), np.nan, x)
 
 
-@dataclass(frozen=True)
-class Comparison:
-    """In each array, the first axis holds the reference and then the perturbed model."""
+# The distance against a perturbation
 
-    estimate: Estimate
-    times: Array
-    paths: Array
-    """(2, paths, times): the first pair of paths of the estimate."""
-    band_times: Array
-    bands: Array
-    """(2, 2, band_times): the `QUANTILES` of the states."""
-    running_cost: Array
-    """(times,): E ∫₀ᵗ |X − X̄|^p ds, which ends at the estimate's cost."""
-    spread: float
-    """The reference's distance from its own mean path, as a yardstick. 0 without noise."""
+_SWEPT_TOGETHER = 32
+"""Copies in one run: enough to share the cost of the noise, and few to redo if one is refused."""
 
-    @property
-    def visited(self) -> Interval:
-        """The states where the paths spend their time, with a margin."""
-        low, high = float(self.bands.min()), float(self.bands.max())
-        margin = (high - low) / 3 or abs(high) or 1.0
-        return Interval(low - margin, high + margin)
-
-
-def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> Comparison:
-    """Run `aw_distance`, and keep what is needed to draw it."""
-    p, plan = (
-        checks.order(settings.p),
-        make_plan([mu, nu], settings.T, settings.steps, settings.scheme),
-    )
-    noise = noise_for(plan, settings.paths, settings.seed)
-    marks, band_marks = spread(plan.steps, _DRAWN_STEPS), spread(plan.steps, _BAND_STEPS)
-    kept, running_cost = [], np.zeros(plan.steps + 1)
-
-    def observed() -> Iterator[Batch]:
-        for batch in batches(
-            plan.runs,
-            noise,
-            cost=PowerCost(p),
-            marks=band_marks,
-            keep=_BAND_PATHS,
-            with_running=True,
-            progress=progress,
-        ):
-            kept.append(batch.states)
-            running_cost[:] += batch.running_costs[1] / noise.paths
-            yield batch
-
-    (estimate,) = estimates(plan, noise, p, observed())
-    states = np.concatenate(kept, axis=2)
-    paths = record(plan.runs, replace(noise, paths=min(SHOWN_PATHS, noise.paths)), marks)
-    states.sort(axis=2)
-    ranks = [round(q * (states.shape[2] - 1)) for q in QUANTILES]
-    band_times, cost = noise.h * np.array(band_marks), PowerCost(p)
-    strays = states[0] - states[0, :, :1]
-    mean_costs = cost(strays, strays.mean(axis=1, keepdims=True)).mean(axis=1)
-    own_spread = cost.root(float(np.trapezoid(mean_costs, band_times)))
-    return Comparison(
-        estimate,
-        noise.h * np.array(marks),
-        paths.transpose(0, 2, 1),
-        band_times,
-        states[:, :, ranks].transpose(0, 2, 1),
-        running_cost[marks],
-        own_spread if np.isfinite(own_spread) else 0.0,
-    )
-
-
-_GROUP = 32
+_SHIFT_DIGITS = 6
+"""Shifts are rounded to this many, so that they are the numbers that a slider or a link gives."""
 
 Shifts = tuple[tuple[str, float], ...]
 """Amounts to add to some parameters."""
@@ -151,12 +149,16 @@ def linear_shifts(low: float, high: float, count: int = 8) -> tuple[float, ...]:
     """About `count` shifts from `low` ≤ 0 to `high` ≥ 0, and zero."""
     below = int(np.clip(round(count * -low / (high - low)), low < 0, count - (high > 0)))
     shifts = [*np.linspace(low, 0, below + 1), *np.linspace(0, high, count - below + 1)]
-    return tuple(sorted({float(f"{shift:.6g}") + 0.0 for shift in shifts}))
+    return tuple(sorted(set(map(_rounded, shifts))))
 
 
 def log_shifts(furthest: float, count: int = 8) -> tuple[float, ...]:
     """Shifts from a hundredth of `furthest` up to it, evenly spread on a log axis."""
-    return tuple(sorted(float(f"{s:.6g}") for s in furthest * np.geomspace(1e-2, 1, count)))
+    return tuple(sorted(map(_rounded, furthest * np.geomspace(1e-2, 1, count))))
+
+
+def _rounded(shift: float) -> float:
+    return float(f"{shift:.{_SHIFT_DIGITS}g}") + 0.0
 
 
 def curve(
@@ -207,7 +209,11 @@ def distances(
             by_grid[steps].append((index, nu))
 
     found: dict[int, Estimate] = {}
-    groups = [g[i : i + _GROUP] for g in by_grid.values() for i in range(0, len(g), _GROUP)]
+    groups = [
+        copies[start : start + _SWEPT_TOGETHER]
+        for copies in by_grid.values()
+        for start in range(0, len(copies), _SWEPT_TOGETHER)
+    ]
     for number, group in enumerate(groups):
         found |= _valid(mu, group, settings, part(progress, number, len(groups)))
     return [found.get(index) for index in range(len(variants))]
@@ -216,6 +222,7 @@ def distances(
 def _valid(
     mu: SDE, group: list[tuple[int, SDE]], settings: Settings, progress: Progress
 ) -> dict[int, Estimate]:
+    """The estimates by index. A group that is refused is halved, to find the copies at fault."""
     indices, models = zip(*group, strict=True)
     with suppress(AWError):
         return dict(
@@ -229,7 +236,11 @@ def _valid(
     )
 
 
-_PATHS = 512
+# The error of the time step
+
+_HALVING_PATHS = 512
+"""Both grids share their noise, so few paths show the difference between them."""
+
 _VISIBLE = 1e-4
 """A smaller change does not show in the digits of a result."""
 
@@ -239,7 +250,7 @@ def step_warning(
 ) -> float | None:
     """The distance after halving the step, if that clearly moves it by more than sampling error."""
     plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
-    shift, stderr = step_shift(plan, settings.p, settings.seed, _PATHS, progress)
+    shift, stderr = step_shift(plan, settings.p, settings.seed, _HALVING_PATHS, progress)
     if abs(shift) <= max(Z95 * quick.cost_stderr, Z95 * stderr, _VISIBLE * quick.cost):
         return None
     return PowerCost(settings.p).root(quick.cost + shift)

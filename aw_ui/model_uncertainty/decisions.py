@@ -23,7 +23,25 @@ from aw_core.simulation.planning import REFERENCE
 from aw_ui.explore.numbers import curve
 
 _RESOLUTION = 128
+"""A curve needs a solution for each of its points, so the grid is coarse. Its error is drawn."""
+
 _ACCRUED = np.linspace(-2, 2, 9)
+"""Where the stopping regions are cut, in units of the integral's typical size."""
+
+_REGION_STATES, _REGION_TIMES = 61, 41
+"""The grid on which a region is sampled. Its outline is interpolated, so this is smooth enough."""
+
+_REGION_QUANTILES = (0.005, 0.995)
+"""The regions are drawn over the states where paths spend all but 1% of their time."""
+
+_LEVEL_STRIDE, _REGION_STRIDE = 8, 4
+"""Pilot paths change little between times, so quantiles are taken at only every so many."""
+
+_FINEST_LEVEL = 1e-12
+"""Without any spread, the level is rounded to this share of the states, just above rounding."""
+
+_CURVE_PARTS = 9
+"""For the progress bar: the distances take about as long as one of a curve's nine solutions."""
 
 
 class Problem(NamedTuple):
@@ -38,11 +56,11 @@ class Problem(NamedTuple):
         return optimal_stopping(model, **self._asdict(), resolution=_RESOLUTION, progress=progress)
 
 
-def typical_level(model: SDE, T: float, progress: Progress = None) -> float:
+def typical_level(model: SDE, T: float) -> float:
     """A round number K near the model's mean. X − K changes sign, so stopping matters."""
     paths = pilot(dynamics_of(model, T), REFERENCE)
-    spread = float(np.ptp(np.quantile(paths[::8], [0.25, 0.75])))
-    precision = spread / 2 or 1e-12 * float(np.abs(paths).max()) or 1.0
+    spread = float(np.ptp(np.quantile(paths[::_LEVEL_STRIDE], [0.25, 0.75])))
+    precision = spread / 2 or _FINEST_LEVEL * float(np.abs(paths).max()) or 1.0
     return round(float(paths.mean()), -math.floor(math.log10(precision))) + 0.0
 
 
@@ -69,10 +87,11 @@ class Decisions:
 def decisions(mu: SDE, nu: SDE, problem: Problem, progress: Progress = None) -> Decisions:
     """Solve for both models, and sample their stopping regions where their paths go."""
     both = [problem.solve(model, part(progress, i, 2)) for i, model in enumerate((mu, nu))]
-    paths = np.hstack([pilot(dynamics_of(model, problem.T))[::4] for model in (mu, nu)])
-    low, high = np.quantile(paths, [0.005, 0.995])
+    paths = np.hstack([pilot(dynamics_of(m, problem.T))[::_REGION_STRIDE] for m in (mu, nu)])
+    low, high = np.quantile(paths, _REGION_QUANTILES)
     margin = 0.0 if high > low else dynamics_of(mu, problem.T).scale
-    x, times = np.linspace(low - margin, high + margin, 61), np.linspace(0, problem.T, 41)
+    x = np.linspace(low - margin, high + margin, _REGION_STATES)
+    times = np.linspace(0, problem.T, _REGION_TIMES)
     accrued = _ACCRUED * problem.T * np.sqrt(np.mean((paths.mean(axis=0) - problem.level) ** 2))
     sampled = [advantage(found, times, x[:, None], accrued[:, None, None]) for found in both]
     values, errors = np.transpose([(found.value, found.error) for found in both])
@@ -99,10 +118,12 @@ def value_curve(
     settings: Settings,
     progress: Progress = None,
 ) -> ValueCurve:
-    """Shifts at which the model is invalid are left out."""
+    """Solve the problem at each shift. Those at which the model is invalid are left out."""
     orders = sorted({1.0, settings.p})
     curves = [
-        dict(curve(mu, name, shifts, replace(settings, p=p), part(progress, 0, 9)).points)
+        dict(
+            curve(mu, name, shifts, replace(settings, p=p), part(progress, 0, _CURVE_PARTS)).points
+        )
         for p in orders
     ]
     rows = []
@@ -124,7 +145,7 @@ class Band(NamedTuple):
     radius: float
 
 
-def band_from_data(region: Region, problem: Problem, progress: Progress = None) -> Band:
+def band_from_data(region: Region, problem: Problem) -> Band:
     """Theorem 8.1 with a fit's radius, widened by the grid's error. p = 1 is the tightest."""
     found = problem.solve(region.model)
     if found.lipschitz is None:

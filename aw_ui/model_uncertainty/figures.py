@@ -1,10 +1,11 @@
-"""Figures of model uncertainty."""
+"""The figures of Model uncertainty: the ranking, the map, and the stopping problem."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from aw_core.arrays import Array
+from aw_core.formats import short
 from aw_core.models.sde import label
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace
@@ -20,7 +21,10 @@ def ranking(effects: Sequence[Effect], p: float) -> Figure:
         "name": "Distance",
         "orientation": "h",
         "x": [estimate.distance for _, _, estimate in rows],
-        "y": [f"{label(name)} by {change:+.3g}" for name, change, _ in rows],
+        "y": [
+            f"{label(name)} by {'+' if change >= 0 else ''}{short(change)}"
+            for name, change, _ in rows
+        ],
         "error_x": style.error_bars([np.ptp(e.interval) / 2 for _, _, e in rows], style.NEUTRAL),
         "marker": {"color": style.RESULT},
     }
@@ -64,14 +68,14 @@ def distance_map(result: DistanceMap, radius: float, cell: int, rim: Array | Non
     contours = {"contours": isolines, "ncontours": 8, "line": {"color": style.NEUTRAL, "width": 1}}
     # Plotly would fill an invalid cell from its neighbours. It lies outside every ball.
     filled = np.nan_to_num(z, nan=2 * np.nanmax(z))
-    ball = _region(result.x, result.y, filled, radius, f"Within {radius:.3g}", style.CONTRAST)
+    ball = _region(result.x, result.y, filled, radius, f"Within {short(radius)}", style.CONTRAST)
     centre = [result.reference]
     region = [] if rim is None else [style.line(rim[0], rim[1], "95% region", style.REFERENCE)]
     traces = [
         {"type": "heatmap", "name": "Distance", "colorscale": shades, "colorbar": scale} | grid,
         {"type": "contour", "meta": style.DECORATION, "showlegend": False} | contours | grid,
         ball | {"meta": style.DECORATION},
-        *(outline | {"hoverinfo": "skip", "hovertemplate": None} for outline in region),
+        *(outline | style.NO_HOVER for outline in region),
         style.dots(x[invalid], y[invalid], "Invalid", style.NEUTRAL, "x", 7),
         style.dots(x[centre], y[centre], "Reference", style.REFERENCE, size=14),
         style.dots(x[[cell]], y[[cell]], "Picked", style.PERTURBED, "diamond", 14),
@@ -79,10 +83,11 @@ def distance_map(result: DistanceMap, radius: float, cell: int, rim: Array | Non
         style.dots(
             x[~invalid], y[~invalid], "Pick", "rgba(0,0,0,0)", "square", 18,
             customdata=np.flatnonzero(~invalid).tolist(), showlegend=False, meta=style.DECORATION,
-            text=[f"{value:.3g}" for value in z.ravel()[~invalid]],
+            text=[short(value) for value in z.ravel()[~invalid]],
             hovertemplate="%{x:.5g}, %{y:.5g}: %{text}<extra></extra>",
         ),
     ]  # fmt: skip
+    # Each axis ends half a cell beyond its last value.
     across, up = (
         style.axis(
             label(name), range=[1.5 * v[0] - v[1] / 2, 1.5 * v[-1] - v[-2] / 2], showgrid=False

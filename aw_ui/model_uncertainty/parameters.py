@@ -14,9 +14,10 @@ from aw_core.models.sde import SDE, START, value_of
 from aw_core.progress import Progress
 from aw_ui.explore.numbers import Shifts, distances
 
-SIDE = 21
-RANKING_STEPS, RANKING_PATHS, MAP_PATHS = 4096, 1024, 512
-_PROBE_PATHS, _MOST_HALVINGS = 256, 8
+# The ranking
+
+RANKING_STEPS, RANKING_PATHS = 4096, 1024
+"""Near a jump, the step's error can swamp a small distance. So paths are traded for steps."""
 
 
 class Effect(NamedTuple):
@@ -38,10 +39,7 @@ def ranking(
 def ranked(
     mu: SDE, changes: Shifts, settings: Settings, progress: Progress = None
 ) -> tuple[Effect, ...]:
-    """Make each of these changes on its own. Largest effect first.
-
-    Near a jump, the step's error can swamp a small distance, so this runs on a fine grid.
-    """
+    """Make each of these changes on its own. Largest effect first."""
     steps, paths = max(settings.steps, RANKING_STEPS), min(settings.paths, RANKING_PATHS)
     fine = replace(settings, steps=steps, paths=paths)
     aw_distance(mu, mu, **asdict(fine))  # A fault of the reference is an error, not a gap.
@@ -54,6 +52,24 @@ def ranked(
             (found,) = distances(mu, [((name, change),)], fine)
         effects.append(Effect(name, change, found))
     return tuple(sorted(effects, key=lambda e: -e.estimate.distance if e.estimate else 1.0))
+
+
+# The map
+
+SIDE = 21
+"""The cells along each axis. It is odd, so that the model itself can stand in the middle."""
+
+MAP_PATHS = 512
+"""All cells share one noise, so the contours are smooth even on few paths."""
+
+_PROBE_PATHS = 256
+"""Enough to compare the two axes' effects within a factor of two."""
+
+_MOST_HALVINGS = 8
+"""An axis is not shortened to nothing because the other has next to no effect."""
+
+_ROUNDING = 1e-9
+"""A room that holds a whole number of steps, but for rounding, keeps the last of them."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +98,7 @@ class Room(NamedTuple):
     def shifts(self) -> Array:
         """`SIDE` even shifts with zero among them: in the middle, unless a limit is near."""
         step = min(self.reach / (SIDE // 2), (self.high - self.low) / SIDE)
-        below, above = (int(min(SIDE, room / step + 1e-9)) for room in (-self.low, self.high))
+        below, above = (int(min(SIDE, room / step + _ROUNDING)) for room in (-self.low, self.high))
         first = min(below, max(SIDE // 2, SIDE - 1 - above))
         return np.clip(step * (np.arange(SIDE) - first), self.low, self.high)
 
@@ -114,6 +130,7 @@ def fitted_map(
         ends = distances(mu, [((name, float(end)),) for end in room.shifts()[[0, -1]]], probe)
         effects.append(max((end.distance for end in ends if end), default=0.0))
     weakest = min(effects)
+    # The stronger axis keeps from two to four times the effect of the weaker.
     halvings = [max(0, int(math.log2(e / weakest)) - 1) if weakest else 0 for e in effects]
     across, up = (
         room._replace(reach=room.reach / 2 ** min(times, _MOST_HALVINGS)).shifts()
@@ -129,7 +146,7 @@ def map_around(
     settings: Settings,
     progress: Progress = None,
 ) -> DistanceMap:
-    """A map that holds both the model and the confidence region of its fit."""
+    """A map that holds both the model and the confidence region of its fit, and an eighth more."""
     shifts = []
     for name, rim in zip(names, region.outline(*names), strict=True):
         places = np.append(rim - value_of(mu, name), 0.0)
@@ -146,6 +163,7 @@ def _map(
     settings: Settings,
     progress: Progress,
 ) -> DistanceMap:
+    """The map over these shifts of the two parameters."""
     settings = replace(settings, paths=min(settings.paths, MAP_PATHS))
     aw_distance(mu, mu, **asdict(settings))  # A fault of the reference is an error, not a cell.
     cells = [((names[0], float(dx)), (names[1], float(dy))) for dy in up for dx in across]

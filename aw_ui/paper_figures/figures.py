@@ -1,6 +1,6 @@
 """The paper's figures, each computed afresh, with what had to be inferred to draw it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from aw_core.analysis.intervals import Interval
 from aw_core.discrete import wasserstein
+from aw_core.formats import short
 from aw_core.models.sde import label
 from aw_core.plots import style
 from aw_core.plots.pairs import coupled_trees
@@ -56,20 +57,20 @@ def against_published(
     )
 
 
-def _figure_1(_seed: int, _progress: Progress) -> PaperFigure:
+def _figure_1() -> PaperFigure:
     blind, hinted = early_hint(0.1)
     plain, adapted, gap = hint_measures(0.1, 2.0)
     return PaperFigure(
         "Close in law, far in information",
-        f"Xᵋ tells at step 1 where it will end, and X does not. W₂ is {plain:.3g}, AW₂ is "
-        f"{adapted:.3g}, and their stopping values differ by {gap:.3g}.",
+        f"Xᵋ tells at step 1 where it will end, and X does not. W₂ is {short(plain)}, AW₂ is "
+        f"{short(adapted)}, and their stopping values differ by {short(gap)}.",
         "The paper draws ε as 0.1, which we use. Each panel picks out one pair of the plain "
         "Wasserstein coupling.",
         {"The two processes": coupled_trees(wasserstein(blind, hinted), ("X", "Xᵋ"))},
     )
 
 
-def _figure_2(_seed: int, _progress: Progress) -> PaperFigure:
+def _figure_2() -> PaperFigure:
     return PaperFigure(
         "The transformation G",
         "G, G − id, G′ and G″ for one jump, with ξ = 0, α = 1 and c₀ = 1/6.",
@@ -79,16 +80,17 @@ def _figure_2(_seed: int, _progress: Progress) -> PaperFigure:
     )
 
 
-def _figure_3(_seed: int, _progress: Progress) -> PaperFigure:
+def _figure_3() -> PaperFigure:
     couplings = all_couplings(*Counterexample().processes(), p=2.0)
+    costs = {name: short(coupling.cost) for name, coupling in couplings.items()}
     return PaperFigure(
         "Knothe–Rosenblatt is not always optimal",
         "Two couplings of the processes in Example 5.11, with a panel for each pair of paths. The "
-        f"exact bicausal optimum is {couplings['Best bicausal'].cost:.3g}.",
+        f"exact bicausal optimum is {costs['Best bicausal']}.",
         "Nothing: the example gives every value and probability.",
         {
-            f"{name}, at a cost of {couplings[name].cost:.3g}": coupled_trees(
-                couplings[name], ("X", "X̄"), title=f"{name}: cost {couplings[name].cost:.3g}"
+            f"{name}, at a cost of {costs[name]}": coupled_trees(
+                couplings[name], ("X", "X̄"), title=f"{name}: cost {costs[name]}"
             )
             for name in ("Knothe–Rosenblatt", "Antitone")
         },
@@ -126,11 +128,11 @@ def _figure_5(seed: int, progress: Progress) -> PaperFigure:
     )
 
 
-_BUILDERS = {1: _figure_1, 2: _figure_2, 3: _figure_3, 4: _figure_4, 5: _figure_5}
-NUMBERS = tuple(_BUILDERS)
+_EXACT = {1: _figure_1, 2: _figure_2, 3: _figure_3}
+_SIMULATED = {4: _figure_4, 5: _figure_5}
+NUMBERS = (*_EXACT, *_SIMULATED)
 
 
 def paper_figure(number: int, seed: int = 0, progress: Progress = None) -> PaperFigure:
     """Compute the figure with this number."""
-    builder: Callable[[int, Progress], PaperFigure] = _BUILDERS[number]
-    return builder(seed, progress)
+    return _EXACT[number]() if number in _EXACT else _SIMULATED[number](seed, progress)

@@ -9,6 +9,7 @@ from aw_core.plots.style import Figure
 from aw_ui.paper_figures.figures import NUMBERS, paper_figure
 
 _SEED = 0
+"""The app's default, so that the files hold the numbers that its page first shows."""
 
 
 def write_figures(folder: Path, kind: str) -> None:
@@ -24,7 +25,8 @@ def write_figures(folder: Path, kind: str) -> None:
         caption = f"{figure.shows} What had to be inferred. {figure.inferred}"
         stem.with_suffix(".csv").write_text(to_csv(figure.panels), "utf-8")
         if kind == "html":
-            caption += f" The seed is {_SEED}." * bool(figure.points)
+            if figure.points:
+                caption += f" The seed is {_SEED}."
             stem.with_suffix(".html").write_text(to_html(title, caption, figure.panels), "utf-8")
             print(f"{stem}.html and .csv")
             continue

@@ -5,33 +5,57 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aw_core.analysis.dynamics import dynamics_of
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Z95, Settings
 from aw_core.errors import AWError, StepSizeError
+from aw_core.formats import short
 from aw_core.formulas.expression import evaluate
 from aw_core.models.sde import SDE, bound
+from aw_core.notes import Note, in_order, info, warning
 from aw_core.progress import Progress, part
-from aw_core.simulation.engine import Noise, record, spread
-from aw_core.simulation.paths import simulate
-from aw_core.simulation.planning import make_plan
-from aw_core.simulation.runs import ModelRun
-from aw_core.simulation.schemes import named
+from aw_core.simulation.paths import sample_paths, simulate
+from aw_core.simulation.planning import Plan, make_plan
+from aw_core.simulation.schemes import AUTO, named
+
+# The strong error
 
 LEVELS = tuple(2**k for k in range(4, 13))
+"""The numbers of steps that a scheme is tried on."""
+
 REFERENCE_STEPS = 2**16
+"""Those of the stand-in for the true solution: 16 times the finest level."""
+
 PATHS = 512
-_FITTED_LEVELS = 5
-_TIMES = 16
+"""Enough for a slope to a few hundredths, where no rare path dominates the error."""
+
+_TIMES = LEVELS[0]
+"""The error is measured at the times that all grids share."""
+
+_FITTED = slice(-5, None)
+"""The grids that the slope is fitted to. An order is a limit, which coarse grids are far from."""
+
+_EARLY, _LATE = slice(-5, -2), slice(-3, None)
+"""Their coarser and their finer three, whose slopes agree if the curve is straight."""
+
 _FEWEST_CARRIERS = 4
-_WIDEST_INTERVAL = 0.2
+"""If fewer paths carry an error, its standard error means nothing."""
+
+_WIDEST_MARGIN = 0.2
+"""A slope with a wider interval can hardly tell order ½ from order 1."""
+
 _GREATEST_BEND = 0.3
+"""Two slopes that differ by more than this, beyond sampling error, are not one order."""
+
 _GREATEST_ERROR = 0.25
+"""An error over this share of the paths' size has saturated, and no longer follows h."""
+
+_ROUNDING = 1e-11
+"""Gaps under this share of the states can be rounding, summed over `REFERENCE_STEPS` steps."""
 
 
 @dataclass(frozen=True)
 class ErrorCurve:
-    """The largest L^p error of one scheme over 16 even times, for several step sizes."""
+    """The largest L^p error of one scheme over `_TIMES` even times, for several step sizes."""
 
     scheme: str
     h: Array
@@ -44,41 +68,53 @@ class ErrorCurve:
 
     @property
     def slope(self) -> float | None:
-        """The slope of the finest five grids on log axes. It is an order unless in `doubt`."""
-        return self._fit(slice(-_FITTED_LEVELS, None))[0] if len(self.h) > 2 else None
+        """The slope of the finest grids on log axes. It is an order unless `why_no_order`."""
+        return self._fit(_FITTED)[0] if len(self.h) > 2 else None
 
     @property
     def margin(self) -> float:
         """Half the width of the slope's 95% interval."""
-        return Z95 * self._fit(slice(-_FITTED_LEVELS, None))[1]
+        return Z95 * self._fit(_FITTED)[1]
 
     @property
-    def doubt(self) -> str | None:
+    def why_no_order(self) -> Note | None:
         """Why the slope says nothing of the scheme's order, with the remedy; None if it does."""
+
+        def because(code: str, reason: str) -> Note:
+            return warning(code, f"{named(self.scheme).title} is given no order: {reason}")
+
         if self.slope is None:
-            return "fewer than three grids are left to fit. Try a shorter T."
-        fitted = slice(-_FITTED_LEVELS, None)
-        carriers = float(np.median(self.carriers[fitted]))
+            return because("few_grids", "fewer than three grids are left to fit. Try a shorter T.")
+        carriers = float(np.median(self.carriers[_FITTED]))
         if carriers < _FEWEST_CARRIERS:
-            return (
-                f"the slope is noise, as the error comes from about {carriers:.0f} of the {PATHS} "
-                "paths. Try a smaller p, less volatility or a shorter T."
+            return because(
+                "noisy_slope",
+                f"the slope is noise, as the error comes from about {round(carriers)} of the "
+                f"{PATHS} paths. Try a smaller p, less volatility or a shorter T.",
             )
-        if self.margin > _WIDEST_INTERVAL:
-            return (
-                f"the slope is noise, with a sampling error of ±{self.margin:.2f}. Try a smaller p."
+        if self.margin > _WIDEST_MARGIN:
+            return because(
+                "noisy_slope",
+                f"the slope is noise, with a sampling error of ±{short(self.margin, 2)}. Try a "
+                "smaller p.",
             )
-        if self.error[fitted].max() > _GREATEST_ERROR * self.size:
-            return "the grids are too coarse, as the error rivals the paths' size. Try a shorter T."
-        (early, a), (late, b) = self._fit(slice(-_FITTED_LEVELS, -2)), self._fit(slice(-3, None))
-        bent = len(self.h) > 3 and abs(early - late) > _GREATEST_BEND + Z95 * math.hypot(a, b)
-        if bent:
-            return (
-                f"its slope changes from {early:.2f} to {late:.2f} along the fitted grids. They "
-                "are too coarse for this model, or the stand-in's own error shows."
+        if self.error[_FITTED].max() > _GREATEST_ERROR * self.size:
+            return because(
+                "coarse_grid",
+                "the grids are too coarse, as the error rivals the paths' size. Try a shorter T.",
+            )
+        (early, a), (late, b) = self._fit(_EARLY), self._fit(_LATE)
+        if len(self.h) > 3 and abs(early - late) > _GREATEST_BEND + Z95 * math.hypot(a, b):
+            return because(
+                "bent_slope",
+                f"its slope changes from {short(early, 2)} to {short(late, 2)} along the fitted "
+                "grids. They are too coarse for this model, or the stand-in's own error shows.",
             )
         if self.slope <= self.margin:
-            return "its error does not fall measurably on these grids. Try another scheme."
+            return because(
+                "flat_error",
+                "its error does not fall measurably on these grids. Try another scheme.",
+            )
         return None
 
     def _fit(self, grids: slice) -> tuple[float, float]:
@@ -98,7 +134,7 @@ class Convergence:
     p: float
     curves: tuple[ErrorCurve, ...]
     reference_scheme: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def proven_rate(p: float) -> float:
@@ -110,44 +146,52 @@ def strong_errors(
     model: SDE, schemes: tuple[str, ...], settings: Settings, progress: Progress = None
 ) -> Convergence:
     """Compare each scheme with a run on a far finer grid, whose increments it sums."""
-    dynamics, p, name = dynamics_of(model, settings.T), settings.p, "the model"
+    p = settings.p
 
-    def states(run: ModelRun, steps: int, progress: Progress) -> Array:
-        noise = Noise(settings.T, steps, PATHS, settings.seed, substeps=REFERENCE_STEPS // steps)
-        values: Array = record([run], noise, spread(steps, _TIMES), progress)[0]
+    def plan_for(scheme: str, steps: int) -> Plan:
+        # The grids must nest, so `auto` may not refine its own.
+        return make_plan([model], settings.T, steps, scheme, ["the model"])._replace(steps=steps)
+
+    def states(plan: Plan, progress: Progress) -> Array:
+        sample = sample_paths(
+            plan, PATHS, settings.seed,
+            most_steps=_TIMES, substeps=REFERENCE_STEPS // plan.steps, progress=progress,
+        )  # fmt: skip
+        values: Array = sample.states[0]
         return values
 
-    (best,) = make_plan([model], settings.T, REFERENCE_STEPS, "auto", [name]).runs
-    truth = states(best, REFERENCE_STEPS, part(progress, 0, len(schemes) + 1))
-    rounding = 1e-11 * np.abs(truth).max()
+    finest = plan_for(AUTO, REFERENCE_STEPS)
+    stand_in, truth = finest.runs[0].scheme, states(finest, part(progress, 0, len(schemes) + 1))
+    rounding = _ROUNDING * np.abs(truth).max()
     travel = np.abs(truth - model.x0)
     size = _largest_norm(travel, p)[0] if travel.any() else 0.0
 
     curves, notes = [], []
     for index, scheme in enumerate(map(named, schemes), start=1):
-        rows, refusals = [], []
+        rows, refusals, title = [], [], scheme.title
         for level, steps in enumerate(LEVELS):
             share = part(part(progress, index, len(schemes) + 1), level, len(LEVELS))
             try:
-                scheme.check(dynamics, steps, name)
-                gaps = np.abs(states(ModelRun(dynamics, scheme), steps, share) - truth)
+                gaps = np.abs(states(plan_for(scheme.name, steps), share) - truth)
             except AWError as error:
-                refusals.append(error.reason if isinstance(error, StepSizeError) else str(error))
+                refusals.append(error.reason if isinstance(error, StepSizeError) else error.message)
                 continue
             if gaps.max() > rounding:
                 rows.append((settings.T / steps, *_largest_norm(gaps, p)))
+        if refusals:
+            opening = f"{title}: {len(refusals)} grids are left out. "
+            notes.append(info("grids_left_out", opening, refusals[-1]))
+        elif scheme.order > stand_in.order:
+            text = f"The stand-in's own error may flatten the curve of {title}."
+            notes.append(warning("stand_in_error", text))
+        elif not rows:
+            notes.append(info("exact_scheme", f"{title} is exact for this model, up to rounding."))
         if rows:
             h, norms, stderr, carriers = np.transpose(rows)
             curves.append(ErrorCurve(scheme.name, h, norms, stderr, carriers, size))
-        if refusals:
-            notes.append(f"{scheme.title}: {len(refusals)} grids are left out. {refusals[-1]}")
-        elif scheme.order > best.scheme.order:
-            notes.append(f"The stand-in's own error may flatten the curve of {scheme.title}.")
-        elif not rows:
-            notes.append(f"{scheme.title} is exact for this model, up to rounding.")
-        if rows and curves[-1].doubt:
-            notes.append(f"{scheme.title} is given no order: {curves[-1].doubt}")
-    return Convergence(p, tuple(curves), best.scheme.title, tuple(notes))
+            if note := curves[-1].why_no_order:
+                notes.append(note)
+    return Convergence(p, tuple(curves), stand_in.title, in_order(notes))
 
 
 def _largest_norm(gaps: Array, p: float) -> tuple[float, float, float]:
@@ -158,6 +202,15 @@ def _largest_norm(gaps: Array, p: float) -> tuple[float, float, float]:
     norm = unit * worst.mean() ** (1 / p)
     stderr = norm * worst.std(ddof=1) / (p * worst.mean() * math.sqrt(len(worst)))
     return norm, stderr, worst.sum() ** 2 / (worst @ worst)
+
+
+# The blow-up of explicit Euler
+
+LOST = 1e12
+"""A path this far out never comes back, and a log axis still shows the others."""
+
+_SHOWN_PATHS = 8
+"""Enough to show that it is not one unlucky path."""
 
 
 @dataclass(frozen=True)
@@ -174,14 +227,11 @@ class BlowUp:
         return int(np.isnan(self.explicit[:, -1]).sum())
 
 
-LOST = 1e12
-
-
-def blow_up(drift: str, x0: float, steps: int, seed: int, progress: Progress = None) -> BlowUp:
-    """Eight paths of dX = b(X) dt + dW up to time 1."""
-    model, grid = SDE(drift, "1", x0), {"steps": steps, "paths": 8, "seed": seed}
+def blow_up(drift: str, x0: float, steps: int, seed: int) -> BlowUp:
+    """A few paths of dX = b(X) dt + dW up to time 1."""
+    model, grid = SDE(drift, "1", x0), {"steps": steps, "paths": _SHOWN_PATHS, "seed": seed}
     # The kernel refuses a path that overflows, so here Euler's steps are taken by hand.
-    path, tree = [np.full(8, x0)], bound(model).drift
+    path, tree = [np.full(_SHOWN_PATHS, x0)], bound(model).drift
     for dw in np.diff(simulate(SDE("0", "1"), scheme="euler", **grid), axis=1).T:
         x = np.where(np.abs(path[-1]) < LOST, path[-1], np.nan)
         path.append(np.clip(x + evaluate(tree, x=x) / steps + dw, -LOST, LOST))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from aw_core.distance.estimate import Z95
+from aw_core.formats import short, with_error
 from aw_core.plots import style
 from aw_core.plots.style import Figure
 from aw_core.simulation.schemes import SCHEMES
@@ -16,22 +17,23 @@ def strong_errors(result: Convergence) -> Figure:
     for index, curve in enumerate(result.curves):
         colour, dash = style.series(index)
         title = SCHEMES[curve.scheme].title
-        fit = (
-            "no reliable slope" if curve.doubt else f"slope {curve.slope:.2f} ± {curve.margin:.2f}"
-        )
-        name = f"{title}, {fit}"
+        if curve.slope is None or curve.why_no_order:
+            name = f"{title}, no reliable slope"
+        else:
+            name = f"{title}, slope {with_error(curve.slope, curve.margin, most=3)}"
         bars = style.error_bars(Z95 * curve.stderr, colour)
         traces.append(
             style.line(curve.h, curve.error, name, colour, dash, mode="lines+markers", error_y=bars)
         )
 
     h, rate = np.unique(np.concatenate([c.h for c in result.curves])), proven_rate(result.p)
+    # The proven rate is drawn above all the curves, at twice the highest.
     height = 2 * max(curve.error[-1] / curve.h[-1] ** rate for curve in result.curves)
-    name = f"Theorem 4.18, slope {rate:.2g}"
+    name = f"Theorem 4.18, slope {short(rate, 2)}"
     traces.append(
         style.line(h[[0, -1]], height * h[[0, -1]] ** rate, name, style.NEUTRAL, "dot", 1.5)
     )
-    y = f"Strong L<sup>{result.p:g}</sup> error"
+    y = f"Strong {style.power('L', result.p)} error"
     return style.figure(
         traces, style.axis("Step size h", log=True), style.axis(y, log=True), height=360
     )
@@ -79,7 +81,7 @@ def one_step(result: OneStep) -> Figure:
 def crossing(result: Crossing) -> Figure:
     """The two distribution functions of Proposition 5.9."""
     traces = [
-        style.line(result.values, cdf, f"From {start:.3g}", *style.series(index))
+        style.line(result.values, cdf, f"From {short(start)}", *style.series(index))
         for index, (start, cdf) in enumerate(zip(result.starts, result.cdfs, strict=True))
     ]
     return style.figure(traces, "Next state", "Distribution function")

@@ -8,19 +8,35 @@ import numpy as np
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.formats import short
 from aw_core.formulas.expression import evaluate
 from aw_core.models.sde import SDE
-from aw_core.progress import Progress
-from aw_core.simulation.kernel.definitions import truncation_level
 from aw_core.simulation.paths import simulate
 from aw_core.simulation.schemes import SCHEMES
+from aw_core.simulation.stopped_noise import stopped, stopped_cdf, truncation_level
 from aw_core.simulation.transformation import constants, transformation_for
 
 SMALLEST_STEP = 2.0**-12
-LIPSCHITZ = SDE("-x^3", "1 + 1.2*abs(x)")
-HOLDER = SDE("0", "1 + sqrt(min(abs(x), 4))")
+"""The least h that the page offers."""
 
-_normal_cdf = np.vectorize(lambda z: math.erfc(-z / math.sqrt(2)) / 2, otypes=[float])
+LIPSCHITZ = SDE("-x^3", "1 + 1.2*abs(x)")
+"""An example for Lemma 4.21. Its slope puts the loss of monotonicity among the steps offered."""
+
+HOLDER = SDE("0", "1 + sqrt(min(abs(x), 4))")
+"""The counterexample of Proposition 5.9."""
+
+_SHOWN_PATHS, _SUBSTEPS = 30, 128
+"""Enough paths that a large step stops some, and enough points that they look Brownian."""
+
+_MAP_POINTS, _CDF_POINTS = 401, 201
+"""The points of a curve. They are odd, so that one lies at the centre."""
+
+_TABLE_POINTS, _TABLE_STRETCH = 6001, 6
+"""The implicit step is tabulated on sinh(u) for |u| up to this. That is finer than a pixel at the
+centre, and reaches a hundred windows out, beyond any image."""
+
+_BESIDE_ATOM = 1e-9
+"""A distribution function is sampled this share of A_h to each side of an atom, to draw a step."""
 
 
 @dataclass(frozen=True)
@@ -35,28 +51,12 @@ class StoppedPaths:
     """The probability of being stopped."""
 
 
-def stopped_paths(h: float, seed: int, progress: Progress = None) -> StoppedPaths:
-    """Thirty paths over one step of size h."""
-    free, level = simulate(SDE("0", "1"), T=h, steps=128, paths=30, seed=seed), truncation_level(h)
-    out = np.abs(free) >= level
-    side = np.sign(free[np.arange(len(free)), out.argmax(axis=1)])
-    stopped = np.where(out.cumsum(axis=1) > 0, level * side[:, None], free)
-    chance = 2 * float(stopped_cdf(np.array(-level), h))
-    return StoppedPaths(np.linspace(0, h, 129), free, stopped, level, chance)
-
-
-def stopped_cdf(w: Array, h: float) -> Array:
-    """The distribution function of a Brownian increment stopped at ±A_h, by reflections."""
+def stopped_paths(h: float, seed: int) -> StoppedPaths:
+    """Some paths over one step of size h."""
+    free = simulate(SDE("0", "1"), T=h, steps=_SUBSTEPS, paths=_SHOWN_PATHS, seed=seed)
     level = truncation_level(h)
-
-    def alive_below(upper: Array) -> Array:
-        images = np.arange(-8, 9).reshape(-1, *[1] * upper.ndim)
-        low, high = (_normal_cdf((edge - 2 * images * level) / h**0.5) for edge in (-level, upper))
-        total: Array = ((-1.0) ** images * (high - low)).sum(axis=0)
-        return total
-
-    atom = (1 - alive_below(np.array(level))) / 2
-    return np.where(w < -level, 0.0, np.where(w >= level, 1.0, atom + alive_below(w)))
+    chance = 2 * float(stopped_cdf(np.array(-level), h))
+    return StoppedPaths(np.linspace(0, h, _SUBSTEPS + 1), free, stopped(free, h), level, chance)
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class OneStep:
         return bool((np.diff(self.images) >= 0).all())
 
 
-def one_step(model: SDE, h: float, progress: Progress = None) -> OneStep:
+def one_step(model: SDE, h: float) -> OneStep:
     """The one-step map around the model's first jump, or else around its start."""
     dynamics, level = dynamics_of(model, 1.0), truncation_level(h)
     if not dynamics.timeless:
@@ -89,19 +89,21 @@ def one_step(model: SDE, h: float, progress: Progress = None) -> OneStep:
             "offered here. Choose another model, or the example."
         )
     if h * rate >= 1:
-        raise AWError(f"This model's implicit step needs h < 1/{rate:.4g}. Choose a smaller h.")
+        raise AWError(
+            f"This model's implicit step needs h < 1/{short(rate, 4)}. Choose a smaller h."
+        )
     G = transformation_for(dynamics)
     centre = G.jumps[0] if G.jumps else model.x0
     # Without noise at the centre, the drift or the centre itself gives the window its size.
     sizes = np.abs(np.r_[G.diffusion(centre), G.drift(centre), centre, dynamics.scale])
     reach = level * float(sizes[sizes > 0][0])
-    x = np.unique(np.clip(centre + reach * np.linspace(-1, 1, 401), *dynamics.states))
+    x = np.unique(np.clip(centre + reach * np.linspace(-1, 1, _MAP_POINTS), *dynamics.states))
     targets = G(x) + np.outer(
         [-level, 0, level], np.abs(evaluate(dynamics.diffusion.expr, x=x)) * G.derivative(x)
     )
 
     # Tabulate the left side of the implicit equation, and read it backwards.
-    y = centre + reach * np.sinh(np.linspace(-6, 6, 6001)) / 2
+    y = centre + reach * np.sinh(np.linspace(-_TABLE_STRETCH, _TABLE_STRETCH, _TABLE_POINTS)) / 2
     with np.errstate(all="ignore"):
         left = G(y) - h * G.drift(G(np.clip(y, *dynamics.states)))
     usable = np.isfinite(left)
@@ -126,7 +128,7 @@ def crossing(h: float) -> Crossing:
     starts = np.array([0.0, level**2 / 4])
     sigma = evaluate(dynamics_of(HOLDER, 1.0).diffusion.expr, x=starts)
     atoms = np.concatenate([starts - level * sigma, starts + level * sigma])
-    sides = np.add.outer(atoms, [-1e-9 * level, 1e-9 * level]).ravel()
-    values = np.unique([*1.1 * np.linspace(atoms.min(), atoms.max(), 201), *sides])
+    sides = np.add.outer(atoms, [-_BESIDE_ATOM * level, _BESIDE_ATOM * level]).ravel()
+    values = np.unique([*1.1 * np.linspace(atoms.min(), atoms.max(), _CDF_POINTS), *sides])
     cdfs = stopped_cdf((values - starts[:, None]) / sigma[:, None], h)
     return Crossing((0.0, float(starts[1])), values, cdfs)

@@ -1,1 +1,5 @@
-"""The numbers behind Transformations."""
+"""Transformations: G and Zvonkin's map. Start at its outline, pages/transformations.py.
+
+`numbers` computes and `figures` draws, both without Streamlit. `view` gives the charts that follow
+a slider while it is held.
+"""

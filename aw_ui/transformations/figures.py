@@ -3,6 +3,7 @@
 import numpy as np
 
 from aw_core.distance.estimate import Z95
+from aw_core.formats import short
 from aw_core.plots import style
 from aw_core.plots.style import Figure
 from aw_ui.transformations.numbers import SHARES, Bump, Transformed, ZvonkinMap
@@ -27,10 +28,10 @@ def bump_panels(bump: Bump) -> dict[str, Figure]:
     return panels
 
 
-def before_and_after(result: Transformed, role: str, share: float) -> Figure:
+def before_and_after(result: Transformed, coefficient: str, share: float) -> Figure:
     """The "drift" or the "diffusion" of X, and of G(X) when this share of G is applied."""
-    symbol, index = "b" if role == "drift" else "σ", int(np.abs(np.array(SHARES) - share).argmin())
-    values = getattr(result, role)
+    symbol, values = "b" if coefficient == "drift" else "σ", getattr(result, coefficient)
+    index = int(np.abs(np.array(SHARES) - share).argmin())
     traces = [
         style.line(result.z[0], values[0], f"{symbol}, of X", style.REFERENCE, "dash"),
         style.line(result.z[index], values[index], "Transformed, of G(X)", style.RESULT, width=3),
@@ -38,7 +39,7 @@ def before_and_after(result: Transformed, role: str, share: float) -> Figure:
     # The axis fits every share, so that the curve moves within it.
     low, high = (float(end(values[np.isfinite(values)])) for end in (np.min, np.max))
     margin = (high - low) / 20 or abs(high) or 1.0
-    y = style.axis(role.capitalize(), range=[low - margin, high + margin])
+    y = style.axis(coefficient.capitalize(), range=[low - margin, high + margin])
     return style.figure(traces, "State", y)
 
 
@@ -68,7 +69,7 @@ def zvonkin_slices(result: ZvonkinMap, *, diffusion: bool) -> Figure:
         x, y = (
             (result.u[k], result.diffusion[k]) if diffusion else (result.x, result.u[k] - result.x)
         )
-        traces.append(style.line(x, y, f"t = {result.times[k]:.3g}", *style.series(index)))
+        traces.append(style.line(x, y, f"t = {short(result.times[k])}", *style.series(index)))
     if diffusion:
         return style.figure(traces, "New state z", style.axis("New diffusion", rangemode="tozero"))
     return style.figure(traces, "State x", "u<sub>t</sub>(x) − x")
@@ -79,7 +80,7 @@ def zvonkin_means(result: ZvonkinMap) -> Figure:
     traces, t = [], result.times
     rows = zip(result.plain_means, result.mapped_means, Z95 * result.mapped_stderr, strict=True)
     for index, (plain, mapped, reach) in enumerate(rows):
-        start = f"from {plain[0]:.3g}"
+        start = f"from {short(plain[0])}"
         traces += style.band(
             t, mapped - reach, mapped + reach, f"95% interval {start}", style.RESULT
         )

@@ -1,6 +1,7 @@
 """What the transformation G and Zvonkin's map u do to a model (Sections 4 and 5).
 
-It solves ∂ₜu + b·∂ₓu + ½σ²·∂ₓₓu = 0 with u_T(x) = x, so that u_t(X_t) is a martingale.
+G removes the jumps of a drift. u removes the whole drift: it solves
+∂ₜu + b·∂ₓu + ½σ²·∂ₓₓu = 0 with u_T(x) = x, so that u_t(X_t) is a martingale.
 """
 
 from dataclasses import dataclass, replace
@@ -17,12 +18,33 @@ from aw_core.formulas.expression import evaluate
 from aw_core.models.sde import SDE
 from aw_core.pde.lattice import Lattice
 from aw_core.progress import Progress, report
-from aw_core.simulation.engine import Noise, record, spread
+from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import REFERENCE, make_plan
-from aw_core.simulation.schemes import SCHEMES
+from aw_core.simulation.schemes import AUTO, SCHEMES
 from aw_core.simulation.transformation import constants, derivatives, transformation_for
 
+# The transformation G
+
 SHARES = tuple(i / 20 for i in range(21))
+"""The shares of G that a slider can apply."""
+
+_BUMP_POINTS, _WINDOW_POINTS = 201, 101
+"""The points of G alone: across its bump, where it bends, and across the window."""
+
+_NEAR_POINTS, _ACROSS_POINTS = 161, 41
+"""The same for a model's coefficients. They are fewer, as each of `SHARES` has its own."""
+
+_BESIDE_JUMP = 1e-8
+"""A jump's two limits are sampled this share of the bump's radius away: far less than a pixel."""
+
+_SHOWN_RADII = 1.6
+"""A window reaches this many radii c₀ from a jump, to show that G leaves the rest alone."""
+
+_MOST_DEVIATIONS = 1e3
+"""But no more than this many σ√T: a tiny jump has a vast radius, of which paths see nothing."""
+
+_PATH_STEPS, _CANDIDATE_PATHS = 1024, 32
+"""Enough steps to see a path cross a bump, and enough paths that one of them lingers there."""
 
 
 @dataclass(frozen=True)
@@ -42,14 +64,14 @@ class Bump:
 
 def single_bump(xi: float, alpha: float, c0: float, window: Interval) -> Bump:
     """Sample G across a window."""
-    inner = np.linspace(xi - c0, xi + c0, 201)
-    x = _broken_at((xi,), np.concatenate([np.linspace(*window, 101), inner]), c0)
+    inner = np.linspace(xi - c0, xi + c0, _BUMP_POINTS)
+    x = _broken_at((xi,), np.concatenate([np.linspace(*window, _WINDOW_POINTS), inner]), c0)
     return Bump(x, derivatives(x, (xi,), (alpha,), c0)[:3])
 
 
 def _broken_at(jumps: tuple[float, ...], states: Array, width: float) -> Array:
     """The states in order, with NaN at each jump and a state close to either side of it."""
-    gap = max(1e-8 * width, 4 * float(np.spacing(np.abs(jumps).max())))
+    gap = max(_BESIDE_JUMP * width, 4 * float(np.spacing(np.abs(jumps).max())))
     clear = np.abs(np.subtract.outer(states, jumps)).min(axis=1) > gap
     x = np.unique([*states[clear], *np.add.outer(jumps, [-gap, 0.0, gap]).ravel()])
     return np.where(np.isin(x, jumps), np.nan, x)
@@ -81,11 +103,10 @@ def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Tr
     G = transformation_for(dynamics)
     if not G.jumps:
         raise AWError("The model's paths never reach a jump of its drift. Choose another start.")
-    # A tiny jump has a vast radius, of which paths see nothing.
     noise_at_jumps = np.abs(evaluate(dynamics.diffusion.expr, x=G.jumps)).max()
-    reach = min(1.6 * G.c0, 1e3 * float(noise_at_jumps) * settings.T**0.5)
-    across = np.linspace(G.jumps[0] - reach, G.jumps[-1] + reach, 41)
-    near = [np.linspace(xi - reach, xi + reach, 161) for xi in G.jumps]
+    reach = min(_SHOWN_RADII * G.c0, _MOST_DEVIATIONS * float(noise_at_jumps) * settings.T**0.5)
+    across = np.linspace(G.jumps[0] - reach, G.jumps[-1] + reach, _ACROSS_POINTS)
+    near = [np.linspace(xi - reach, xi + reach, _NEAR_POINTS) for xi in G.jumps]
     x = _broken_at(G.jumps, np.concatenate([across, *near]), reach)
     b, sigma = evaluate(dynamics.drift.expr, x=x), np.abs(evaluate(dynamics.diffusion.expr, x=x))
     z, g1, g2, _ = np.stack(
@@ -94,19 +115,33 @@ def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Tr
     with np.errstate(all="ignore"):
         drift, diffusion = b * g1 + sigma**2 * g2 / 2, sigma * g1
 
-    plan = make_plan([model], settings.T, 1024, "auto", [REFERENCE])
-    marks = spread(plan.steps, 1024)
-    noise = Noise(settings.T, plan.steps, 32, settings.seed)
-    paths = record(plan.runs, noise, marks, progress)[0]
+    plan = make_plan([model], settings.T, _PATH_STEPS, AUTO, [REFERENCE])
+    times, (paths,), _ = sample_paths(
+        plan, _CANDIDATE_PATHS, settings.seed, most_steps=_PATH_STEPS, progress=progress
+    )
     path = paths[:, np.abs(G(paths) - paths).sum(axis=0).argmax()].copy()
 
     L = constants(dynamics, True).one_sided
     least = SCHEMES["transformed"].least_steps(dynamics) if np.isfinite(L) else None
-    times = noise.h * np.array(marks)
     return Transformed(z, drift, diffusion, times, path, G(path), G.jumps, G.c0, L, least)
 
 
-_SLICES, _STEPS_IN_SLICE, _NODES, _PATHS = 32, 32, 1601, 4096
+# Zvonkin's map
+
+_SLICES, _STEPS_IN_SLICE, _NODES = 32, 32, 1601
+"""u is kept at this many times. Its grid is fine enough that its error hides in the paths' own."""
+
+_STEPS = _SLICES * _STEPS_IN_SLICE
+
+_PATHS = 4096
+"""They give each mean to σ√T/64, which is small beside what a drift does."""
+
+_SHOWN_DEVIATIONS = 2.5
+"""The charts reach this many σ√T beyond where the drift can lead, so they hold most paths."""
+
+_SOLVED_WINDOWS, _STRETCH = 3, 2
+"""The grid is this many times as wide as the charts. Its nodes are sinh(v) for |v| up to 2, so that
+most of them lie where the paths go."""
 
 
 @dataclass(frozen=True)
@@ -138,15 +173,16 @@ def zvonkin_map(model: SDE, settings: Settings, progress: Progress = None) -> Zv
         float(np.nanmax(np.abs(dynamics.sample(c.expr, dynamics.points))))
         for c in (dynamics.drift, dynamics.diffusion)
     )
-    shown = 2.5 * noise * T**0.5 + push * T
+    shown = _SHOWN_DEVIATIONS * noise * T**0.5 + push * T
     # The far ends reflect, which is wrong, but too far away for a path to notice.
-    x = model.x0 + 3 * shown * np.sinh(np.linspace(-2, 2, _NODES)) / np.sinh(2)
-    lattice, h = Lattice(dynamics, x), T / (_SLICES * _STEPS_IN_SLICE)
+    stretched = np.sinh(np.linspace(-_STRETCH, _STRETCH, _NODES))
+    x = model.x0 + _SOLVED_WINDOWS * shown * stretched / np.sinh(_STRETCH)
+    lattice, h = Lattice(dynamics, x), T / _STEPS
 
     # u − x solves the equation with b as a source. Unlike u it is bounded, and flat far out.
     excess, slices = np.zeros(_NODES), [x]
     drift = lattice.drift(0.0)
-    for step in reversed(range(_SLICES * _STEPS_IN_SLICE)):
+    for step in reversed(range(_STEPS)):
         drift = drift if dynamics.drift.timeless else lattice.drift((step + 0.5) * h)
         excess = lattice.backward(excess + h * drift, step * h, h)
         if step % _STEPS_IN_SLICE == 0:
@@ -156,8 +192,8 @@ def zvonkin_map(model: SDE, settings: Settings, progress: Progress = None) -> Zv
     sigma = np.abs(evaluate(dynamics.diffusion.expr, x=x, t=times[:, None]))
 
     starts = [replace(model, x0=model.x0 + side * noise * T**0.5 / 2) for side in (0, -1, 1)]
-    plan = make_plan(starts, T, 1024, "euler", ["the model"] * 3)
-    states = record(plan.runs, Noise(T, 1024, _PATHS, settings.seed), spread(1024, _SLICES))
+    plan = make_plan(starts, T, _STEPS, "euler", ["the model"] * 3)
+    states = sample_paths(plan, _PATHS, settings.seed, most_steps=_SLICES).states
     mapped = np.stack([np.interp(states[:, k], x, u[k]) for k in range(len(times))], axis=1)
     keep = np.flatnonzero(np.abs(x - model.x0) <= shown)[::2]
     return ZvonkinMap(

@@ -1,1 +1,5 @@
-"""The numbers behind Why adapted?"""
+"""Why adapted? Two examples in discrete time. Start at its outline, pages/why_adapted.py.
+
+`numbers` holds the examples and `figures` draws their costs, both without Streamlit. `view` shows
+them, and the processes that a user types.
+"""

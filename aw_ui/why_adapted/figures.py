@@ -1,4 +1,4 @@
-"""Figures of the costs and laws of finite processes. `pairs` draws their couplings."""
+"""Figures of the costs and laws of finite processes. `plots.pairs` draws their couplings."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +7,7 @@ import numpy as np
 from aw_core.arrays import Array
 from aw_core.discrete import Coupling, Process
 from aw_core.discrete.process import conditionals
+from aw_core.formats import short
 from aw_core.plots import style
 from aw_core.plots.pairs import HEIGHT
 from aw_core.plots.style import Figure
@@ -47,7 +48,7 @@ def costs_by_step(couplings: Mapping[str, Coupling]) -> Figure:
             "x": list(couplings),
             "y": costs,
             "marker": {"color": style.series(k + 2)[0]},
-            "text": [f"{cost:.3g}" if cost else "" for cost in costs],
+            "text": [short(cost) if cost else "" for cost in costs],
         }
         for k, costs in enumerate(by_step)
     ]
@@ -62,7 +63,11 @@ def conditional_cdfs(process: Process, name: str) -> Figure:
     traces = []
     for index, law in enumerate(laws):
         trace = style.line(
-            x, law.cdf(x), f"Given {name}₁ = {law.given:g}", *style.series(index), width=4 - index
+            x,
+            law.cdf(x),
+            f"Given {name}₁ = {short(law.given, 6)}",
+            *style.series(index),
+            width=4 - index,
         )
         trace["line"]["shape"] = "hv"
         traces.append(trace)

@@ -15,7 +15,6 @@ from aw_core.discrete import (
     stopping_value,
     wasserstein,
 )
-from aw_core.progress import Progress
 
 COUPLINGS: dict[str, Callable[..., Coupling]] = {
     "Knothe–Rosenblatt": knothe_rosenblatt,
@@ -23,6 +22,12 @@ COUPLINGS: dict[str, Callable[..., Coupling]] = {
     "Best bicausal": adapted_wasserstein,
     "Best of all": wasserstein,
 }
+
+_HINTS = (1e-3, *np.linspace(0, 1, 26)[1:])
+"""The sizes of ε on a curve. The first is not 0, where the hint vanishes and AW jumps to 0."""
+
+_KNOB_POINTS = 61
+"""Enough to show the corners, where the best coupling changes."""
 
 
 def early_hint(epsilon: float) -> tuple[Process, Process]:
@@ -39,9 +44,9 @@ def hint_measures(epsilon: float, p: float) -> tuple[float, float, float]:
     return plain, adapted, abs(stopping_value(hinted) - stopping_value(blind))
 
 
-def along_hint(p: float, progress: Progress = None) -> Array:
+def along_hint(p: float) -> Array:
     """Rows of ε and the three `hint_measures`, for ε from nearly 0 to 1."""
-    return np.array([(e, *hint_measures(e, p)) for e in [1e-3, *np.linspace(0, 1, 26)[1:]]])
+    return np.array([(e, *hint_measures(e, p)) for e in _HINTS])
 
 
 @dataclass(frozen=True)
@@ -67,20 +72,11 @@ def all_couplings(first: Process, second: Process, p: float) -> dict[str, Coupli
     return {name: solve(first, second, p=p) for name, solve in COUPLINGS.items()}
 
 
-def along_knob(
-    example: Counterexample, knob: str, low: float, high: float, progress: Progress = None
-) -> Array:
+def along_knob(example: Counterexample, knob: str, low: float, high: float) -> Array:
     """Rows of a knob's value and the quadratic costs of the three bicausal couplings."""
     rows = []
-    for value in np.linspace(low, high, 61):
+    for value in np.linspace(low, high, _KNOB_POINTS):
         pair = replace(example, **{knob: value}).processes()
-        rows.append(
-            [
-                value,
-                *(
-                    solve(*pair).cost
-                    for solve in (knothe_rosenblatt, antitone, adapted_wasserstein)
-                ),
-            ]
-        )
+        costs = [solve(*pair).cost for solve in (knothe_rosenblatt, antitone, adapted_wasserstein)]
+        rows.append([value, *costs])
     return np.array(rows)

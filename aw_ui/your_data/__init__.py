@@ -1,1 +1,6 @@
-"""The numbers behind Your data."""
+"""Your data: a series to fit, or two sets of paths to compare. Start at pages/your_data.py.
+
+For a series, `source` gets it, `series` holds it, `candidates` fits it and `series_view` shows it.
+For paths, `path_files` gets them, `bundles` compares them and `paths_view` shows them. `figures`
+draws for both, and `questions` asks what a file leaves open.
+"""

@@ -10,48 +10,36 @@ import numpy as np
 from aw_core import aw_samples
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Settings
-from aw_core.distance.synchronous import noise_for
 from aw_core.errors import AWError
+from aw_core.formats import short
 from aw_core.models.sde import SDE
+from aw_core.notes import Note, info, warning
 from aw_core.progress import Progress
-from aw_core.simulation.engine import record
+from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import make_plan
 
 if TYPE_CHECKING:
     from aw_core.reading.paths import Paths
 
+# Where the paths come from
+
 EXAMPLE_SHAPE = (4000, 12)
+"""Paths and times: enough paths that the example's distance stands clear of the noise floor."""
+
 _UNEVEN_STEPS = 4096
+"""Uneven times are rounded to a grid of at least this many steps, so that they hardly move."""
+
 _MOST_VALUES = 20_000_000
-_SAME_TIMES = "Give both files the same times, or remove one file's times to compare step by step."
+"""160 MB, which one user's session may hold."""
 
 
-@dataclass(frozen=True)
-class Gap:
-    distance: float
-    noise_floor: float
-    p: float
-    notes: tuple[str, ...]
-    adapted: Array
-    """At each time, the p-th root of the mean cost of the best pairs that do not look ahead."""
-    plain: Array
-    """The Wasserstein distance between each time's values."""
-    weights: Array
-    """What each time counts for in the sum or the integral."""
-
-    def so_far(self, gaps: Array) -> Array:
-        """The distance that `adapted` or `plain` has built up by each time."""
-        unit = gaps.max() or 1.0
-        return np.asarray(unit * np.cumsum(self.weights * (gaps / unit) ** self.p) ** (1 / self.p))
-
-
-def _paths(values: Array, notes: tuple[str, ...] = ()) -> Paths:
+def _paths(values: Array, notes: tuple[Note, ...] = ()) -> Paths:
     from aw_core.reading.paths import Paths
 
     return Paths(values, notes=notes)
 
 
-def autoregression(persistence: float, seed: int, progress: Progress = None) -> Paths:
+def autoregression(persistence: float, seed: int) -> Paths:
     """The example: each value is standard normal, and keeps this share of the last one."""
     values = np.random.default_rng([seed, 0]).normal(size=EXAMPLE_SHAPE)
     for k in range(1, values.shape[1]):
@@ -59,7 +47,7 @@ def autoregression(persistence: float, seed: int, progress: Progress = None) -> 
     return _paths(values)
 
 
-def shuffled(paths: Paths, seed: int, progress: Progress = None) -> Paths:
+def shuffled(paths: Paths, seed: int) -> Paths:
     """The same values at each time, dealt out anew, so that the past says nothing of the future."""
     return _paths(np.random.default_rng([seed, 1]).permuted(paths.values, axis=0))
 
@@ -77,17 +65,32 @@ def simulated(
     wanted = settings.steps if _is_even(np.array(shares)) else max(settings.steps, _UNEVEN_STEPS)
     plan = make_plan([model], settings.T, -(-wanted // gaps) * gaps, settings.scheme, ["the model"])
     marks, places = np.unique(np.rint(np.array(shares) * plan.steps), return_inverse=True)
-    noise = noise_for(plan, settings.paths, settings.seed)
-    (states,) = record(plan.runs, noise, marks.astype(int).tolist(), progress)
+    (states,) = sample_paths(
+        plan, settings.paths, settings.seed, marks=marks.astype(int).tolist(), progress=progress
+    ).states
     if not np.isfinite(states).all():
         raise AWError("Some of the model's paths blow up. Choose another model, or a shorter T.")
-    notes = plan.warnings(0)
+    notes = list(plan.warnings(0))
     if len(marks) < len(shares):
-        notes.append("Some times are closer than the model's step, and share one of its values.")
+        text = "Some times are closer than the model's step, and share one of its values."
+        notes.append(warning("shared_step", text))
     return _paths(np.ascontiguousarray(states[places].T), tuple(notes))
 
 
-def shared_times(first: Paths, second: Paths) -> tuple[Any, list[str]]:
+# Their times
+
+_SAME_TIME = 20
+"""Two files' times agree if they differ by under a twentieth of a step: one may round them more."""
+
+_EVEN_DATES, _EVEN_NUMBERS, _EVEN_SHARES = 0.1, 0.02, 1e-9
+"""How much even steps may differ: months by their length, numbers by their few digits, and
+computed shares by rounding."""
+
+_YEAR = np.timedelta64(31_557_600, "s")
+"""365¼ days."""
+
+
+def shared_times(first: Paths, second: Paths) -> tuple[Any, list[Note]]:
     """The times of two files, which must agree, and a note if only one of them has any."""
     counts = first.values.shape[1], second.values.shape[1]
     if counts[0] != counts[1]:
@@ -100,52 +103,80 @@ def shared_times(first: Paths, second: Paths) -> tuple[Any, list[str]]:
         return None, []
     if first.times is None or second.times is None:
         times, which = (second.times, "second") if first.times is None else (first.times, "first")
-        return times, [f"Only the {which} set gives its times. They were taken for both."]
+        text = f"Only the {which} set gives its times. They were taken for both."
+        return times, [info("borrowed_times", text)]
     if is_dated(first.times) != is_dated(second.times):
         differ = np.ones(counts[0], dtype=bool)
-    else:  # One file may round its times more than the other.
-        slack = np.diff(first.times.to_numpy()).min() / 20
+    else:
+        slack = np.diff(first.times.to_numpy()).min() / _SAME_TIME
         differ = np.abs(first.times.to_numpy() - second.times.to_numpy()) > slack
     if differ.any():
         k = int(differ.argmax())
         raise AWError(
             f"Time number {k + 1:,} is {_spelled(first.times[k])} in the first set, and "
-            f"{_spelled(second.times[k])} in the second. {_SAME_TIMES}"
+            f"{_spelled(second.times[k])} in the second. Give both files the same times, or "
+            "remove one file's times to compare step by step."
         )
     return first.times, []
 
 
 def is_dated(times: Any) -> bool:
+    """Whether a pandas Index, or None, holds dates."""
     return times is not None and times.dtype.kind == "M"
 
 
 def elapsed(times: Any) -> Array:
     """The time since the first, in years for dates."""
     since = (times - times[0]).to_numpy()
-    return np.asarray(since / np.timedelta64(31_557_600, "s") if is_dated(times) else since, float)
+    return np.asarray(since / _YEAR if is_dated(times) else since, float)
 
 
-def spacing(times: Any, count: int) -> tuple[tuple[float, ...], list[str]]:
+def spacing(times: Any, count: int) -> tuple[tuple[float, ...], list[Note]]:
     """Each time as a share of the horizon, with a note if they are uneven."""
-    # Months differ in length, and numbers are rounded.
-    if times is None or _is_even(since := elapsed(times), 0.1 if is_dated(times) else 0.02):
+    slack = _EVEN_DATES if is_dated(times) else _EVEN_NUMBERS
+    if times is None or _is_even(since := elapsed(times), slack):
         return tuple(np.linspace(0, 1, count)), []
     ratios = np.diff(since) / np.median(np.diff(since))
     k = int(np.abs(np.log(ratios)).argmax())
-    note = (
+    note = info(
+        "uneven_times",
         f"The times are uneven: the step from {_spelled(times[k])} to {_spelled(times[k + 1])} is "
-        f"{ratios[k]:.2g} times the usual one. The integral allows for that, while the sum counts "
-        "each time once."
+        f"{short(ratios[k], 2)} times the usual one. The integral allows for that, while the sum "
+        "counts each time once.",
     )
     return tuple(since / since[-1]), [note]
 
 
-def _is_even(times: Array, slack: float = 1e-9) -> bool:
+def _is_even(times: Array, slack: float = _EVEN_SHARES) -> bool:
     return bool(np.allclose(np.diff(times), np.diff(times).mean(), rtol=slack, atol=0))
 
 
 def _spelled(time: Any) -> str:
-    return f"{time:.10g}" if isinstance(time, float) else str(time).removesuffix(" 00:00:00")
+    return short(time, 10) if isinstance(time, float) else str(time).removesuffix(" 00:00:00")
+
+
+# How far apart they are
+
+
+@dataclass(frozen=True)
+class Gap:
+    """What `aw_samples` found, with each time's part in it."""
+
+    distance: float
+    noise_floor: float
+    p: float
+    notes: tuple[Note, ...]
+    adapted: Array
+    """At each time, the p-th root of the mean cost of the best pairs that do not look ahead."""
+    plain: Array
+    """The Wasserstein distance between each time's values."""
+    weights: Array
+    """What each time counts for in the sum or the integral."""
+
+    def so_far(self, gaps: Array) -> Array:
+        """The distance that `adapted` or `plain` has built up by each time."""
+        unit = gaps.max() or 1.0
+        return np.asarray(unit * np.cumsum(self.weights * (gaps / unit) ** self.p) ** (1 / self.p))
 
 
 def plain_distances(X: Array, Y: Array, p: float) -> Array:
@@ -179,4 +210,4 @@ def compare(
     found = aw_samples(X * stretch, Y * stretch, p, markov, T, seed=seed, progress=progress)
     adapted = (np.maximum(found.cost_by_time, 0) / weights) ** (1 / p)
     plain = plain_distances(X, Y, p)
-    return Gap(found.distance, found.noise_floor, p, tuple(found.notes), adapted, plain, weights)
+    return Gap(found.distance, found.noise_floor, p, found.notes, adapted, plain, weights)

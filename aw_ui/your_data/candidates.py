@@ -54,11 +54,11 @@ def fit_families(data: Data, progress: Progress = None) -> Candidates:
             model = FAMILIES[family].model(fixed)
             found.fits[family] = fit(model, data.series, data.dt, fixed=fixed)
         except AWError as error:
-            found.refusals[family] = str(error)
+            found.refusals[family] = error.message
     return found
 
 
-def fit_model(data: Data, model: SDE, progress: Progress = None) -> Fit:
+def fit_model(data: Data, model: SDE) -> Fit:
     """Fit every parameter of one more model."""
     return fit(model, data.series, data.dt)
 

@@ -1,4 +1,4 @@
-"""Figures of Your data."""
+"""The figures of Your data: first those of a series and its fits, then those of sets of paths."""
 
 import html
 from collections.abc import Sequence
@@ -7,22 +7,38 @@ from typing import Any
 import numpy as np
 
 from aw_core.arrays import Array
+from aw_core.formats import short
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace
 from aw_ui.your_data.bundles import Gap, is_dated
 from aw_ui.your_data.candidates import Gaps
 from aw_ui.your_data.series import SHARES, Data, Forecast, thinned
 
-_HEIGHT, _LONGEST_NAME = 290, 28
+# A series and its fits
+
+_HEIGHT = 290
+
+_LONGEST_NAME = 28
+"""The letters that fit along an axis of that height."""
+
 _PAST = 2
 """How many horizons of the data stand before the fan."""
+
+_NORMAL_95 = 1.96
+"""95% of the residuals lie within this, if the model is right."""
+
+_TAIL_POINTS = 400
+"""Ranks drawn from each tail of the residuals, spread geometrically from its end."""
+
+_DARKEST_GAP = 3
+"""Shades stop at this many median gaps, since one wild fit would leave the other cells blank."""
 
 
 def _name(series: Any) -> str:
     """A column's name as a label. Plotly would read it as HTML."""
     text = " ".join(str("Value" if series.name is None else series.name).split())
-    short = text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
-    return html.escape(short, quote=False)
+    shown = text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+    return html.escape(shown, quote=False)
 
 
 def _along(index: Any, values: Array, name: str, colour: str, width: float) -> Trace:
@@ -71,7 +87,7 @@ def residuals_in_time(data: Data, residuals: Array) -> Figure:
     """Each step's surprise, in standard deviations."""
     index = data.observed.labels[1:]
     trace = _along(index, residuals, "Residual", style.REFERENCE, 1.5)
-    rules = [style.rule("y", -1.96), style.rule("y", 1.96)]
+    rules = [style.rule("y", -_NORMAL_95), style.rule("y", _NORMAL_95)]
     return style.figure([trace], _time_title(data.series.index), "Residual", shapes=rules)
 
 
@@ -80,7 +96,7 @@ def residual_quantiles(residuals: Array) -> Figure:
     from scipy.special import ndtri
 
     count = len(residuals)
-    tail = np.geomspace(1, count, 400).astype(int) - 1
+    tail = np.geomspace(1, count, _TAIL_POINTS).astype(int) - 1
     ranks = np.unique([*tail, *(count - 1 - tail)])
     normal = ndtri((ranks + 0.5) / count)
     ends = normal[[0, -1]]
@@ -94,8 +110,7 @@ def residual_quantiles(residuals: Array) -> Figure:
 def _cell(distance: float, bound: bool) -> str:
     if np.isnan(distance):
         return ""
-    rounded = float(f"{distance:.2g}")
-    return "≤" * bound + f"{rounded:g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e−")
+    return f"≤{short(distance, 2)}" if bound else short(distance, 2)
 
 
 def gap_table(found: Gaps, titles: Sequence[str]) -> Figure:
@@ -114,9 +129,8 @@ def gap_table(found: Gaps, titles: Sequence[str]) -> Figure:
         "texttemplate": "%{text}",
         "hovertemplate": "%{x} and %{y}: %{text}<extra></extra>",
         "colorscale": [[0, style.tint(style.RESULT, 0.05)], [1, style.tint(style.RESULT, 0.7)]],
-        # One wild fit would leave all the other cells blank.
         "zmin": 0,
-        "zmax": min(float(np.nanmax(z)), 3 * float(np.nanmedian(z))) or 1.0,
+        "zmax": min(float(np.nanmax(z)), _DARKEST_GAP * float(np.nanmedian(z))) or 1.0,
         "showscale": False,
         "xgap": 2,
         "ygap": 2,
@@ -126,12 +140,21 @@ def gap_table(found: Gaps, titles: Sequence[str]) -> Figure:
     return style.figure([heatmap], across, up, height=80 + 34 * len(titles))
 
 
+# Two sets of paths
+
+_PATHS_HEIGHT = 285
+
 DRAWN = 24
 """How many paths of a set are drawn."""
+
 _BOLD = (0.1, 0.5, 0.9)
 """A low, a middling and a high one stand out."""
-_PATHS_HEIGHT, _MOST_TIMES, _MOST_MARKS = 285, 500, 30
+
 _SHARE = 0.9
+"""How many of the paths the band holds at each time."""
+
+_MOST_TIMES, _MOST_MARKS = 500, 30
+"""A chart resolves no more times than the first. Past the second, their markers would touch."""
 
 
 def _figure(traces: list[Trace], times: Any, y: str | dict[str, Any]) -> Figure:

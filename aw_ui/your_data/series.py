@@ -11,16 +11,18 @@ from numpy.typing import NDArray
 
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Settings
-from aw_core.distance.synchronous import noise_for
 from aw_core.fitting.observations import Observations, observations
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
-from aw_core.simulation.engine import record, spread
+from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import make_plan
 from aw_ui.explore.numbers import compare
 
 DRAWN = 2000
 """About the most points that a chart is given of one series."""
+
+_HORIZONS_IN_DATA = 20
+"""The default forecast is short beside the data, which then hold many stretches of its length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +42,8 @@ class Data:
 
     @property
     def usual_horizon(self) -> float:
-        """A round time, of about a twentieth of the data's."""
-        aim = float(np.ptp(self.observed.times)) / 20
+        """A round time, that fits about `_HORIZONS_IN_DATA` times into the data's."""
+        aim = float(np.ptp(self.observed.times)) / _HORIZONS_IN_DATA
         power = math.floor(math.log10(aim))
         options = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
         return min(options, key=lambda option: abs(math.log(option / aim)))
@@ -60,6 +62,8 @@ def thinned(values: Array, most: int = DRAWN) -> NDArray[np.intp]:
 
 
 class Example(NamedTuple):
+    """A series that ships with the app, in the file of its key."""
+
     title: str
     credit: str
 
@@ -88,13 +92,18 @@ def example(key: str) -> Any:
 
 SHARES = (0.95, 0.8, 0.5)
 """How many of the paths each band of the fan holds."""
+
 _DRAWN_STEPS, _DRAWN_PATHS = 64, 3
+"""The fan fills a third of its chart, and more paths would hide it."""
+
 _RUNAWAY = 100
 """A spread of this many widths of the fan comes from a few paths that ran away."""
 
 
 @dataclass(frozen=True)
 class Forecast:
+    """Where a fitted model goes from the last observation."""
+
     times: Array
     bands: Array
     """(`SHARES`, 2, times)"""
@@ -107,10 +116,9 @@ class Forecast:
 def forecast(model: SDE, settings: Settings, progress: Progress = None) -> Forecast:
     """The fan of the model as it was fitted, without the error of its parameters."""
     plan = make_plan([model], settings.T, settings.steps, settings.scheme, ["the fitted model"])
-    noise, marks = noise_for(plan, settings.paths, settings.seed), spread(plan.steps, _DRAWN_STEPS)
-    (states,) = record(plan.runs, noise, marks)
+    times, (states,), _ = sample_paths(plan, settings.paths, settings.seed, most_steps=_DRAWN_STEPS)
     bands = np.quantile(states, [[(1 - share) / 2, (1 + share) / 2] for share in SHARES], axis=1)
     own = compare(model, model, settings, progress).spread
     if own > _RUNAWAY * np.ptp(bands) * settings.T ** (1 / settings.p):
         own = 0.0
-    return Forecast(noise.h * np.array(marks), bands, states[:, :_DRAWN_PATHS].T.copy(), own)
+    return Forecast(times, bands, states[:, :_DRAWN_PATHS].T.copy(), own)
