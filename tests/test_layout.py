@@ -31,9 +31,47 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def offences(files, banned):
+    """The imports of these files that lie in a banned module or package."""
+    assert files
+    prefixes = tuple(f"{name}." for name in banned)
+    return [
+        (path, name) for path in files for name in imports(path) if f"{name}.".startswith(prefixes)
+    ]
+
+
 @pytest.mark.parametrize("layer", LAYERS[:-2])
 def test_a_layer_imports_none_above_it(layer):
-    above = tuple(LAYERS[LAYERS.index(layer) + 1 :])
     files = list((ROOT / layer.replace(".", "/")).rglob("*.py"))
-    assert files
-    assert not [(path, name) for path in files for name in imports(path) if name.startswith(above)]
+    assert not offences(files, LAYERS[LAYERS.index(layer) + 1 :])
+
+
+def test_every_package_of_the_library_is_a_layer():
+    packages = {f"aw_core.{path.parent.name}" for path in ROOT.glob("aw_core/*/__init__.py")}
+    assert packages == set(LAYERS[:-2])
+
+
+def test_the_floor_imports_no_layer():
+    floor = [path for path in ROOT.glob("aw_core/*.py") if path.name != "__init__.py"]
+    assert not offences(floor, LAYERS)
+
+
+def test_the_app_never_sees_the_engine():
+    files = [ROOT / "app.py", *ROOT.glob("pages/*.py"), *ROOT.glob("aw_ui/**/*.py")]
+    assert not offences(
+        files, [f"aw_core.simulation.{name}" for name in ("engine", "kernel", "runs")]
+    )
+
+
+def test_numbers_and_figures_need_no_streamlit():
+    """Nor does any file of the app that they import, which takes in the rest of their numbers."""
+    files = [*ROOT.glob("aw_ui/*/numbers.py"), *ROOT.glob("aw_ui/*/figures.py")]
+    files.append(ROOT / "aw_ui/paper_figures/files.py")
+    for path in files:  # The list grows as it is read.
+        for _, name in offences([path], ["aw_ui"]):
+            module = ROOT / name.replace(".", "/")
+            for found in (module.with_suffix(".py"), module.parent.with_suffix(".py")):
+                if found.is_file() and found not in files:
+                    files.append(found)
+    assert ROOT / "aw_ui/schemes/convergence.py" in files
+    assert not offences(files, ["streamlit"])

@@ -20,6 +20,7 @@ from aw_core.formulas.calculus import derivative
 from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import FormulaCost, PowerCost, read_cost
 from aw_core.models.sde import SDE
+from aw_core.notes import Note, in_order
 from aw_core.pde.control.value import COUPLINGS, best_constant
 from aw_core.progress import Progress, part
 from aw_core.simulation.paths import sample_paths
@@ -133,7 +134,7 @@ class ValueRange:
     marks: dict[str, Mark]
     """For each of `CONSTANT`. One that attains an end has that end's value."""
     verdict: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def optimum(
@@ -186,7 +187,7 @@ def value_range(
             ends.append(found)
     least, largest = ends
     marks |= {end.coupling: Mark(end.value, end.error) for end in ends if end.coupling in marks}
-    notes = tuple(dict.fromkeys(note for run in runs for note in run.notes))
+    notes = in_order(note for run in runs for note in run.notes)
     return ValueRange(least, largest, marks, verdict.summary, notes)
 
 

@@ -13,7 +13,7 @@ from aw_core.distance.estimate import Settings
 from aw_core.errors import AWError
 from aw_core.formats import short
 from aw_core.models.sde import SDE
-from aw_core.notes import Note, info, warning
+from aw_core.notes import Note, in_order, info, warning
 from aw_core.progress import Progress
 from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import make_plan
@@ -74,7 +74,7 @@ def simulated(
     if len(marks) < len(shares):
         text = "Some times are closer than the model's step, and share one of its values."
         notes.append(warning("shared_step", text))
-    return _paths(np.ascontiguousarray(states[places].T), tuple(notes))
+    return _paths(np.ascontiguousarray(states[places].T), in_order(notes))
 
 
 # Their times

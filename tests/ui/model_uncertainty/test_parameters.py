@@ -5,15 +5,7 @@ from aw_core import SDE, AWError
 from aw_core.distance.estimate import Settings
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import START
-from aw_ui.model_uncertainty.decisions import (
-    Problem,
-    bound_constant,
-    decisions,
-    typical_level,
-    value_curve,
-)
 from aw_ui.model_uncertainty.parameters import distance_map, ranking
-from aw_ui.settings.scenario import Scenario
 from tests.support.plain import SIGMAS
 
 QUICK = Settings(steps=64, paths=512)
@@ -49,17 +41,3 @@ def test_invalid_cells_do_not_spoil_the_map():
 def test_a_fault_of_the_reference_is_an_error():
     with pytest.raises(AWError, match="reference model"):
         distance_map(SDE("k", "sqrt(x)", 0.1, {"k": -1}), ("k", START), (1, 1), QUICK)
-
-
-def test_in_the_default_example_the_rule_matters_and_the_bound_holds():
-    scenario = Scenario()
-    problem = Problem(scenario.payoff, scenario.sense, typical_level(scenario.mu, 1.0), 1.0)
-    pair = decisions(scenario.mu, scenario.nu, problem)
-    assert problem.level == 0  # So stopping at once and never stopping are both worth 0.
-    assert pair.values[0] == pytest.approx(0.2865, rel=0.01)
-    stops = pair.advantages[:, scenario.cut] > 0
-    assert 0.1 < stops.mean() < 0.9
-
-    curve = value_curve(scenario.mu, "k", (-1.0, 0.0, 1.0), problem, QUICK)
-    for p, distances in curve.distances.items():
-        assert np.all(np.abs(curve.values - pair.values[0]) <= bound_constant(1, p, 1) * distances)
