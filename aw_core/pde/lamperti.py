@@ -11,10 +11,13 @@ from aw_core.arrays import Array
 from aw_core.formulas.expression import evaluate
 
 _DISTANCES = np.geomspace(1e-30, 1e30, 6001)
-"""From the start and from each edge, in units of the model's scale."""
+"""From the start and each edge, in units of the model's scale. 100 a decade give four digits."""
 _NEAREST = 1e-9
 """A table comes no nearer to a point than this share of its size, so that rounding stays small."""
-_MOST_TIMES = 64
+_LEAST_RISE = 1e-13
+"""A smaller relative rise of y is mostly rounding, and would spoil the inverse."""
+_TIMES = 64
+"""The cells in t over which σ² is averaged. The mean only spaces the nodes, so it may be rough."""
 
 
 class Lamperti(NamedTuple):
@@ -59,7 +62,7 @@ def _outwards(dynamics: Dynamics, x: Array, floor: float, steepest: float) -> La
         noise = np.sqrt(_variance(dynamics, middles) + floor**2)
         noise = np.minimum(noise, steepest * (np.abs(middles) + dynamics.extent))
         y = np.r_[0.0, np.cumsum(np.diff(x) / noise)]
-        kept = np.isfinite(y) & np.r_[True, np.abs(np.diff(y)) > 1e-13 * np.abs(y[1:])]
+        kept = np.isfinite(y) & np.r_[True, np.abs(np.diff(y)) > _LEAST_RISE * np.abs(y[1:])]
     return Lamperti(x[kept], y[kept])
 
 
@@ -67,7 +70,7 @@ def _variance(dynamics: Dynamics, x: Array) -> Array:
     """The mean of σ² over the horizon."""
     if dynamics.diffusion.timeless:
         return evaluate(dynamics.diffusion.expr, x=x) ** 2
-    ends = np.union1d(np.linspace(0, dynamics.horizon, _MOST_TIMES + 1), dynamics.timeline.switches)
+    ends = np.union1d(np.linspace(0, dynamics.horizon, _TIMES + 1), dynamics.timeline.switches)
     # Uneven places in the cells, so that no cycle is always met at the same phase.
     times = ends[:-1] + np.diff(ends) * (np.arange(1, len(ends)) * (5**0.5 - 1) / 2 % 1)
     total = np.zeros_like(x)

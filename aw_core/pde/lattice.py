@@ -1,7 +1,7 @@
-"""An SDE as a birth-and-death process on a grid of states, for the equations that it solves.
+"""A model on a grid of states: where the nodes go, and the rates of jumping between them.
 
-The rates match the drift and the variance, and are never negative, so the finite differences that
-they give are monotone and stable at any time step.
+The rates of this birth-and-death chain match the drift and the variance, and are never negative, so
+the finite differences that they give are monotone and stable at any time step.
 """
 
 import numpy as np
@@ -14,18 +14,42 @@ from aw_core.simulation.engine import Noise, record, spread
 from aw_core.simulation.planning import make_plan
 
 _IN_CELL = (np.arange(256) + 0.5) / 256 - 0.5
+"""Where a drift that jumps is averaged over a cell. That places the jump to 1/256 of the cell."""
 _PILOT_STEPS, _PILOT_PATHS = 256, 2048
+"""Few enough to cost little beside a solution. Grids add a margin for what these paths miss."""
+
+
+def gaps_around(nodes: Array) -> tuple[Array, Array]:
+    """The gaps to the left and to the right along the last axis. An end has its one gap twice."""
+    gaps = np.diff(nodes)
+    return np.concatenate([gaps[..., :1], gaps], -1), np.concatenate([gaps, gaps[..., -1:]], -1)
+
+
+def jump_rates(left: Array, right: Array, drift: Array, variance: Array) -> tuple[Array, Array]:
+    """The rates of going up by `right` and down by `left` that have this drift and variance."""
+    # Where the drift swamps the noise, just enough is added to keep both rates positive.
+    variance = np.maximum(variance, np.maximum(drift * right, -drift * left))
+    up = (variance + drift * left) / (right * (left + right))
+    down = (variance - drift * right) / (left * (left + right))
+    return up, down
+
+
+def undefined_near(x: float) -> AWError:
+    """The refusal of a model that has no rates at a node."""
+    return AWError(
+        f"The model's formulas overflow or are undefined near x = {x:.4g}, which its grid must "
+        "cover. Make them finite there, or shorten the horizon T."
+    )
 
 
 class Lattice:
-    """The process on the increasing `nodes`, reflected at the outermost two."""
+    """The chain on the increasing `nodes`, reflected at the outermost two."""
 
     def __init__(self, dynamics: Dynamics, nodes: Array) -> None:
         self.dynamics, self.nodes = dynamics, nodes
-        gaps = np.diff(nodes)
-        self._left, self._right = np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]
+        self._left, self._right = gaps_around(nodes)
         # A cell is centred on its node, so that the mean of a linear drift is its value there.
-        widths = np.r_[0.0, np.minimum(gaps[:-1], gaps[1:]), 0.0]
+        widths = np.r_[0.0, np.minimum(self._left, self._right)[1:-1], 0.0]
         in_cell = _IN_CELL if has_switch(dynamics.drift.expr) else np.zeros(1)
         self._cells = nodes[:, None] + widths[:, None] * in_cell
         self._fixed = self._rates(0.0) if dynamics.timeless else None
@@ -50,20 +74,11 @@ class Lattice:
         return self._fixed or self._rates(t)
 
     def _rates(self, t: float) -> tuple[Array, Array]:
-        left, right = self._left, self._right
         with np.errstate(all="ignore"):
-            b = self.drift(t)
             variance = evaluate(self.dynamics.diffusion.expr, x=self.nodes, t=t) ** 2
-            # Where the drift swamps the noise, just enough is added to keep both rates positive.
-            variance = np.maximum(variance, np.maximum(b * right, -b * left))
-            up = (variance + b * left) / (right * (left + right))
-            down = (variance - b * right) / (left * (left + right))
-        if not np.isfinite(up + down).all():
-            where = self.nodes[~np.isfinite(up + down)][0]
-            raise AWError(
-                f"The model's formulas overflow or are undefined near x = {where:.4g}, which its "
-                "grid must cover. Make them finite there, or shorten the horizon T."
-            )
+            up, down = jump_rates(self._left, self._right, self.drift(t), variance)
+        if not (finite := np.isfinite(up + down)).all():
+            raise undefined_near(self.nodes[~finite][0])
         up[-1] = down[0] = 0.0
         return up, down
 
@@ -93,11 +108,8 @@ def stretched(
 ) -> Array:
     """Nodes from `low` to `high`, one at `through`: even near `centre`, geometric past `width`."""
     start, middle, end = np.arcsinh((np.array([low, through, high]) - centre) / width)
-    before = int(
-        np.clip(
-            round(cells * (middle - start) / (end - start)), low < through, cells - (through < high)
-        )
-    )
+    share = round(cells * (middle - start) / (end - start))
+    before = int(np.clip(share, low < through, cells - (through < high)))
     steps = np.r_[
         np.linspace(start, middle, before + 1)[:-1], np.linspace(middle, end, cells - before + 1)
     ]

@@ -15,11 +15,21 @@ from aw_core.pde.lamperti import lamperti
 from aw_core.pde.lattice import is_noiseless, pilot
 
 _MARGIN = 0.18
-"""Beyond the trial paths, as a share of their range. For a normal law that makes 5 deviations."""
+"""Beyond the pilot paths, as a share of their range. For a normal law that makes 5 deviations."""
+_PROBES = 257
+"""The states at which σ/|x| is read, across the pilot paths' range."""
+_STEEPEST, _HEADROOM = 4, 1.1
+"""Far out, σ/|x| counts as at most this over √T, so that neighbouring cells are of like size. The
+bound stays `_HEADROOM` times above what paths meet, or the nodes would be uneven where they go."""
+_AT_EDGE = 1e-6
+"""A table that ends within this share of the model's extent from an edge has reached it."""
+_NEAREST, _FURTHEST = 1e-9, 1e3
+"""In widths of the axis. Closer entries of the table would spoil its interpolation, and no grid
+reaches further ones."""
 
 
 class Visited(NamedTuple):
-    """How far a model's trial paths went, and whether they differed."""
+    """How far a model's pilot paths went, and whether they differed."""
 
     low: float
     high: float
@@ -43,38 +53,37 @@ class Axis:
 
         self.states, self.start = dynamics.states, dynamics.model.x0
         low, high = min(one.low for one in visited), max(one.high for one in visited)
-        x = np.linspace(low, high, 257)
+        x = np.linspace(low, high, _PROBES)
         noise = np.nan_to_num(np.abs(dynamics.sample(dynamics.diffusion.expr, x)), posinf=0.0)
-        # The bound on σ/|x| must not act where paths go, or the nodes would be uneven there.
         met = float((noise / (np.abs(x) + dynamics.extent)).max())
-        table = lamperti(dynamics, steepest=max(4 / math.sqrt(dynamics.horizon), 1.1 * met))
+        steepest = max(_STEEPEST / math.sqrt(dynamics.horizon), _HEADROOM * met)
+        table = lamperti(dynamics, steepest=steepest)
         self._limits = table.y[0], table.y[-1]
         ends = zip(table.x[[0, -1]], self.states, strict=True)
         # The table stops just short of an edge, and also wherever else the noise dies.
-        self._edges = [bool(abs(x - edge) <= 1e-6 * dynamics.extent) for x, edge in ends]
+        self._edges = [bool(abs(x - edge) <= _AT_EDGE * dynamics.extent) for x, edge in ends]
         inside = (self._edges[0] or table.x[0] < low) and (self._edges[1] or high < table.x[-1])
         self.visited = Interval(float(low), float(high))
         self._visited = table.forward([low, high])
         self.width = float(np.ptp(self._visited)) * (1 + 2 * _MARGIN)
         if not inside or not 0 < self.width < math.inf:
             raise Unsolvable(f"the noise of {name} vanishes at states that its paths cross")
-        apart = np.r_[True, np.diff(table.y) > 1e-9 * self.width] & (
-            abs(table.y) < 1e3 * self.width
-        )
-        self._inverse = PchipInterpolator(table.y[apart], table.x[apart])
+        apart = np.r_[True, np.diff(table.y) > _NEAREST * self.width]
+        kept = apart & (abs(table.y) < _FURTHEST * self.width)
+        self._inverse = PchipInterpolator(table.y[kept], table.x[kept])
 
     def coordinate(self, x: float) -> float:
         """Where a state lies, on the scale on which the nodes are even."""
         return float(self._inverse.solve(x, extrapolate=False)[:1].sum())
 
     def nodes(self, spacing: float, widening: int) -> Array:
-        """The states, out to `widening` margins beyond the trial paths."""
+        """The states, out to `widening` margins beyond the pilot paths."""
         reach = self._visited + widening * _MARGIN * np.ptp(self._visited) * np.array([-1, 1])
         u = spacing * np.arange(math.floor(reach[0] / spacing), math.ceil(reach[1] / spacing) + 1)
         low, high = self._limits
         kept = u[((u > low + spacing / 2) & (u < high - spacing / 2)) | (u == 0)]
         x = np.where(kept == 0, self.start, self._inverse(kept))
-        below = [self.states.low] * (self._edges[0] and bool(u[0] < kept[0]))
-        above = [self.states.high] * (self._edges[1] and bool(u[-1] > kept[-1]))
+        below = [self.states.low] if self._edges[0] and u[0] < kept[0] else []
+        above = [self.states.high] if self._edges[1] and u[-1] > kept[-1] else []
         # Near an edge that is never reached, floating-point numbers may run out.
         return np.unique(np.r_[below, x, above])

@@ -24,6 +24,40 @@ from aw_core.progress import Progress, report
 from aw_core.simulation.costing import timeline_of
 from aw_core.simulation.planning import PERTURBED, REFERENCE
 
+_CELLS, _SPANS = 20, 8
+"""Level 0 has about this many cells across an axis, and at least this many spans of time, over each
+of which the rates are fixed. It is coarse, since each level costs 16 times the one before."""
+_MOST_WIDTH_RATIO = 6
+"""Axes of more unequal widths get their own spacings, or the narrower would have too few cells."""
+_ROUND_DOWN = 0.15
+"""The gap between the starts is rounded to whole cells with this bias, since smaller ones cost
+more. A gap of under 0.65 cells is left between nodes."""
+_ON_NODE = 1e-9
+"""A start within this share of a cell from a node is on it, but for rounding."""
+
+_SAFETY = 1.1
+"""More steps than level 0 needs, since finer grids reach a little further, to higher rates."""
+_ONE_STEP = 1e-6
+"""Added before the steps are rounded up, so that a span without any noise or drift has one."""
+_MOST_EXTRA_STEPS = 64
+"""A grid that needs this many times its planned steps is refused: `work` did not foresee them."""
+_FASTEST_DRIFT = 1.25
+"""Where no pilot path went, a drift's rate is cut to this multiple of the highest on their way."""
+_ONE_WAY = 1e-9
+"""If the lesser of two rates is under this share of their sum, the drift has swamped the noise."""
+
+_SPAN_PASSES, _SPAN_OVERHEAD = 4, 2e5
+"""Besides its steps, a span costs these passes over the grid, and Python worth these updates."""
+_WORTH_SHARING = 500_000
+"""The updates of a node, in one span, that pay for handing a band of rows to a thread."""
+_ROWS_PER_STEP = 4
+"""A band has so many rows for each step, so that its overlap adds at most half to the work."""
+
+_MOST_SLICES = 64
+"""The times at which a policy is kept. This bounds its memory."""
+_TIE, _TINY = 1e-13, 1e-300
+"""A saving under this share of the value, or under this amount, is rounding. Ties share a noise."""
+
 
 @dataclass(frozen=True, eq=False)
 class Policy:
@@ -49,25 +83,22 @@ def _nearest(nodes: Array, points: ArrayLike) -> NDArray[np.intp]:
     )
 
 
-_CELLS, _SPANS, _MOST_SLICES = 20, 8, 64
-_SAFETY = 1.1  # Finer grids reach a little further, where the rates may be higher.
-_WORTH_SHARING = 500_000  # Updates of a node, in one span of time.
-
-
 class Mesh(NamedTuple):
     """A grid, and how the equation is taken on it."""
 
     level: int
     """Each level halves the spacing, and quarters the time step."""
     widening: int = 1
+    """How many margins beyond the pilot paths the grid goes."""
     monotone: bool = False
+    """Whether to take the scheme that is a true coupling, or that of second order. See `sweep`."""
     rho: int = 0
     """1 or −1 for that coupling throughout, and 0 for the best."""
-    paced_for: int = 0
+    steps_of_widening: int = 0
     """A larger widening whose time step to take, so that the two differ in their tails alone."""
     offsets: tuple[float, float] = (0.0, 0.0)
     """The cost is taken this share of a cell away from each node, in x and in y."""
-    hopeful: bool = False
+    subtract_sag: bool = False
     """Whether the cost at each node is lowered by as much as it sags between it and the next."""
 
 
@@ -81,27 +112,28 @@ class Equation:
             raise Unsolvable("one model has no noise, so there is nothing to couple")
         # On one axis the line x = y, where costs have their kinks, runs through the nodes.
         alike = mu.diffusion.expr == nu.diffusion.expr and mu.states == nu.states
-        self.shared = alike and _keeps_its_shape(mu.diffusion.expr)
+        self.shared = alike and _is_separable(mu.diffusion.expr)
+        """Whether both models have one axis."""
         if self.shared:
             self.axes = (Axis(mu, visited, REFERENCE),) * 2
         else:
             self.axes = Axis(mu, visited[:1], REFERENCE), Axis(nu, visited[1:], PERTURBED)
 
         first, second = (axis.width for axis in self.axes)
-        even = max(first, second) < 6 * min(first, second)
+        even = max(first, second) < _MOST_WIDTH_RATIO * min(first, second)
         widths = (math.sqrt(first * second),) * 2 if even else (first, second)
         self.spacings = [width / _CELLS for width in widths]
         if self.shared:
             # The best coupling may keep the gap as it starts, and a kink of the cost may lie there.
             gap = abs(self.axes[0].coordinate(nu.model.x0))
-            if cells := round(gap / self.spacings[0] - 0.15):
+            if cells := round(gap / self.spacings[0] - _ROUND_DOWN):
                 self.spacings = [gap / cells] * 2
         self.in_step = self.shared or (even and mu.diffusion.timeless and nu.diffusion.timeless)
         """Whether the chains jump equally often, as the monotone scheme needs."""
 
         of_cost = timeline_of(running, mu, nu)
         self.times = Timeline.merged([mu.timeline, nu.timeline, of_cost]).nodes(_SPANS)
-        self._paces: dict[int, Array] = {}
+        self._steps: dict[int, Array] = {}
         self._grids: dict[tuple[int, int], list[Array]] = {}
 
     def magnitude(self, mesh: Mesh) -> float:
@@ -114,17 +146,16 @@ class Equation:
         """About how many updates of a node a solution takes, with Python's share counted in."""
         x, y = self.nodes(mesh)
         spans = (len(self.times) - 1) * 2**mesh.level
-        steps = float(self._pace(mesh.widening).sum()) * 4**mesh.level
-        return float(len(x) * len(y) * (steps + 4 * spans) + 2e5 * spans)
+        steps = float(self._steps_per_span(mesh.widening).sum()) * 4**mesh.level
+        return float(len(x) * len(y) * (steps + _SPAN_PASSES * spans) + _SPAN_OVERHEAD * spans)
 
     def solve(self, mesh: Mesh, progress: Progress = None) -> tuple[float, Policy]:
         """The value at the two starts, and the policy."""
         x, y = self.nodes(mesh)
         times = divided(self.times, 2**mesh.level)
         count = len(times) - 1
-        planned = (
-            np.repeat(self._pace(mesh.paced_for or mesh.widening), 2**mesh.level) * 2**mesh.level
-        )
+        per_span = self._steps_per_span(mesh.steps_of_widening or mesh.widening)
+        planned = np.repeat(per_span, 2**mesh.level) * 2**mesh.level
         values, costs = self._cost("terminal", times[-1], x, y, mesh), None
         every, slices = math.ceil(count / _MOST_SLICES), []
         for k, (ours, theirs) in zip(range(count)[::-1], self._rates(x, y, times), strict=True):
@@ -133,7 +164,7 @@ class Equation:
             if costs is None or "t" in names(self.running):
                 costs = self._cost("running", times[k] + span / 2, x, y, mesh)
             steps = max(int(planned[k]), math.ceil(span * _fastest(ours, theirs)))
-            if steps > 64 * planned[k]:
+            if steps > _MOST_EXTRA_STEPS * planned[k]:
                 raise Unsolvable("a model is too steep between the states of the coarsest grid")
             # Half a step's cost at each end of the span makes the trapezoid rule.
             h = span / steps
@@ -141,16 +172,16 @@ class Equation:
             values, savings = _advance(values + half, costs * h, h * ours, h * theirs, steps, mesh)
             values -= half
             if k % every == 0:
-                mirrored = savings > 1e-13 * np.abs(values) + 1e-300
+                mirrored = savings > _TIE * np.abs(values) + _TINY
                 slices.append(np.packbits(mirrored[1:-1, 1:-1], axis=1))
         if not np.isfinite(values).all():
             raise Unsolvable("the value overflows on the grid")
         policy = Policy(times[:-1:every], x, y, np.array(slices[::-1]))
         return self._at_start(values[1:-1, 1:-1], x, y), policy
 
-    def _cost(self, role: str, t: float, x: Array, y: Array, mesh: Mesh) -> Array:
+    def _cost(self, which: str, t: float, x: Array, y: Array, mesh: Mesh) -> Array:
         """The running or the terminal cost at the nodes, with a rim."""
-        formula, values = getattr(self, role), np.zeros((len(x) + 2, len(y) + 2))
+        formula, values = getattr(self, which), np.zeros((len(x) + 2, len(y) + 2))
         off_x, off_y = (
             np.interp(np.arange(len(nodes)) + offset, np.arange(len(nodes)), nodes)
             for nodes, offset in zip((x, y), mesh.offsets, strict=True)
@@ -158,12 +189,12 @@ class Equation:
         values[1:-1, 1:-1] = evaluate(formula, t=t, x=off_x[:, None], y=off_y)
         if self.shared and mesh.offsets[0] != mesh.offsets[1]:
             np.fill_diagonal(values[1:-1, 1:-1], evaluate(formula, t=t, x=x, y=x))
-        if mesh.hopeful:
+        if mesh.subtract_sag:
             values[1:-1, 1:-1] -= _sag(formula, t, x, y)
         if not np.isfinite(values).all():
             i, j = np.argwhere(~np.isfinite(values))[0] - 1
             raise Unsolvable(
-                f"the {role} cost is infinite or undefined at x = {x[i]:.4g}, y = {y[j]:.4g}, "
+                f"the {which} cost is infinite or undefined at x = {x[i]:.4g}, y = {y[j]:.4g}, "
                 "which the grid must cover"
             )
         return values
@@ -175,13 +206,13 @@ class Equation:
             self._grids[size] = [axis.nodes(h / 2**mesh.level, mesh.widening) for axis, h in sides]
         return self._grids[size]
 
-    def _pace(self, widening: int) -> Array:
+    def _steps_per_span(self, widening: int) -> Array:
         """The steps in each span on level 0. Finer levels take exact multiples, to extrapolate."""
-        if widening not in self._paces:
+        if widening not in self._steps:
             x, y = self.nodes(Mesh(0, widening))
             rates = [_fastest(*pair) for pair in self._rates(x, y, self.times)][::-1]
-            self._paces[widening] = np.ceil(_SAFETY * np.diff(self.times) * rates + 1e-6)
-        return self._paces[widening]
+            self._steps[widening] = np.ceil(_SAFETY * np.diff(self.times) * rates + _ONE_STEP)
+        return self._steps[widening]
 
     def _rates(self, x: Array, y: Array, times: Array) -> Iterator[list[Array]]:
         """Both chains' rates of going up and down, with a rim, for each span from the last back."""
@@ -193,7 +224,7 @@ class Equation:
             for t in (times[:-1] + times[1:])[::-1] / 2:
                 rates = [np.zeros((2, len(nodes) + 2)) for nodes in (x, y)]
                 for rimmed, chain, axis in zip(rates, chains, self.axes, strict=True):
-                    rimmed[:, 1:-1] = _calmed(np.maximum(chain.rates(t), 0.0), chain.nodes, axis)
+                    rimmed[:, 1:-1] = _slowed(np.maximum(chain.rates(t), 0.0), chain.nodes, axis)
                 if all(dynamics.timeless for dynamics in self.models):
                     yield from repeat(rates, len(times) - 1)
                     return
@@ -205,33 +236,34 @@ class Equation:
         """The first start is a node. The second may be interpolated, never across x = y."""
         x0, y0 = (dynamics.model.x0 for dynamics in self.models)
         i, j = np.searchsorted(x, x0), int(np.searchsorted(y, y0))
-        if (misses := np.abs(y - y0)).min() <= 1e-9 * np.partition(misses, 1)[1]:
+        if (misses := np.abs(y - y0)).min() <= _ON_NODE * np.partition(misses, 1)[1]:
             return float(values[i, misses.argmin()])
         first = max(j - 2, int(i)) if y0 > x0 else min(j - 2, int(i) - 3)
+        # A cubic through four nodes errs less than the scheme does.
         near = np.arange(4) + np.clip(first, 0, len(y) - 4)
         offsets = (y[near] - y0) / np.ptp(y[near])
         return float(np.polyfit(offsets, values[i, near], 3)[-1])
 
 
-def _keeps_its_shape(diffusion: Expr) -> bool:
+def _is_separable(diffusion: Expr) -> bool:
     """Whether σ is a function of t times one of x. Otherwise no axis is even at all times."""
     return not any({"t", "x"} <= set(names(factor)) for factor in factors(canonical(diffusion)))
 
 
 def _sag(cost: Expr, t: float, x: Array, y: Array) -> Array:
-    """How far a cost falls under its chord, in the cell on either side of each node."""
+    """How far a cost falls under its chord, at the quarters of the cells beside each node."""
     shares = np.linspace(0, 1, 5)[:, None, None]
     inside = evaluate(cost, t=t, x=x[:-1, None] + shares * np.diff(x)[:, None], y=y)
     depth = np.pad((inside[0] + shares * (inside[-1] - inside[0]) - inside).max(axis=0), [1, 1])
     return np.asarray(np.maximum(depth[:-1], depth[1:])[:, 1:-1])
 
 
-def _calmed(rates: Array, nodes: Array, axis: Axis) -> Array:
-    """Slow a fierce drift where no trial path went, or it would set the step for the whole grid."""
+def _slowed(rates: Array, nodes: Array, axis: Axis) -> Array:
+    """Slow a fierce drift where no pilot path went, or it would set the step for the whole grid."""
     total = rates.sum(axis=0)
     first, last = np.searchsorted(nodes, axis.visited)
-    most = 1.25 * total[max(first - 1, 0) : last + 1].max()
-    swamped = (rates.min(axis=0) <= 1e-9 * total) & (total > most)
+    most = _FASTEST_DRIFT * total[max(first - 1, 0) : last + 1].max()
+    swamped = (rates.min(axis=0) <= _ONE_WAY * total) & (total > most)
     return np.asarray(rates * np.divide(most, total, out=np.ones_like(total), where=swamped))
 
 
@@ -247,7 +279,8 @@ def _advance(
     from aw_core.pde.control.sweep import advance
 
     rows = len(values)
-    bands = min(threads.WORKERS, rows // (4 * steps), values.size * steps // _WORTH_SHARING + 1)
+    worthwhile = values.size * steps // _WORTH_SHARING + 1
+    bands = min(threads.WORKERS, rows // (_ROWS_PER_STEP * steps), worthwhile)
     if bands < 2:
         return advance(values, costs, ours, theirs, steps, mesh.monotone, mesh.rho)
 

@@ -1,7 +1,6 @@
 """Refine and widen the grid until the control equation's value is known, or say that it is not."""
 
 import math
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,11 +11,55 @@ from aw_core.pde.control.equation import Equation, Mesh, Policy
 from aw_core.pde.control.kinks import bends_within_cells, kinks, misplacement
 from aw_core.progress import Progress, part
 
+COUPLINGS = {1: "synchronous", -1: "mirror"}
+"""The names of the constant correlations."""
+
 WORK = 1e9
 """The default limit on the updates of a node in one solution: a second or two."""
 
+_LEVELS = 6
+"""The levels that the progress bar has room for. The default work hardly ever allows more."""
+
+# The scale of a problem. It stands in for a value that is near zero.
+_NEAR_ZERO = 100
+"""A value this many times under the scale is near zero. No relative accuracy is asked of it."""
+_CANCELLING = 100
+"""The scale includes the cost's mean size over this, for a cost that no coupling changes."""
+_ROUNDING = 1e-11
+"""What rounding adds up to over thousands of steps, as a share of the value and the scale."""
+
+# Widening.
 _WIDENINGS = (1, 2, 4, 8, 16)
-_USELESS = 0.1  # A value with a larger relative error is refused.
+"""Margins beyond the pilot paths. A value that still grows at the last is taken to be infinite."""
+_TAIL_PARTS, _NO_TAILS = 8, 1e-7
+"""The tails may take one in so many parts of `rtol`, or this share of the scale if the value is 0.
+The rest is left for the spacing."""
+_THIN_TAILS = 4
+"""On level 0 the chains have thinner tails than the models, so their effect is multiplied."""
+
+# Extrapolation. If the spacing halves, an error of order 1 falls by 2, and one of order 2 by 4.
+_FIRST_ORDER, _SECOND_ORDER = (1.6, 2.5), (3, 5.5)
+"""The ratios of successive changes that pass for each order."""
+_SLOWEST = 0.25
+"""A ratio counts as at least 1 plus this, or the sum of the changes to come would be unbounded."""
+_DRIFTING = 1.4
+"""Between the orders the ratio may yet fall, so the changes to come may be this much larger."""
+_STEADY, _UNSTEADY = 1.5, 4
+"""Where orders mix, the least error in last changes: if those look like order 1, and if not."""
+_BENT = 0.75
+"""The least error in last changes, where the cost bends within cells and so spoils order 2."""
+_UNRESOLVED = 100
+"""A gap that the grid does not resolve leaves 1 part in this of the value open, at first."""
+_UNSEEN, _UNSEEN_CHANGES = 2e-5, 10
+"""Errors too small to show in three grids, as from an edge: this share of the value, but at most so
+many times the first change, so that an exact scheme keeps its digits."""
+_USELESS, _USELESS_NEAR_ZERO = 0.1, 1e-3
+"""An error above these shares of the value and of the scale says too little, and is refused."""
+
+# Naming the coupling.
+_CLEAR_SAVING, _NO_SAVING = 200, 1e-5
+"""Switching counts if it saves more than 1 part in this of the scale, however large the error. It
+does not if it saves less than this share, however small."""
 
 
 class Solution(NamedTuple):
@@ -31,6 +74,8 @@ class Solution(NamedTuple):
 
 
 class _Limit(NamedTuple):
+    """What `finest` and the two levels under it extrapolate to."""
+
     value: float
     error: float
     finest: Mesh
@@ -49,109 +94,153 @@ def solve(
 
     Raises `Unsolvable` where the value would be of no use.
     """
-    equation = Equation(mu, nu, running, terminal)
-    # Errors of several orders mix, and may cancel by chance, where a diffusion is not Lipschitz.
-    erratic = any("x" in names(m.diffusion.expr) and not m.smooth_diffusion for m in (mu, nu))
-    bent = bends_within_cells(equation)
-    start = int(erratic or bent or bool(mu.jumps or nu.jumps))  # Rough problems skip level 0.
+    grids = _Grids(Equation(mu, nu, running, terminal), rtol, progress, work)
+    widening, tails = grids.widen()
+    best = grids.refine(widening, tails)
+    return Solution(best.value, best.error, grids.coupling(best), grids.solve(best.finest)[1])
 
-    @cache
-    def solution(mesh: Mesh) -> tuple[float, Policy]:
-        # Three levels are the least that can be extrapolated, so the refusal need not wait.
-        if max(equation.work(mesh), equation.work(Mesh(start + 2))) > work:
-            raise Unsolvable(
-                "its grid would be too large, as happens over a long horizon, with heavy tails or "
-                "with a drift that swamps the noise"
-            )
-        return equation.solve(mesh, part(progress, mesh.level, 6))
 
-    def value(mesh: Mesh) -> float:
-        return solution(mesh)[0]
+class _Grids:
+    """One equation on many grids, each of which is solved once."""
 
-    # The monotone scheme is exact on the line x = y, and so goes first where that is on the grid.
-    # Paths that keep close to a kink there would mislead the other one.
-    kinked = bool(kinks(running) + kinks(terminal))
-    kinds = [False, True] if equation.in_step else [False]
-    if equation.shared:
-        kinds = [True] if kinked else [True, False]
-    first = Mesh(start, monotone=kinds[0])
-    # A value near zero is judged against what the choice of coupling can change.
-    stakes = abs(value(first._replace(rho=1)) - value(first._replace(rho=-1)))
-    stakes += equation.magnitude(first) / 100
-    rounding = 1e-11 * (abs(value(first)) + stakes)
+    def __init__(self, equation: Equation, rtol: float, progress: Progress, work: float) -> None:
+        self.equation, self.rtol, self.progress, self.work = equation, rtol, progress, work
+        self._solved: dict[Mesh, tuple[float, Policy]] = {}
 
-    for narrow, wide in pairwise(_WIDENINGS):
-        near, far = first._replace(widening=narrow, paced_for=wide), first._replace(widening=wide)
-        # On the coarsest grid the chains have thinner tails than the models.
-        tails = abs(value(far) - value(near)) * (1 if start else 4)
-        if tails <= rtol / 8 * abs(value(first)) + 1e-7 * stakes + rounding:
-            break
-    else:
+        models = equation.models
+        self.rough_noise = any(map(_has_rough_noise, models))
+        self.bent = bends_within_cells(equation)
+        kinked = bool(kinks(equation.running) + kinks(equation.terminal))
+        self.schemes = _schemes(equation, kinked=kinked)
+        # Level 0 is too coarse to say anything about a rough problem.
+        rough = self.rough_noise or self.bent or any(model.jumps for model in models)
+        self.first = Mesh(level=1 if rough else 0, monotone=self.schemes[0])
+
+        synchronous, mirror = (self.value(self.first._replace(rho=rho)) for rho in (1, -1))
+        self.scale = abs(synchronous - mirror) + equation.magnitude(self.first) / _CANCELLING
+        """About what the choice of coupling can change."""
+        size = abs(self.value(self.first))
+        self.rounding = _ROUNDING * (size + self.scale)
+        self.unresolved = kinked and not equation.shared and size < self.scale / _NEAR_ZERO
+        """Whether the two paths may part by less than a cell, around a kink of the cost."""
+
+    def solve(self, mesh: Mesh) -> tuple[float, Policy]:
+        if mesh not in self._solved:
+            # Three levels are the least that can be extrapolated, so the refusal need not wait.
+            if max(map(self.equation.work, (mesh, Mesh(self.first.level + 2)))) > self.work:
+                raise Unsolvable(
+                    "its grid would be too large, as happens over a long horizon, with heavy tails "
+                    "or with a drift that swamps the noise"
+                )
+            self._solved[mesh] = self.equation.solve(mesh, part(self.progress, mesh.level, _LEVELS))
+        return self._solved[mesh]
+
+    def value(self, mesh: Mesh) -> float:
+        return self.solve(mesh)[0]
+
+    def widen(self) -> tuple[int, float]:
+        """The least widening that is wide enough, and what the tails beyond it are worth."""
+        share = self.rtol / _TAIL_PARTS * abs(self.value(self.first))
+        for narrow, wide in pairwise(_WIDENINGS):
+            far = self.value(self.first._replace(widening=wide))
+            near = self.value(self.first._replace(widening=narrow, steps_of_widening=wide))
+            tails = abs(far - near) * (_THIN_TAILS if self.first.level == 0 else 1)
+            if tails <= share + _NO_TAILS * self.scale + self.rounding:
+                return narrow, tails
         raise Unsolvable("the value keeps growing as the grid is widened, and may be infinite")
 
-    # Errors mix too where two paths part by less than a cell around a kink.
-    unresolved = kinked and not equation.shared and abs(value(first)) < stakes / 100
+    def refine(self, widening: int, tails: float) -> _Limit:
+        """Take the better scheme to finer levels, until it is accurate or the work runs out."""
+        tried = []
+        for monotone in self.schemes:
+            tried.append(self._limit(Mesh(self.first.level + 2, widening, monotone), tails))
+            if self._is_accurate(tried[-1]):
+                break
+        best = min(tried, key=lambda limit: limit.error)
+        while not self._is_accurate(best):
+            finer = best.finest._replace(level=best.finest.level + 1)
+            if self.equation.work(finer) > self.work:
+                break
+            best = self._limit(finer, tails)
 
-    def limit(finest: Mesh) -> _Limit:
-        rough, coarse, fine = (value(finest._replace(level=finest.level - k)) for k in (2, 1, 0))
-        best, error = _extrapolated(rough, coarse, fine, first_order=finest.monotone)
-        if erratic or unresolved:
-            last, before = abs(fine - coarse), abs(coarse - rough)
-            steady = not unresolved and 1.6 * last <= before <= 2.5 * last
-            error = max(error, 1.5 * last) if steady else max(error, 4 * last, before)
-        if unresolved:
-            error = max(error, abs(best) / 100 / 2 ** (finest.level - start - 2))
-        if bent:
-            error = max(error, 0.75 * abs(fine - coarse), misplacement(equation, value, finest))
-        # Sources of error too small to show in three grids, such as the treatment of an edge.
-        error = max(error, min(2e-5 * abs(best), 10 * abs(coarse - rough)))
-        return _Limit(best, error + 2 * tails + rounding, finest)
+        # Two schemes that contradict each other cannot both be trusted.
+        error = max(best.error, *(abs(best.value - one.value) - 2 * one.error for one in tried))
+        if error > _USELESS * abs(best.value) + _USELESS_NEAR_ZERO * self.scale + 2 * self.rounding:
+            raise Unsolvable(
+                "its value does not settle as the grid is refined, as happens where a cost bends "
+                "within one cell or a drift swamps the noise"
+            )
+        return best._replace(error=error)
 
-    def enough(found: _Limit) -> bool:
-        size = abs(found.value) if abs(found.value) > found.error else stakes / 100
-        return found.error <= rtol * size + 2 * rounding
+    def coupling(self, best: _Limit) -> str:
+        """The name of a constant correlation that is as good as the best, or else "switching"."""
+        # It is judged on the next coarser grid, whose own error is about four times as large.
+        mesh = best.finest._replace(level=best.finest.level - 1)
+        slack = min(4 * best.error, self.scale / _CLEAR_SAVING)
+        good = self.value(mesh) + slack + _NO_SAVING * self.scale + self.rounding
+        for rho, name in COUPLINGS.items():
+            if self.value(mesh._replace(rho=rho)) <= good:
+                return name
+        return "switching"
 
-    limits = [limit(Mesh(start + 2, narrow, kinds[0]))]
-    if not enough(limits[0]):
-        limits += [limit(Mesh(start + 2, narrow, kind)) for kind in kinds[1:]]
-    best = min(limits, key=lambda found: found.error)
-    while not enough(best):
-        finer = best.finest._replace(level=best.finest.level + 1)
-        if equation.work(finer) > work:
-            break
-        best = limit(finer)
-    # Two schemes that contradict each other cannot both be trusted.
-    gaps = [abs(best.value - other.value) - 2 * other.error for other in limits]
-    error = max(best.error, *gaps)
-    if error > _USELESS * abs(best.value) + 1e-3 * stakes + 2 * rounding:
-        raise Unsolvable(
-            "its value does not settle as the grid is refined, as happens where a cost bends "
-            "within one cell or a drift swamps the noise"
+    def _limit(self, finest: Mesh, tails: float) -> _Limit:
+        """Extrapolate, and raise the error for each reason to distrust that."""
+        rough, coarse, fine = (
+            self.value(finest._replace(level=finest.level - k)) for k in (2, 1, 0)
         )
+        value, error = _extrapolated(rough, coarse, fine, first_order=finest.monotone)
+        before, last = abs(coarse - rough), abs(fine - coarse)
+        errors = [error, min(_UNSEEN * abs(value), _UNSEEN_CHANGES * before)]
+        # In the first two cases errors of several orders mix, and may cancel by chance.
+        if self.unresolved:
+            halvings = finest.level - self.first.level - 2
+            errors += [_UNSTEADY * last, before, abs(value) / _UNRESOLVED / 2**halvings]
+        elif self.rough_noise:
+            steady = _FIRST_ORDER[0] * last <= before <= _FIRST_ORDER[1] * last
+            errors += [_STEADY * last] if steady else [_UNSTEADY * last, before]
+        if self.bent:
+            errors += [_BENT * last, misplacement(self.equation, self.value, finest)]
+        # The tails count twice, for what lies beyond the wider grid too.
+        return _Limit(value, max(errors) + 2 * tails + self.rounding, finest)
 
-    # The choice is judged on the next coarser grid, whose own error is about four times as large.
-    middle = best.finest._replace(level=best.finest.level - 1)
-    good = value(middle) + min(4 * error, stakes / 200) + 1e-5 * stakes + rounding
-    constant = {"synchronous": middle._replace(rho=1), "mirror": middle._replace(rho=-1)}
-    coupling = next((name for name, mesh in constant.items() if value(mesh) <= good), "switching")
-    return Solution(best.value, error, coupling, solution(best.finest)[1])
+    def _is_accurate(self, limit: _Limit) -> bool:
+        size = abs(limit.value) if abs(limit.value) > limit.error else self.scale / _NEAR_ZERO
+        return limit.error <= self.rtol * size + 2 * self.rounding
+
+
+def _has_rough_noise(dynamics: Dynamics) -> bool:
+    """Whether the diffusion may fail to be Lipschitz in x."""
+    return "x" in names(dynamics.diffusion.expr) and not dynamics.smooth_diffusion
+
+
+def _schemes(equation: Equation, *, kinked: bool) -> list[bool]:
+    """The values of `Mesh.monotone` to try, in order."""
+    if equation.shared:
+        # The monotone scheme is exact on the line x = y, which is then on the grid. Paths that
+        # keep close to a kink there would mislead the other one.
+        return [True] if kinked else [True, False]
+    return [False, True] if equation.in_step else [False]
 
 
 def _extrapolated(
     rough: float, coarse: float, fine: float, *, first_order: bool
 ) -> tuple[float, float]:
-    """The limit of three values on grids that halve, and a bound on its error."""
+    """The limit of three values on grids that halve, and an estimate of its error."""
     before, last = coarse - rough, fine - coarse
     ratio = before / last if last else math.inf
-    if 3 <= ratio <= 5.5:
+    if _SECOND_ORDER[0] <= ratio <= _SECOND_ORDER[1]:
+        # Richardson's step. The error is how far that moved, and at least half of the step.
         return fine + last / 3, max(abs(4 * last - before) / 3, abs(last) / 6)
-    if first_order and 1.6 <= ratio < 3:
-        bend = (2 * last - before) / 3
-        return fine + last + bend, 1.5 * abs(bend) + abs(last) / 8
-    if 1.6 <= ratio < 3:
-        # Between orders 1 and 2, as at a jump of a coefficient. The ratio may yet drift.
-        least, most = last / 4, 1.4 * last / (ratio - 1)
+    if _FIRST_ORDER[0] <= ratio < _SECOND_ORDER[0]:
+        if first_order:
+            # The terms of orders 1 and 2 both go. The error is the second with a margin, and a
+            # little of the first, since the second may vanish by chance.
+            bend = (2 * last - before) / 3
+            return fine + last + bend, 1.5 * abs(bend) + abs(last) / 8
+        # As at a jump of a coefficient: what is left lies between order 2's share and this ratio's.
+        least, most = last / 4, _DRIFTING * last / (ratio - 1)
         return fine + (least + most) / 2, abs(most - least) / 2
-    if 0 < ratio < 1.6:
-        return fine, 2 * abs(last) / max(ratio - 1, 0.25)
+    if 0 < ratio < _FIRST_ORDER[0]:
+        # Too slow to extrapolate. The error is twice the geometric sum of the changes to come.
+        return fine, 2 * abs(last) / max(ratio - 1, _SLOWEST)
     return fine, max(2 * abs(last), abs(before) / 3)

@@ -23,27 +23,11 @@ from aw_core.models.sde import SDE, require_model
 from aw_core.notes import Note, in_order, info, warning
 from aw_core.pde.control.axis import visited_by
 from aw_core.pde.control.equation import Policy
-from aw_core.pde.control.solver import WORK, Solution, solve
+from aw_core.pde.control.solver import COUPLINGS, WORK, Solution, solve
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.planning import PERTURBED, REFERENCE
 
-COUPLINGS = {1: "synchronous", -1: "mirror"}
-
-
-def best_constant(
-    mu: Dynamics, nu: Dynamics, shape: CostVerdict, *, least: bool
-) -> tuple[int, str]:
-    """The correlation that is shown to give the `least` value, or the largest; or 0. And why."""
-    if 0.0 in (mu.diffusion.expr, nu.diffusion.expr):
-        return 1, "One model has no noise, so all couplings are the same."
-    if not shape.regular or not (shape.submodular or shape.supermodular):
-        return 0, shape.summary
-    for name, dynamics in ((REFERENCE, mu), (PERTURBED, nu)):
-        if not (found := verdict(dynamics.model, dynamics.horizon)).covered:
-            return 0, f"{shape.summary} But {name} {found.summary}"
-    rho = 1 if (shape.submodular if least else shape.supermodular) else -1
-    return rho, f"{shape.summary} By Theorem 6.1 the {COUPLINGS[rho]} coupling is optimal."
-
+__all__ = ["COUPLINGS", "BicausalValue", "best_constant", "bicausal_value"]
 
 _METHODS = ("auto", "simulation", "pde")
 
@@ -138,14 +122,27 @@ def bicausal_value(
     return replace(found, notes=in_order([*notes, *found.notes]))
 
 
+def best_constant(mu: Dynamics, nu: Dynamics, cost: CostVerdict, *, least: bool) -> tuple[int, str]:
+    """The correlation that is shown to give the `least` value, or the largest; or 0. And why."""
+    if 0.0 in (mu.diffusion.expr, nu.diffusion.expr):
+        return 1, "One model has no noise, so all couplings are the same."
+    if not cost.regular or not (cost.submodular or cost.supermodular):
+        return 0, cost.summary
+    for name, dynamics in ((REFERENCE, mu), (PERTURBED, nu)):
+        if not (found := verdict(dynamics.model, dynamics.horizon)).covered:
+            return 0, f"{cost.summary} But {name} {found.summary}"
+    rho = 1 if (cost.submodular if least else cost.supermodular) else -1
+    return rho, f"{cost.summary} By Theorem 6.1 the {COUPLINGS[rho]} coupling is optimal."
+
+
 def _by_theorem(problem: _Problem) -> tuple[int, str]:
     """The constant correlation that is shown to be best, or 0; and why. Refuses a bad cost."""
     mu, nu, cost, sign, *_ = problem
     T, names = mu.horizon, {REFERENCE: mu, PERTURBED: nu}
     visited = [Interval(*visited_by(dynamics, name)[:2]) for name, dynamics in names.items()]
     check_finite(cost.running, cost.terminal, mu.states, nu.states, visited[0], visited[1], T)
-    shape = judge_cost(cost.running, cost.terminal, mu.states, nu.states, T)
-    return best_constant(mu, nu, shape, least=sign > 0)
+    judged = judge_cost(cost.running, cost.terminal, mu.states, nu.states, T)
+    return best_constant(mu, nu, judged, least=sign > 0)
 
 
 def _simulated(problem: _Problem, rho: int, seed: int, progress: Progress) -> BicausalValue:

@@ -1,4 +1,4 @@
-"""The model as a birth-and-death chain on a grid that moves with a frame."""
+"""The model as a birth-and-death chain on a grid that moves with an envelope of its paths."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,13 +7,20 @@ import numpy as np
 
 from aw_core.analysis.dynamics import Dynamics
 from aw_core.arrays import Array
-from aw_core.errors import AWError
 from aw_core.formulas.expression import Expr, call, evaluate, switches
-from aw_core.pde.stopping.moving_grid import Frame
+from aw_core.pde.lattice import gaps_around, jump_rates, undefined_near
+from aw_core.pde.stopping.moving_grid import Envelope
 
 _GAUSS = 0.5 - 12**-0.5, 0.5 + 12**-0.5
+"""The points of the two-point Gauss rule, as shares of a time step."""
 _IN_CELL = (np.arange(64) + 0.5) / 64
+"""Where a formula is averaged over a cell that holds a jump. That places it to 1/64 of the cell."""
 _BLOCK = 128
+"""The steps whose rates are worked out at once: enough to hide Python's share, in little memory."""
+_LEAST_RATE = -0.25
+"""An end whose drift points outwards has a negative rate. This keeps its pivot well above zero."""
+_MOST_RATE, _MOST_COEFFICIENT = 1e100, 1e200
+"""As good as infinite, but small enough that their products do not overflow."""
 
 
 class Steps(NamedTuple):
@@ -31,16 +38,22 @@ class Chain:
     """Its moves have the model's variance, and the drift that is left once the nodes have moved."""
 
     def __init__(
-        self, dynamics: Dynamics, frame: Frame, level: float, times: Array, cells: int, reach: float
+        self,
+        dynamics: Dynamics,
+        envelope: Envelope,
+        level: float,
+        times: Array,
+        cells: int,
+        reach: float,
     ) -> None:
-        self.dynamics, self.frame, self.level = dynamics, frame, level
+        self.dynamics, self.envelope, self.level = dynamics, envelope, level
         self.times, self.reach = times, reach
-        self.places, self.start = frame.places(cells, reach)
+        self.places, self.start = envelope.places(cells, reach)
 
     def nodes(self, t: Array) -> Array:
         """(times, nodes), with one row for all times if the grid stands still."""
-        low, high = self.frame.ends(t if self.frame.moving else t[:1], self.reach)
-        return self.frame.transform.inverse(low[:, None] + np.outer(high - low, self.places))
+        low, high = self.envelope.ends(t if self.envelope.moving else t[:1], self.reach)
+        return self.envelope.transform.inverse(low[:, None] + np.outer(high - low, self.places))
 
     def blocks(self, *, backwards: bool = False) -> Iterator[Steps]:
         """All steps, a few at a time to bound the memory."""
@@ -53,41 +66,34 @@ class Chain:
 
         law = (np.arange(len(self.places)) == self.start).astype(float)
         rows = np.vstack([sweeps.forward(law, *steps[1:]) for steps in self.blocks()])
-        low, high = self.frame.ends(self.times[1:], self.reach)
-        inside = np.c_[low > self.frame.transform.y[0], high < self.frame.transform.y[-1]]
+        low, high = self.envelope.ends(self.times[1:], self.reach)
+        inside = np.c_[low > self.envelope.transform.y[0], high < self.envelope.transform.y[-1]]
         return np.r_[0.0, np.cumsum(rows[:, 0])], float(np.abs(rows[:, 1:] * inside).max())
 
     def _steps(self, first: int) -> Steps:
         times = self.times[first : first + _BLOCK + 1]
         h, x = np.diff(times)[:, None], self.nodes(times)
-        before, after = (x[:-1], x[1:]) if self.frame.moving else (x, x)
+        before, after = (x[:-1], x[1:]) if self.envelope.moving else (x, x)
         moments = [times[:-1] + share * h[:, 0] for share in _GAUSS]
         stages = [(t[:1] if self.dynamics.timeless else t, self.nodes(t)) for t in moments]
         with np.errstate(all="ignore"):
             push, square = self.dynamics.drift.expr, call("^", self.dynamics.diffusion.expr, 2.0)
             drift = np.add(*(_at_nodes(push, t[:, None], x) for t, x in stages)) / 2
             variance = np.add(*(_at_nodes(square, t[:, None], x, -1) for t, x in stages)) / 2
-            if self.frame.moving:
+            if self.envelope.moving:
                 drift = drift - (after - before) / h
             up, down = (h * rate for rate in self._rates(before, drift, variance))
         if np.isnan(up + down).any():
-            where = np.broadcast_to(before, up.shape)[np.isnan(up + down)][0]
-            raise AWError(
-                f"The model's formulas overflow or are undefined near x = {where:.4g}, which its "
-                "grid must cover. Make them finite there, or shorten the horizon T."
-            )
-        # The frame's own motion within a step is integrated to fourth order.
-        lag = sum(map(self.frame.centre, moments)) / 2 - self.frame.centre(times[1:])
+            raise undefined_near(np.broadcast_to(before, up.shape)[np.isnan(up + down)][0])
+        # The envelope's own motion within a step is integrated to fourth order.
+        lag = sum(map(self.envelope.centre, moments)) / 2 - self.envelope.centre(times[1:])
         growth = h * (after - self.level + lag[:, None])
-        return Steps(first, np.clip(up, -0.25, 1e100), np.clip(down, -0.25, 1e100), growth)
+        up, down = (np.clip(rate, _LEAST_RATE, _MOST_RATE) for rate in (up, down))
+        return Steps(first, up, down, growth)
 
     def _rates(self, x: Array, drift: Array, variance: Array) -> tuple[Array, Array]:
-        gaps = np.diff(x)
-        left, right = np.c_[gaps[:, :1], gaps], np.c_[gaps, gaps[:, -1:]]
-        # Where the drift swamps the noise, just enough is added to keep both rates positive.
-        variance = np.maximum(variance, np.maximum(drift * right, -drift * left))
-        up = (variance + drift * left) / (right * (left + right))
-        down = (variance - drift * right) / (left * (left + right))
+        left, right = gaps_around(x)
+        up, down = jump_rates(left, right, drift, variance)
         # An end has drift alone, which is exact for a value that is linear in x. But noise that
         # outgrows |x| loses mean at infinity (a strict local martingale), so that end reflects.
         explosive = self.dynamics.diffusion.linear_growth(self.dynamics.states) is False
@@ -114,4 +120,4 @@ def _at_nodes(expr: Expr, t: Array, x: Array, power: int = 1) -> Array:
         )
         inside = evaluate(expr, x=left + width * _IN_CELL, t=when)
         values[split] = (inside**power).mean(axis=1) ** power
-    return np.clip(values, -1e200, 1e200)
+    return np.clip(values, -_MOST_COEFFICIENT, _MOST_COEFFICIENT)

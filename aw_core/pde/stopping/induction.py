@@ -15,8 +15,26 @@ from aw_core.pde.stopping.chain import Chain
 from aw_core.pde.stopping.rewards import lipschitz_constant, rewards_at
 from aw_core.progress import Progress, report
 
-_KEPT_GAINS = 2**21
+_KEPT_GAINS, _LEAST_SLICES = 2**21, 64
+"""The rule keeps about 8 MB of gains, but with the integral's grid at least this many times."""
+_LARGEST_GAIN = 1e30
+"""Gains are kept in single precision, where this still leaves room to interpolate."""
 _TIE = 1e-11
+"""A smaller gain, as a share of a typical reward, is rounding. The rule then goes on."""
+
+_PEAK_PROBES, _USUAL = 2**14, (0.001, 0.999)
+"""Peaks of the reward are sought at so many points, far more than there are nodes, and between
+these quantiles of the integral. One further out is hardly ever earned."""
+_MEDIAN_PATHS, _USUAL_STRIDE, _WIDTH_STRIDE = 255, 8, 16
+"""To save time, quantiles of the integral come from so many pilot paths, or one time in so many."""
+_FAR_STAY = 8
+"""The integral's grid allows for X staying at its own grid's end for T over this."""
+_LIPSCHITZ_REACH, _ANY_REACH = 4, 1e9
+"""But it goes at most so many times the pilot's range. Beyond the grid values go on as a line,
+which suits a Lipschitz reward."""
+_LEAST_OF_SIZE, _LEAST_OF_SPREAD = 1e-12, 1e-6
+"""Each side of that grid is at least these shares of the integral's size and spread, so that
+rounding does not merge its nodes."""
 
 
 class Layout(NamedTuple):
@@ -77,7 +95,7 @@ def with_linear_reward(chain: Chain, start: float, slope: float, progress: Progr
                 gains.append(-future)
             np.maximum(future, 0.0, out=future)
     unit = np.abs(gains[-1]).mean() or 1.0
-    kept = np.clip(np.array(gains[::-1]) / unit, -1e30, 1e30).astype(np.float32)
+    kept = _single(np.array(gains[::-1]) / unit)
     layout = _layout(chain, np.zeros(steps + 1), np.zeros(1))
     return Solution(start + float(future[chain.start, 0]), layout, chain.times[:-1:every], kept)
 
@@ -92,15 +110,14 @@ def with_any_reward(chain: Chain, f: Expr, accrued: Array, progress: Progress) -
     rewards = rewards_at(f, a, *_possible(chain.dynamics, chain.level, chain.times[:, None]))
     values, unit = np.tile(rewards[-1], (len(chain.places), 1)), np.median(np.abs(rewards[-1]))
     unit = unit or np.abs(rewards).max() or 1.0
-    every, gains = -(-steps * values.size // max(_KEPT_GAINS, 64 * values.size)), []
+    every, gains = -(-steps * values.size // max(_KEPT_GAINS, _LEAST_SLICES * values.size)), []
     for first, up, down, growth in chain.blocks(backwards=True):
         for k in reversed(range(first, first + len(up))):
             report(progress, 1 - k / steps)
             sweeps.shift(values, offsets, growth[k - first] - (centres[k + 1] - centres[k]))
             sweeps.expect(values, up[k - first], down[k - first])
             if k % every == 0:
-                gain = (rewards[k] - values) / unit - _TIE
-                gains.append(np.clip(gain, -1e30, 1e30).astype(np.float32))
+                gains.append(_single((rewards[k] - values) / unit - _TIE))
             np.maximum(values, rewards[k], out=values)
     value = float(values[chain.start, np.searchsorted(offsets, 0.0)])
     layout = _layout(chain, centres, offsets)
@@ -109,11 +126,15 @@ def with_any_reward(chain: Chain, f: Expr, accrued: Array, progress: Progress) -
     )
 
 
+def _single(gains: Array) -> NDArray[np.float32]:
+    return np.clip(gains, -_LARGEST_GAIN, _LARGEST_GAIN).astype(np.float32)
+
+
 def _missed(f: Expr, nodes: Array, accrued: Array) -> float:
     """The most that f exceeds both ends of a cell, where the pilot paths go."""
-    low, high = np.quantile(accrued[::8], [0.001, 0.999])
+    low, high = np.quantile(accrued[::_USUAL_STRIDE], _USUAL)
     cuts = np.array(analyse(f, 0.0).cuts)
-    a = np.r_[np.linspace(low, high, 2**14), cuts, (cuts[:-1] + cuts[1:]) / 2]
+    a = np.r_[np.linspace(low, high, _PEAK_PROBES), cuts, (cuts[:-1] + cuts[1:]) / 2]
     a = a[(a > max(low, nodes[0])) & (a < min(high, nodes[-1]))]
     after, values = np.searchsorted(nodes, a), evaluate(f, x=nodes)
     excess = evaluate(f, x=a) - np.maximum(values[after - 1], values[after])
@@ -121,8 +142,8 @@ def _missed(f: Expr, nodes: Array, accrued: Array) -> float:
 
 
 def _layout(chain: Chain, centres: Array, offsets: Array) -> Layout:
-    low, high = chain.frame.ends(chain.times, chain.reach)
-    return Layout(chain.times, chain.frame.transform, low, high, chain.places, centres, offsets)
+    low, high = chain.envelope.ends(chain.times, chain.reach)
+    return Layout(chain.times, chain.envelope.transform, low, high, chain.places, centres, offsets)
 
 
 def _possible(dynamics: Dynamics, level: float, t: Array) -> tuple[Array, Array]:
@@ -134,23 +155,27 @@ def _possible(dynamics: Dynamics, level: float, t: Array) -> tuple[Array, Array]
 
 def _integral_grid(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, Array]:
     """A typical value of the integral at each time, and the nodes around it."""
-    median = np.median(accrued[:, :255], axis=1)
+    median = np.median(accrued[:, :_MEDIAN_PATHS], axis=1)
     spread = accrued - median[:, None]
     # What happens between two of the pilot's times is unknown, and may be all that happens.
     blur = float(np.abs(np.diff(median, 2)).max())
-    width = max(float(np.quantile(np.abs(spread[::16]), 0.5, axis=1).max()), blur / 2)
+    typical = np.quantile(np.abs(spread[::_WIDTH_STRIDE]), 0.5, axis=1)
+    width = max(float(typical.max()), blur / 2)
     if abs(spread[-1].mean()) < width / 2:
         centres = chain.survey()[0]
     else:  # The mean lies far out in a heavy tail.
         centres = np.interp(chain.times, np.linspace(0, chain.times[-1], len(median)), median)
 
-    # The nodes go as far beyond the pilot as those of X do. A Lipschitz reward needs less.
-    x = chain.nodes(chain.times[-1:])[0] - chain.frame.centre(chain.times[-1:])[0]
-    furthest = np.ptp(accrued[-1]) * (1e9 if lipschitz_constant(f) is None else 4)
-    least = 1e-12 * np.abs(median).max() + 1e-6 * np.ptp(spread)
+    # The nodes go as far beyond the pilot as those of X do.
+    x = chain.nodes(chain.times[-1:])[0] - chain.envelope.centre(chain.times[-1:])[0]
+    stays = x * chain.times[-1] / _FAR_STAY
+    furthest = np.ptp(accrued[-1]) * (
+        _ANY_REACH if lipschitz_constant(f) is None else _LIPSCHITZ_REACH
+    )
+    least = _LEAST_OF_SIZE * np.abs(median).max() + _LEAST_OF_SPREAD * np.ptp(spread)
     low, high = (
-        side * chain.reach * max(seen, blur, min(side * end * chain.times[-1] / 8, furthest), least)
-        for side, seen, end in ((-1, -spread.min(), x[0]), (1, spread.max(), x[-1]))
+        side * chain.reach * max(seen, blur, min(side * stay, furthest), least)
+        for side, seen, stay in ((-1, -spread.min(), stays[0]), (1, spread.max(), stays[-1]))
     )
     floor, ceiling = _possible(chain.dynamics, chain.level, chain.times)
     low, high = (

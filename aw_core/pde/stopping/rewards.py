@@ -37,6 +37,8 @@ PRESETS = {
 
 _CELL_ENDS = np.sinh(np.linspace(-60, 60, 2401)) * 1e-12
 """Cells of 5% of |a|, from 1e-12 to 1e14, so that the unit of a does not matter."""
+_LARGEST = 1e300
+"""A larger reward counts as an overflow, since sums of a few would be one."""
 
 
 def reward(payoff: str) -> Expr:
@@ -59,10 +61,10 @@ def constant_slope(f: Expr) -> float | None:
 def rewards_at(f: Expr, a: Array, low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> Array:
     """f(a), which must be finite from `low` to `high`, where the integral can be."""
     values = evaluate(f, x=a)
-    if not (finite := np.abs(values) < 1e300).all():
+    if not (finite := np.abs(values) < _LARGEST).all():
         a = np.where(finite, a, np.clip(a, low, high))
         values = evaluate(f, x=a)
-    if not (finite := np.abs(values) < 1e300).all():
+    if not (finite := np.abs(values) < _LARGEST).all():
         raise AWError(
             f"The payoff overflows or is undefined at a = {a[~finite].flat[0]:.4g}, which the "
             "integral may reach. Make it finite there, for instance with max(a, 0) in place of a."
@@ -73,16 +75,16 @@ def rewards_at(f: Expr, a: Array, low: ArrayLike = -math.inf, high: ArrayLike = 
 @lru_cache(maxsize=64)
 def lipschitz_constant(f: Expr) -> float | None:
     """A bound on |f′|, exact if f is piecewise linear. None unless f is shown to be Lipschitz."""
-    known = analyse(f, 0.0)
+    analysed = analyse(f, 0.0)
     if not (
-        known.defined(LINE)
-        and known.continuous(LINE)
-        and known.holder(LINE, 1.0)
-        and known.gentle_far_out(LINE)
+        analysed.defined(LINE)
+        and analysed.continuous(LINE)
+        and analysed.holder(LINE, 1.0)
+        and analysed.gentle_far_out(LINE)
     ):
         return None
     bounds: list[float] = []
-    for span, expr, _ in known.pieces:
+    for span, expr, _ in analysed.pieces:
         rate = slope(expr)
         inner = [] if isinstance(rate, float) else _CELL_ENDS.tolist()
         ends = [span.low, *(x for x in inner if span.low < x < span.high), span.high]

@@ -20,17 +20,31 @@ from aw_core.pde.lattice import pilot
 from aw_core.pde.stopping import induction
 from aw_core.pde.stopping.chain import Chain
 from aw_core.pde.stopping.induction import Solution
-from aw_core.pde.stopping.moving_grid import flow, frames, over_too_soon
+from aw_core.pde.stopping.moving_grid import envelopes, flow, over_too_soon
 from aw_core.pde.stopping.rewards import constant_slope, lipschitz_constant, reward, rewards_at
 from aw_core.progress import Progress
 from aw_core.simulation.paths import simulate
 
 _REACHES = {1: 1.6, 2: 1.8, 4: 2.0}
 """For each refinement, how many times as far as the pilot paths its grid goes."""
+_WIDENINGS = (1, 2, 4, 8, 16)
+"""Factors on those reaches. They are tried in turn, until the chain stays inside its grid."""
 _LEAK = 1e-4
 """The most weight that an end of the coarsest grid may hold."""
+_RESOLUTIONS = 32, 1024
+"""With less, the coarsest grid has under four cells. The work grows as the cube of this."""
+_RELAXATIONS = 16
+"""For each so many relaxation times in the horizon, the time steps are taken once more."""
+_LINEAR_STEPS, _NONLINEAR_STEPS = (4, 64), (1, 12)
+"""The fewest and the most multiples of those steps. The integral's grid makes each step dear."""
+_NOISELESS_STEPS = 16
+"""One path is cheap, so it gets this many times the steps."""
 _FAINTEST = 1e-10
 """Noise below this share of the state is lost to rounding on a grid."""
+_CLEAR_NOISE = 1e4
+"""A first shock this many times the faintest would have shown, had the paths not been absorbed."""
+_LEAST_ERROR = 1e-8
+"""The share of the gain from waiting that is left to rounding, even where all grids agree."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,26 +95,33 @@ def optimal_stopping(
     """
     dynamics = dynamics_of(require_model("The model", model), checks.positive("T", T))
     sign, level, f = checks.sense(sense), checks.real("level", level), reward(payoff)
-    resolution = checks.whole("resolution", resolution, 32, 1024) // 4 * 4
+    resolution = checks.whole("resolution", resolution, *_RESOLUTIONS) // 4 * 4
     gain, paths = call("*", float(sign), f), pilot(dynamics)
     at_once = float(rewards_at(gain, np.zeros(1))[0])
-    if np.ptp(paths, axis=1).max() <= _FAINTEST * np.abs(paths).max():
-        first_shock = evaluate(dynamics.diffusion.expr, x=model.x0, t=0.0) * math.sqrt(
-            dynamics.horizon / len(paths)
-        )
-        if abs(first_shock) > 1e4 * _FAINTEST * np.abs(paths).max():
-            raise over_too_soon(dynamics)
+    if _is_too_faint(dynamics, paths):
         rough, coarse, fine = _without_noise(dynamics, gain, level, resolution)
     else:
         rough, coarse, fine = _with_noise(dynamics, gain, level, paths, resolution, progress)
     last, before = fine.value - coarse.value, coarse.value - rough.value
+    rounding = _LEAST_ERROR * abs(fine.value - at_once)
     # The second term is how far the extrapolated value moved. It shows an erratic convergence.
-    error = max(abs(last), abs(2 * last - before), fine.missed, 1e-8 * abs(fine.value - at_once))
+    error = max(abs(last), abs(2 * last - before), fine.missed, rounding)
     if not math.isfinite(error + last + before):
         raise AWError("The stopping value overflows. Scale the payoff down, or shorten T.")
     # Stopping at once is always allowed, so the extrapolation must not fall under that.
     value = max(fine.value + last + (2 * last - before) / 3, at_once)
     return Stopping(sign * value + 0.0, error, lipschitz_constant(f), fine)
+
+
+def _is_too_faint(dynamics: Dynamics, paths: Array) -> bool:
+    """Whether the pilot paths are as good as one. Refuses if absorption made them so."""
+    size = np.abs(paths).max()
+    if np.ptp(paths, axis=1).max() > _FAINTEST * size:
+        return False
+    noise = evaluate(dynamics.diffusion.expr, x=dynamics.model.x0, t=0.0)
+    if abs(noise * math.sqrt(dynamics.horizon / len(paths))) > _CLEAR_NOISE * _FAINTEST * size:
+        raise over_too_soon(dynamics)
+    return True
 
 
 def _without_noise(
@@ -109,10 +130,10 @@ def _without_noise(
     exact = flow(dynamics)
     for parts in _REACHES:
         if exact:
-            times = divided(dynamics.timeline.nodes(resolution), 16 * parts)
+            times = divided(dynamics.timeline.nodes(resolution), _NOISELESS_STEPS * parts)
             path = exact(times)
         else:
-            steps = 16 * parts * resolution
+            steps = _NOISELESS_STEPS * parts * resolution
             times = np.linspace(0, dynamics.horizon, steps + 1)
             with warnings.catch_warnings(action="ignore"):
                 path = simulate(dynamics.model, T=dynamics.horizon, steps=steps, paths=1)[0]
@@ -122,17 +143,20 @@ def _without_noise(
 def _with_noise(
     dynamics: Dynamics, f: Expr, level: float, paths: Array, resolution: int, progress: Progress
 ) -> Iterator[Solution]:
-    candidates, slope, size = frames(dynamics, paths), constant_slope(f), resolution // 4
+    candidates, slope, size = envelopes(dynamics, paths), constant_slope(f), resolution // 4
     # A linear reward needs no grid for the integral, and spends the saving on time and X.
-    cells, fewest, most = (size // 2, 1, 12) if slope is None else (3 * size // 2, 4, 64)
-    needed = candidates[0].pace * dynamics.horizon
+    cells, multiples = (
+        (size // 2, _NONLINEAR_STEPS) if slope is None else (3 * size // 2, _LINEAR_STEPS)
+    )
+    needed = candidates[0].relaxation_rate * dynamics.horizon
     if slope is None and lipschitz_constant(f) is None:
         # Such a reward feels the higher moments, which a heavy tail makes grow fast.
         needed = max(needed, (max(candidates[0].tilts) ** 2 / dynamics.horizon) ** 2)
-    times = dynamics.timeline.nodes(size * round(np.clip(needed / 16, fewest, most)))
+    times = dynamics.timeline.nodes(size * round(np.clip(needed / _RELAXATIONS, *multiples)))
 
-    for widening, around in product((1, 2, 4, 8, 16), candidates):
-        if Chain(dynamics, around, level, times, cells, widening * _REACHES[1]).survey()[1] < _LEAK:
+    for widening, envelope in product(_WIDENINGS, candidates):
+        coarsest = Chain(dynamics, envelope, level, times, cells, widening * _REACHES[1])
+        if coarsest.survey()[1] < _LEAK:
             break
     else:
         raise AWError(
@@ -143,7 +167,7 @@ def _with_noise(
 
     for parts, reach in _REACHES.items():
         chain = Chain(
-            dynamics, around, level, divided(times, parts), cells * parts, widening * reach
+            dynamics, envelope, level, divided(times, parts), cells * parts, widening * reach
         )
         shown = progress if parts == max(_REACHES) else None
         if slope is None:
