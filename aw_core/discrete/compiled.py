@@ -29,9 +29,12 @@ _NOISE = 2.0**-46
 """A saving below this share of the prices may be rounding, and is not worth a pivot."""
 _MOST_CELLS = 250_000
 """POT is the faster on a problem with more costs than this."""
+_SEARCHES = 200
+"""Rows searched for each point, far more than a solution takes. Rounding could cycle for ever."""
 
 # The rows of a tree. FLOW is the mass between a point and its parent.
-_PARENT, _FLOW, _DEPTH, _CHILD, _NEXT, _PREVIOUS, _MASS, _HEAVY = range(8)
+_ROWS = 8
+_PARENT, _FLOW, _DEPTH, _CHILD, _NEXT, _PREVIOUS, _MASS, _HEAVY = range(_ROWS)
 
 # Helpers allocate nothing. Without reference counts, threads do not contend for shared arrays.
 _helper: Callable[[Callable[..., Any]], Any] = numba.njit(
@@ -60,14 +63,14 @@ def couple(
         i, j = pair // width, pair % width
         n, m = ours[0][i + 1] - ours[0][i], theirs[0][j + 1] - theirs[0][j]
         most, total, cells = max(most, n + m), total + n + m, max(cells, n * m)
-    total *= len(chances) > 0
+    total = total if len(chances) else 0
     found = (
         np.empty(len(pairs)),
         np.empty(total, np.intp),
         np.empty(total, np.intp),
         np.empty(total),
     )
-    scratch = np.empty((8, most), np.int64), np.empty(most), np.empty(min(cells, _MOST_CELLS))
+    scratch = np.empty((_ROWS, most), np.int64), np.empty(most), np.empty(min(cells, _MOST_CELLS))
     count = _couple_all(ours, theirs, prices, limits, optimise, pairs, chances, scratch, found)
     return found[0], found[1][:count], found[2][:count], found[3][:count]
 
@@ -91,7 +94,7 @@ def _couple_all(
         us, them = slice(ours[0][i], ours[0][i + 1]), slice(theirs[0][j], theirs[0][j + 1])
         xs, a, ys, b = ours[1][us], ours[2][us], theirs[1][them], theirs[2][them]
         n, m, values[k] = len(a), len(b), math.nan
-        forced, doubt, least = n == 1 or m == 1, 0.0, 1.0
+        forced, error, least = n == 1 or m == 1, 0.0, 1.0
         if not forced:
             least = min(_quantise(a, tree[_MASS]), _quantise(b, tree[_MASS, n:]))
             if least < rarest or (optimise and n * m > _MOST_CELLS):
@@ -102,7 +105,7 @@ def _couple_all(
                     line, block = prices[0][ours[3][xs[i]]], costs[i * m :]
                     for j in range(m):
                         block[j] = line[np.uintp(theirs[3][np.uintp(ys[j])])]
-                doubt = _improve(tree, duals, costs, n, m)
+                error = _improve(tree, duals, costs, n, m)
 
         # Mass that rounding strays follows the plan. Beside a rare branch, none is negligible.
         rare = remainder > tolerance * least
@@ -119,18 +122,18 @@ def _couple_all(
                     continue
             cost = _cost(ours, theirs, prices, xs[i], ys[j])
             value, size = value + mass * cost, size + mass * abs(cost)
-            doubt += 0.0 if forced or (rare and mass <= stray) else stray * abs(cost)
+            error += 0.0 if forced or (rare and mass <= stray) else stray * abs(cost)
             if len(chances):
                 rows[count], columns[count], masses[count] = xs[i], ys[j], chances[k] * mass
                 count += 1
         if rare:
-            doubt += 2 * _adrift(tree, n + m, stray) * _dearest(ours, theirs, prices, xs, ys)
+            error += 2 * _adrift(tree, n + m, stray) * _dearest(ours, theirs, prices, xs, ys)
         elif optimise and size == 0 and not forced:
             # A plan that pays nothing needs no other proof, unless there is something to gain.
             for cell in range(n * m):
                 lowest = min(lowest, costs[cell])
-            doubt = min(doubt, -lowest)
-        if doubt <= tolerance * size:
+            error = min(error, -lowest)
+        if error <= tolerance * size:
             values[k] = value
         else:
             count = first
@@ -214,7 +217,7 @@ def _improve(tree: Any, duals: Array, costs: Array, n: int, m: int) -> float:
         _reprice(tree, duals, costs, n, m, child)
         child = tree[_NEXT, child]
     i, settled, gap, v = 0, 0, 0.0, duals[n:]
-    for _ in range(200 * (n + m) + n * m):
+    for _ in range(_SEARCHES * (n + m) + n * m):
         line, j, best = costs[i * m :], 0, math.inf
         for column in range(m):
             if line[column] - v[column] < best:

@@ -18,7 +18,8 @@ from aw_core.models.cost import PowerCost, read_cost
 
 _DECADES = 290
 """Costs stay below 10 to this power, which leaves room for their sums."""
-
+_LEAST_COST, _FLOAT_DECADES = 1e-300, 308
+"""A smaller cost may have lost its digits to underflow, and no float has more decades."""
 
 CostFunction: TypeAlias = Callable[[Array, Array], ArrayLike]
 Cost: TypeAlias = str | CostFunction | None
@@ -73,12 +74,12 @@ class PowerCosts:
         for step, (i, j, masses) in flows:
             by_step[step] += float((masses * self.at(step, i, j)).sum())
             apart = apart or bool((self._values[step][0][i] != self._values[step][1][j]).any())
-        if sum(by_step) < 1e-300 and apart:
+        if sum(by_step) < _LEAST_COST and apart:
             raise AWError(
                 f"At p = {self.p:g}, the smallest costs vanish beside the largest. Use a smaller p."
             )
         distance = self._root(sum(by_step))
-        if distance and self.p * math.log10(distance) > 308:
+        if distance and self.p * math.log10(distance) > _FLOAT_DECADES:
             raise self._overflow()
         if self._room != 1:
             by_step = [self._root(cost) ** self.p for cost in by_step]

@@ -31,6 +31,11 @@ _FEW_PATH_PAIRS, _FEW_PROBLEMS = 1024, 5000
 
 _TASK = 500_000
 """The costs that one task reads: enough to be worth handing to a thread."""
+_OVERHEAD = 16
+"""Setting a problem up takes about as long as reading so many costs."""
+
+_RAREST = 8 * plans.ROUNDING / plans.TOLERANCE
+"""The least weight that a few roundings leave right to the tolerance."""
 
 _NOTHING = np.empty(0)
 
@@ -75,7 +80,7 @@ class Induction:
         path_pairs = count_paths(first, MAX_PATH_PAIRS) * count_paths(second, MAX_PATH_PAIRS)
         self._compiled = path_pairs > _FEW_PATH_PAIRS or _problems(self._layers) > _FEW_PROBLEMS
         # A plan that can be listed gives even the rarest path its weight, to the tolerance.
-        rarest = 8 * plans.ROUNDING / plans.TOLERANCE if path_pairs <= MAX_PATH_PAIRS else 0.0
+        rarest = _RAREST if path_pairs <= MAX_PATH_PAIRS else 0.0
         self._limits = plans.TOLERANCE, plans.ROUNDING, rarest
         self._to_go = [costs.table(step) for step in range(len(rules) - 1)]
         """For each step but the last, the cost of each pair of nodes from that step on."""
@@ -117,7 +122,7 @@ class Induction:
     ) -> Iterator[tuple[slice, Array, list[Flows]]]:
         """Batch by batch, the pairs' costs to go and, if they have chances, their flows."""
         a, b = self._layers[step]
-        each = _work((a, b), self._rules[step]) // (a.parents * b.parents) + 16
+        each = _work((a, b), self._rules[step]) // (a.parents * b.parents) + _OVERHEAD
         size, share = max(1, _TASK // each), 0.0
         batches = [slice(start, start + size) for start in range(0, len(pairs), size)]
         tasks = (partial(self._attempt, step, pairs[batch], chances[batch]) for batch in batches)

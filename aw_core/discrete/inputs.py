@@ -23,6 +23,18 @@ MAX_PATH_PAIRS = 4_000_000
 MAX_ENTRIES = 20_000_000
 """The most numbers in a process's paths or transition matrices, or in a pair's tables."""
 
+_EXACT_SUM = 1e-9
+"""Weights whose sum is this close to 1 were computed, not typed, and need no note."""
+
+_TYPED, _MOST_TYPED = 0.005, 0.025
+"""How far two decimals may put a weight off, and a whole sum before it counts as a mistake."""
+
+_SAME = 2.0**-50
+"""Values this close, relative to their size, are one value: a few units in the last place."""
+
+_SUSPECT = 1e-13
+"""Values this close, relative to their paths, may be what is left of a long sum or a difference."""
+
 
 def numbers(name: str, given: Any, axes: int) -> Array:
     """`given` as a new array of finite numbers with this many axes."""
@@ -68,12 +80,11 @@ def check_probabilities(name: str, rows: Array, notes: list[Note]) -> None:
     """Refuse rows of weights that do not sum to 1. A sum that rounding explains adds to `notes`."""
     if rows.min() < 0:
         raise AWError(f"{name} must not be negative, but one is {rows.min():g}. Correct it.")
-    totals = np.minimum(rows, 1e300).sum(axis=1)
+    totals = np.minimum(rows, 1e300).sum(axis=1)  # The cap only keeps the sum from overflowing.
     errors = np.abs(totals - 1)
-    if errors.max() <= 1e-9:
+    if errors.max() <= _EXACT_SUM:
         return
-    # Weights typed to two decimals are each off by up to 0.005.
-    allowed = np.minimum(0.005 * np.count_nonzero(rows, axis=1), 0.025)
+    allowed = np.minimum(_TYPED * np.count_nonzero(rows, axis=1), _MOST_TYPED)
     if (errors > allowed).any():
         total = totals[np.argmax(errors - allowed)]
         raise AWError(
@@ -90,13 +101,6 @@ def check_size(entries: int, what: str) -> None:
             f"{what} would need {entries:,} numbers, and the limit is {MAX_ENTRIES:,}. "
             "Use fewer paths, states or steps."
         )
-
-
-_SAME = 2.0**-50
-"""Values this close, relative to their size, are one value: a few units in the last place."""
-
-_SUSPECT = 1e-13
-"""Values this close, relative to their paths, may be what is left of a long sum or a difference."""
 
 
 def merged(

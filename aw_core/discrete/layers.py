@@ -16,6 +16,11 @@ from numpy.typing import NDArray
 
 from aw_core.arrays import Array
 
+Indices: TypeAlias = NDArray[np.intp]
+
+_TYPED_DIGITS = 12
+"""A float that so few digits give exactly was typed: a computed one hardly ever is that short."""
+
 
 def whole(shares: Iterable[float | Fraction]) -> list[int]:
     """Whole numbers in exactly the proportions of `shares`."""
@@ -26,7 +31,7 @@ def whole(shares: Iterable[float | Fraction]) -> list[int]:
 
 def _as_meant(share: float | Fraction) -> float | Fraction | Decimal:
     """A short decimal as that decimal, so that weights of 0.1 and 0.2 add up to one of 0.3."""
-    if isinstance(share, float) and float(short := f"{share:.12g}") == share:
+    if isinstance(share, float) and float(short := f"{share:.{_TYPED_DIGITS}g}") == share:
         return Decimal(short)
     return share
 
@@ -69,9 +74,6 @@ class Masses:
     def against(self, other: Masses) -> list[int]:
         """The counts, in a unit in which both laws have the same total."""
         return [count * other.total for count in self.counts]
-
-
-Indices: TypeAlias = NDArray[np.intp]
 
 
 class Branches(NamedTuple):

@@ -20,6 +20,15 @@ TOLERANCE = 1e-9
 ROUNDING = 2.0**-51
 """How far rounding can part two sums of weights that are meant to be equal."""
 
+_HEADROOM = 16
+"""Costs are capped at this many times the dearest that a plan pays, so the optimum avoids them."""
+
+_MOST_PIVOTS = 10**8
+"""As good as no limit. POT's default would stop a large problem short of its optimum."""
+
+_HEAVY = 100
+"""A point is heavy if it has more than one part in this of the heaviest's weight."""
+
 _Counts: TypeAlias = dict[tuple[int, int], int]
 """The mass that goes from a row to a column, in the unit of `Masses.against`."""
 
@@ -59,23 +68,23 @@ def optimal_plan(a: Masses, b: Masses, costs: Array) -> Array:
     best = sorted_flows(a, b).table(costs.shape)
     if len(a) == 1 or len(b) == 1:
         return best
-    cap, known = costs.max(), np.zeros(len(a))
+    cap, earlier = costs.max(), np.zeros(len(a))
     left = costs
     while np.vdot(best, costs) > 0:
         plan, prices = _simplex(a.weights, b.weights, left, cap)
         if _has_marginals(plan, a, b, costs):
             best = cheapest(costs, best, plan)
         cost = np.vdot(best, costs)
-        if cost <= (1 + TOLERANCE) * _floor(a.weights, b.weights, costs, known + prices):
+        if cost <= (1 + TOLERANCE) * _floor(a.weights, b.weights, costs, earlier + prices):
             break
         if left is not costs:
             flows = _rounded(a, b, _shortest_paths(a, b, costs))
             return cheapest(costs, best, flows.table(costs.shape))
         # Costs far above any that the plan pays only hide the small ones.
-        last, cap = cap, 16 * min(costs[used > 0].max() for used in (plan, best))
+        last, cap = cap, _HEADROOM * min(costs[used > 0].max() for used in (plan, best))
         if not 0 < cap < last / 2:
             # The prices may be too rough for a proof. One last round solves for their errors.
-            cap, known, left = cost, prices, costs - prices[:, None]
+            cap, earlier, left = cost, prices, costs - prices[:, None]
             left -= left.min(axis=0)
     return best
 
@@ -115,14 +124,15 @@ def _simplex(a: Array, b: Array, costs: Array, cap: float) -> tuple[Array, Array
 
     scaled = np.ascontiguousarray(np.minimum(costs, cap) / cap)
     plan, log = emd(
-        a, b, scaled, numItermax=10**8, log=True, center_dual=False, check_marginals=False
+        a, b, scaled, numItermax=_MOST_PIVOTS, log=True, center_dual=False, check_marginals=False
     )
     plan[plan <= ROUNDING] = 0.0
     # Weights too small for the solver go to the cheapest point that is too heavy to feel them.
     for table, paid, own, other in ((plan, costs, a, b), (plan.T, costs.T, b, a)):
         for i in np.flatnonzero(np.abs(table.sum(axis=1) - own) > TOLERANCE * own):
             if not table[i].any():
-                table[i, np.where(other > other.max() / 100, paid[i], math.inf).argmin()] = 1.0
+                heavy = other > other.max() / _HEAVY
+                table[i, np.where(heavy, paid[i], math.inf).argmin()] = 1.0
             table[i] *= own[i] / table[i].sum()
     return plan, cap * (log["u"] - log["u"][a.argmax()])
 

@@ -30,6 +30,12 @@ from aw_core.notes import Note, in_order
 _FEW_PATHS = 2000
 """Up to this many paths, their weights are worked out in fractions, so round ones stay round."""
 
+_LAYER_SIZE = 20
+"""A step counts as at least so many numbers, since each layer has its own arrays."""
+
+_SAME_CHANCE = 1e-9
+"""Distribution functions this close differ by rounding alone."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Process:
@@ -48,7 +54,7 @@ class Process:
         """
         notes: list[Note] = []
         table = numbers("The paths", paths, axes=2)
-        check_size(max(table.size, 20 * table.shape[1]), "These paths")
+        check_size(max(table.size, _LAYER_SIZE * table.shape[1]), "These paths")
         given = (
             np.full(len(table), 1 / len(table))
             if weights is None
@@ -161,11 +167,11 @@ def _tree(table: Array, given: Array, notes: list[Note]) -> tuple[Layer, ...]:
     """The layers of these paths and weights. Once the paths are sorted, a node is a run of them."""
     order = np.lexsort(table.T[::-1])
     columns, given = table.T.take(order, axis=1), given[order]
-    sizes, remarks = np.abs(columns).max(axis=0), dict[str, Note]()
+    sizes, by_code = np.abs(columns).max(axis=0), dict[str, Note]()
     siblings, bounds = np.ones(len(given) - 1, dtype=bool), [np.array([0, len(given)])]
     for step, column in enumerate(columns, start=1):
         # The last step is nobody's past.
-        values = column if step == len(columns) else merged(column, siblings, sizes, step, remarks)
+        values = column if step == len(columns) else merged(column, siblings, sizes, step, by_code)
         if values is not column:
             column[:] = values
             later = columns[step - 1 :]
@@ -178,7 +184,7 @@ def _tree(table: Array, given: Array, notes: list[Note]) -> tuple[Layer, ...]:
             f"There are {count:,} distinct paths, and the limit is {MAX_PATHS:,}. "
             "Use fewer, or round their values."
         )
-    notes += remarks.values()
+    notes += by_code.values()
     masses = Masses(given)
     return tuple(
         tree_layer(column[now[:-1]], before, Runs(masses, now), given)
@@ -256,7 +262,7 @@ def is_stochastically_monotone(
                 lead = -np.abs(lead)
             elif order == 2:
                 lead = np.cumsum(lead[:-1] * np.diff(x)) / np.ptp(x)
-            if lead.min(initial=0.0) < -1e-9:
+            if lead.min(initial=0.0) < -_SAME_CHANCE:
                 return False
     return True
 

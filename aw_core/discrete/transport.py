@@ -16,6 +16,13 @@ from aw_core.discrete.process import Process, count_paths, layers_of, masses_of,
 from aw_core.errors import AWError
 from aw_core.progress import Progress, part, report
 
+_FORWARD_PARTS = 5
+"""The forward pass gets one in so many parts of the progress bar. It solves only the pairs of nodes
+that the coupling reaches."""
+
+_SUMMED_IN_PLACE = 10
+"""Costs that are added up and not kept may exceed the limit on tables so many times."""
+
 
 def knothe_rosenblatt(
     first: Process, second: Process, *, p: float = 2, cost: Cost = None
@@ -50,7 +57,7 @@ def wasserstein(first: Process, second: Process, *, p: float = 2, cost: Cost = N
     steps = check_horizons(first, second)
     _check_listable(first, second)
     ours, theirs = routes_of(first), routes_of(second)
-    check_size(len(ours) * len(theirs) * steps // 10, "Comparing all pairs of paths")
+    check_size(len(ours) * len(theirs) * steps // _SUMMED_IN_PLACE, "Comparing all pairs of paths")
     costs, total = _costs(first, second, p, cost), np.zeros((len(ours), len(theirs)))
     for step in range(steps):
         total += costs.at(step, ours[:, step, None], theirs[:, step])
@@ -76,9 +83,10 @@ def _bicausal(
     check_work(first, second, rules)
     costs = _costs(first, second, p, cost)
     induction = Induction(first, second, costs, rules)
-    # The forward pass solves only the pairs of nodes that the coupling reaches.
-    induction.look_ahead(part(progress, 0, 1.25))
-    flows, plan = induction.flows(part(progress, 4, 5)), partial(_plan, first, second, induction)
+    backward = _FORWARD_PARTS - 1
+    induction.look_ahead(part(progress, 0, _FORWARD_PARTS / backward))
+    flows = induction.flows(part(progress, backward, _FORWARD_PARTS))
+    plan = partial(_plan, first, second, induction)
     coupling = _coupling(first, second, costs, flows, induction.flows, plan)
     report(progress, 1.0)
     return coupling

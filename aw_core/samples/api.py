@@ -15,12 +15,23 @@ from aw_core.models.cost import PowerCost
 from aw_core.notes import Note, Term, in_order, info, warning
 from aw_core.progress import Progress, report
 from aw_core.samples.coupling import optimum, sorted_costs
-from aw_core.samples.diagnostics import has_memory, noise_costs
+from aw_core.samples.diagnostics import FLOOR_QUANTILE, has_memory, noise_costs
 from aw_core.samples.inputs import samples_term, tables
 from aw_core.samples.law import Law, fit_law
 
 MAX_TIMES_WITH_MEMORY = 12
-_MOST_ORDER, _ENOUGH_PATHS = 16, 200
+"""Even with two branches at a node, a longer tree has too many pairs of nodes to solve quickly."""
+_MOST_ORDER = 16
+"""At a higher p, a sample's few extreme paths decide the cost."""
+_ENOUGH_PATHS = 200
+"""A smaller sample gets only one or two bins, and its noise floor is itself noisy."""
+_NEAR_FLOOR = 3
+"""Within so many noise floors, noise may be over a tenth of the cost at p = 2."""
+_DISTINCT = 0.7
+"""Paths of a continuous law all differ, and those of a bootstrap 63%. Under this share, some are
+taken for copies."""
+_FLOAT_DECADES, _FLOAT_BITS = 307, 1023
+"""The largest powers of ten and of two that leave room in a float."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +72,7 @@ def aw_samples(
     weights[[0, -1]] = 1.0 if T is None else 0.5
     # A power of two changes no digit, and keeps every power of a gap within range.
     widest = max(x.max(), y.max()) / 2 - min(x.min(), y.min()) / 2
-    unit = math.ldexp(1.0, min(math.frexp(widest or abs(x[0, 0]))[1], 1023))
+    unit = math.ldexp(1.0, min(math.frexp(widest or abs(x[0, 0]))[1], _FLOAT_BITS))
 
     def together(done: float, *tasks: Callable[[], Any]) -> list[Any]:
         report(progress, done)
@@ -72,7 +83,7 @@ def aw_samples(
 
     sizes = len(x), len(y)
     first, second = laws = together(0.0, partial(fitted, x), partial(fitted, y))
-    simulated, *others = together(
+    simulated, our_noise, their_noise, *memory = together(
         0.3,
         partial(sorted_costs, first, second, cost, rngs[0]),
         *(
@@ -81,16 +92,16 @@ def aw_samples(
         ),
         *(partial(has_memory, law) for law in laws if markov),
     )
-    floor = float(np.quantile(others[:2], 0.96, axis=1).max())
+    floor = float(np.quantile([our_noise, their_noise], FLOOR_QUANTILE, axis=1).max())
     report(progress, 0.7)
     by_time, rough = optimum(first, second, cost.p, weights, weights * simulated, floor)
     report(progress, 1.0)
 
     unit *= 1.0 if T is None else (T / (len(weights) - 1)) ** (1 / cost.p)
     distance, noise_floor = unit * cost.root(by_time.sum()), unit * cost.root(floor)
-    if cost.p * math.log10(max(distance, 1.0)) > 307:
+    if cost.p * math.log10(max(distance, 1.0)) > _FLOAT_DECADES:
         raise AWError(f"The cost overflows at p = {cost.p:g}. Use a smaller p, or a larger unit.")
-    remembering = [name for name, found in zip("XY", others[2:], strict=False) if found]
+    remembering = [name for name, found in zip("XY", memory, strict=False) if found]
     notes += _notes(distance, noise_floor, min(sizes), remembering, rough)
     notes += [*_notes_on_fit("X", first), *_notes_on_fit("Y", second)]
     return SampleDistance(
@@ -107,7 +118,9 @@ def _check(times: int, p: float, markov: object, T: float | None) -> None:
     if not isinstance(markov, bool | np.bool_):
         raise AWError("markov must be True or False.")
     if p > _MOST_ORDER:
-        raise AWError(f"At p = {p:g} a sample's few extreme paths decide the cost. Use p ≤ 16.")
+        raise AWError(
+            f"At p = {p:g} a sample's few extreme paths decide the cost. Use p ≤ {_MOST_ORDER}."
+        )
     if T is not None and times < 2:
         raise AWError("An integral needs at least two times. Give more columns, or leave T out.")
     if not markov and times > MAX_TIMES_WITH_MEMORY:
@@ -126,7 +139,7 @@ def _notes(
             f"The distance is under the noise floor of {floor:.3g}, so these samples cannot tell "
             "the two laws apart.",
         )
-    elif distance < 3 * floor:
+    elif distance < _NEAR_FLOOR * floor:
         yield info(
             "near_noise_floor",
             "Noise is a good part of the distance, and tends to raise it. Use more paths.",
@@ -166,8 +179,9 @@ def _notes_on_fit(name: str, law: Law) -> Iterator[Note]:
         )
     paths = law.sample.shape[1]
     if not any(step.discrete and len(step.marginal) > 1 for step in law.steps) and not law.finite:
+        # A sum with irrational weights tells paths apart, without sorting them whole.
         distinct = len(np.unique(np.sqrt(np.arange(2, len(law.sample) + 2)) @ law.sample))
-        if distinct < 0.7 * paths and distinct < 2 * len(np.unique(law.sample[-1])):
+        if distinct < _DISTINCT * paths and distinct < 2 * len(np.unique(law.sample[-1])):
             yield warning(
                 "copied_paths",
                 f"Only {distinct:,} of the {paths:,} paths of ",

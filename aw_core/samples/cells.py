@@ -5,13 +5,23 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aw_core.arrays import Array
+from aw_core.discrete.layers import Indices
 
-Indices: TypeAlias = NDArray[np.intp]
 Cells: TypeAlias = Callable[[Array], Indices]
 """From pasts (times, paths) to the number of each one's cell."""
+
+TINY = 1e-300
+"""Added where a zero would be divided by, or its logarithm taken. It changes no other number."""
+NO_VARIANCE = 1e-12
+"""A variance under this share of the whole is rounding."""
+_PATHS_PER_TERM = 4
+"""With fewer paths for each coefficient a line would fit their noise, so the cell gets no slope."""
+_PATHS_PER_EDGE = 100
+"""From so many paths on, a pass over them for each edge repays Python's share."""
+_CUT_PENALTY = 3
+"""A cut is charged for its new slopes and so many more terms: a level, a spread, and its time."""
 
 
 class Line(NamedTuple):
@@ -19,7 +29,7 @@ class Line(NamedTuple):
 
     centre: Array
     slopes: Array
-    doubt: Array
+    slope_errors: Array
     """A square root of the slopes' covariance."""
     levels: Array
     """The next values, less what the slopes explain."""
@@ -30,24 +40,28 @@ def regress_each(now: Array, values: Array, firsts: Indices, counts: Indices) ->
     centres = np.add.reduceat(now, firsts) / counts
     moved = now - np.repeat(centres, counts)
     varied = np.maximum.reduceat(now, firsts) > np.minimum.reduceat(now, firsts)
-    inverse = (varied & (counts >= 8)) / (np.add.reduceat(moved * moved, firsts) + 1e-300)
+    inverse = (varied & (counts >= 2 * _PATHS_PER_TERM)) / (
+        np.add.reduceat(moved * moved, firsts) + TINY
+    )
     rises = values - np.repeat(np.add.reduceat(values, firsts) / counts, counts)
     slopes = np.add.reduceat(moved * rises, firsts) * inverse
     moved *= np.repeat(slopes, counts)
-    doubts = np.sqrt(np.add.reduceat((rises - moved) ** 2, firsts) / counts * inverse)
-    return Line(centres[:, None], slopes[:, None], doubts[:, None, None], values - moved)
+    slope_errors = np.sqrt(np.add.reduceat((rises - moved) ** 2, firsts) / counts * inverse)
+    return Line(centres[:, None], slopes[:, None], slope_errors[:, None, None], values - moved)
 
 
 def regress(past: Array, values: Array) -> Line:
+    """Least squares on a past (times, paths), whose times may be constant or collinear."""
     size, centre = len(past), past.mean(axis=1)
-    if len(values) < 4 * (size + 1) or not size:
+    if len(values) < _PATHS_PER_TERM * (size + 1) or not size:
         return Line(centre, np.zeros(size), np.zeros((size, size)), values)
     moved = past - centre[:, None]
     moved[(past == past[:, :1]).all(axis=1)] = 0.0
     products = moved @ moved.T
     lengths = np.sqrt(products.diagonal()) + (products.diagonal() == 0)
     spreads, directions = np.linalg.eigh(products / lengths / lengths[:, None])
-    root = directions / lengths[:, None] * (spreads > 1e-12) / np.sqrt(np.maximum(spreads, 1e-12))
+    deviations = np.sqrt(np.maximum(spreads, NO_VARIANCE))
+    root = directions / lengths[:, None] * (spreads > NO_VARIANCE) / deviations
     slopes = root @ (root.T @ (moved @ (values - values[0])))
     levels = values - np.einsum("i,ij->j", slopes, moved)
     return Line(centre, slopes, root * levels.std(), levels)
@@ -60,7 +74,7 @@ class Bins:
     edges: Array
 
     def __call__(self, past: Array) -> Indices:
-        if past.shape[1] < 100 * len(self.edges):
+        if past.shape[1] < _PATHS_PER_EDGE * len(self.edges):
             return np.asarray(np.searchsorted(self.edges, past[-1]))
         # Comparing with every edge is several times as fast as a search, which branches.
         passed = np.zeros(past.shape[1], dtype=np.uint8)
@@ -86,7 +100,7 @@ def bins(ordered: Array, count: int | None) -> Bins:
 
 
 class Split(NamedTuple):
-    """Cells by the whole past: a tree of cuts, whose leaves are the cells' numbers."""
+    """A cut at one time, with further cuts or a cell's number on each side."""
 
     time: int
     edge: float
@@ -96,6 +110,8 @@ class Split(NamedTuple):
 
 @dataclass(frozen=True)
 class Tree:
+    """Cells by the whole past."""
+
     root: Split | int
 
     def __call__(self, past: Array) -> Indices:
@@ -120,14 +136,14 @@ def tree(past: Array, values: Array, least: int | None) -> Tree:
 
     def misfit(rows: Indices) -> float:
         spread = regress(past[:, rows], values[rows]).levels.var()
-        return float(len(rows) * np.log(spread + 1e-12 * values.var() + 1e-300))
+        return float(len(rows) * np.log(spread + NO_VARIANCE * values.var() + TINY))
 
     def grow(rows: Indices) -> Split | int:
         halves = [half for time in range(len(past)) if (half := _halved(past, rows, time))]
         if least is not None:
             halves = [half for half in halves if min(map(len, half[2:])) >= least]
-            # Schwarz's criterion, with room for the choice among the times.
-            bar = misfit(rows) - (len(past) + 3) * np.log(len(rows)) if halves else 0.0
+            # Schwarz's criterion.
+            bar = misfit(rows) - (len(past) + _CUT_PENALTY) * np.log(len(rows)) if halves else 0.0
             scored = sorted((misfit(half[2]) + misfit(half[3]), i) for i, half in enumerate(halves))
             halves = [halves[i] for score, i in scored if score < bar]
         if not halves:

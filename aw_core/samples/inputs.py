@@ -10,6 +10,17 @@ from aw_core.errors import AWError
 from aw_core.notes import Message, Note, Term, warning
 
 MAX_TIMES, MAX_VALUES = 10_000, 2**28
+"""Each time is a fit and a step of the solver, and so many values take 2 GB before any copy."""
+_WIDE = 4
+"""Samples with so many times as many columns as rows are more likely transposed than meant."""
+_LEAST_NUMBERED, _LEAST_COLUMNS = 20, 30
+"""A table with fewer rows may look numbered by chance, and one with fewer columns transposed."""
+_CORNER = np.s_[:200, :2000]
+"""Enough of a table to see which way its paths run."""
+_UNEVEN = 0.12
+"""Gaps within this share of their median count as even: months do, and times rounded for print."""
+_SAME_TIME = 0.01
+"""Labels within this share of a gap name one time."""
 _LAYOUT = "Give one row for each path and one column for each time."
 
 
@@ -39,7 +50,7 @@ def tables(X: Any, Y: Any, *, even: bool) -> tuple[Array, Array, list[Note]]:
             "transpose with .T if paths are in columns."
         )
     _check_labels(_labels(X), _labels(Y), even=even)
-    if x.shape[1] > 4 * min(len(x), len(y)):
+    if x.shape[1] > _WIDE * min(len(x), len(y)):
         hint = "There are many more times than paths. If paths are in columns, transpose with .T."
         return x, y, [warning("wide_table", hint)]
     return x, y, []
@@ -81,7 +92,11 @@ def _table(name: str, given: Any) -> Array:
             f"In {name}, the value in row {row}, column {column} is {fault} "
             f"({finite.size - finite.sum():,} in all). Fill it in, or drop that path or column."
         )
-    if len(table) >= 20 and table[0, 0] in (0, 1) and (np.diff(table[:, 0]) == 1).all():
+    if (
+        len(table) >= _LEAST_NUMBERED
+        and table[0, 0] in (0, 1)
+        and (np.diff(table[:, 0]) == 1).all()
+    ):
         raise AWError(f"The first column of {name} only numbers its rows. Drop that column.")
     return table
 
@@ -95,9 +110,9 @@ def _number(cell: Any) -> float:
 
 def _looks_transposed(table: Array) -> bool:
     """Whether values follow each other down the columns, as those of independent paths do not."""
-    if table.shape[1] <= len(table) or len(table) < 3 or table.shape[1] < 30:
+    if table.shape[1] <= len(table) or len(table) < 3 or table.shape[1] < _LEAST_COLUMNS:
         return False
-    corner = table[:200, :2000] / (np.abs(table[:200, :2000]).max() or 1.0)
+    corner = table[_CORNER] / (np.abs(table[_CORNER]).max() or 1.0)
     along, down = (float(np.mean(np.diff(corner, axis=axis) ** 2)) for axis in (1, 0))
     return 2 * down < along and bool(np.ptp(corner[:, 0]))
 
@@ -121,14 +136,13 @@ def _check_labels(ours: Array | None, theirs: Array | None, *, even: bool) -> No
             raise AWError(
                 f"The times of {name} do not increase at column {back[0] + 1}. Put them in order."
             )
-        # Months, and times that were rounded for printing, count as even.
-        if even and len(odd := np.flatnonzero(np.abs(gaps / np.median(gaps) - 1) > 0.12)):
+        if even and len(odd := np.flatnonzero(np.abs(gaps / np.median(gaps) - 1) > _UNEVEN)):
             raise AWError(
                 f"The times of {name} are uneven at column {odd[0] + 1}, and T needs even ones. "
                 "Leave T out for a sum over the times, or pass an array to count them as even."
             )
     if ours is not None and theirs is not None:
-        slack = 0.01 * np.diff(ours).min(initial=np.inf)
+        slack = _SAME_TIME * np.diff(ours).min(initial=np.inf)
         if len(apart := np.flatnonzero(np.abs(ours - theirs) > slack)):
             raise AWError(
                 f"X and Y have different times at column {apart[0]}. Give both the same times, or "

@@ -10,11 +10,25 @@ from functools import partial
 import numpy as np
 
 from aw_core.arrays import Array
-from aw_core.samples.cells import Cells, Indices, Tree, bins, regress, regress_each, tree
+from aw_core.discrete.layers import Indices
+from aw_core.samples.cells import Cells, Tree, bins, regress, regress_each, tree
 
-_MOST_BINS, _MOST_CHECKED = 80, 4096
-_MOST_VALUES = 255  # A bin's number fits in a byte.
+_FEW_VALUES, _MOST_VALUES = 12, 255
+"""Values are discrete if they number at most the root of the paths, within these bounds: a die or
+a rating is so in any sample, and a bin's number must fit in a byte."""
+_MOST_PASTS = 4 * _MOST_VALUES
+"""The most distinct pasts of a finite law. The exact solver's work grows as their square."""
 _QUANTILES, _TAIL = 1000, 20
+"""The order statistics that are kept of other values, and how many show the length of a tail."""
+_MOST_BINS, _PATHS_PER_CELL = 80, 40
+"""Bins are doubled no further than this, nor once they hold so few paths that noise takes over."""
+_LEAST_PATHS, _PATHS_PER_TIME, _LEAVES_PER_BIN = 20, 10, 8
+"""With memory, a cell keeps enough paths for a line in its whole past. The cells may outnumber the
+bins of a Markov fit so many times, since they divide several times at once."""
+_MOST_CHECKED, _CLEAR = 4096, 5
+"""A misfit is sought in so many paths. Chance does not make one of so many standard errors."""
+_OF_SURPRISE, _OF_VARIANCE = 0.1, 1e-3
+"""It must also be these shares of the surprise's variance and of the value's, to matter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +38,7 @@ class Step:
     cells: Cells
     centres: Array
     slopes: Array
-    doubts: Array
+    slope_errors: Array
     """Square roots of the slopes' covariances."""
     levels: Array
     """Each cell's values less their trend, in order, one cell after the other."""
@@ -89,33 +103,31 @@ def bin_count(paths: int) -> int:
 def fit_law(sample: Array, *, markov: bool, smaller: int) -> Law:
     """The size of the `smaller` sample sets the cells of both, so that their errors cancel."""
     paths = sample.shape[1]
-    few = min(paths // 2, max(12, int(paths**0.5)), _MOST_VALUES)
+    few = min(paths // 2, max(_FEW_VALUES, int(paths**0.5)), _MOST_VALUES)
+    most_bins = min(_MOST_BINS, paths // _PATHS_PER_CELL)
     places = np.linspace(0, paths - 1, _QUANTILES + 1).astype(int)
     steps: list[Step] = []
     ordered, pasts, finite, blurred = np.zeros(0), np.zeros(paths, dtype=np.intp), True, False
     for time, values in enumerate(sample):
-        past, present, ordered = (
-            sample[max(0, time - 1) if markov else 0 : time],
-            ordered,
-            np.sort(values),
-        )
+        past = sample[max(0, time - 1) if markov else 0 : time]
+        present, ordered = ordered, np.sort(values)
         distinct = np.append(ordered[:-1][ordered[1:] > ordered[:-1]], ordered[-1])
         # The last values are nobody's past, so they need not repeat.
-        discrete = len(distinct) <= (
-            few if time + 1 < len(sample) else max(few, min(12, paths - 1))
-        )
+        most = few if time + 1 < len(sample) else max(few, min(_FEW_VALUES, paths - 1))
+        discrete = len(distinct) <= most
         marginal = distinct if discrete else ordered[places]
         fitted = partial(_step, past=past, values=values, marginal=marginal, discrete=discrete)
         if not time:
             step = fitted(Tree(0))
         elif not markov:
-            least = max(20, 10 * time, paths // (8 * bin_count(smaller)))
+            leaves = _LEAVES_PER_BIN * bin_count(smaller)
+            least = max(_LEAST_PATHS, _PATHS_PER_TIME * time, paths // leaves)
             step = fitted(tree(past, values, None if finite else least))
         elif steps[-1].discrete:
             step = fitted(bins(present, None))
         else:
             step = fitted(bins(present, count := bin_count(smaller)))
-            while (misfit := _misses(step, past, values)) and count < min(_MOST_BINS, paths // 40):
+            while (misfit := _misses(step, past, values)) and count < most_bins:
                 step = fitted(bins(present, count := min(2 * count, _MOST_BINS)))
             blurred |= misfit
         steps.append(step)
@@ -123,7 +135,7 @@ def fit_law(sample: Array, *, markov: bool, smaller: int) -> Law:
         if finite and not markov and time + 1 < len(sample):
             labels = pasts * len(distinct) + np.searchsorted(distinct, values)
             seen, pasts = np.unique(labels, return_inverse=True)
-            finite = len(seen) <= max(few, paths // 40) and len(seen) <= 4 * _MOST_VALUES
+            finite = len(seen) <= min(max(few, paths // _PATHS_PER_CELL), _MOST_PASTS)
     return Law(steps, sample, markov, finite, blurred)
 
 
@@ -132,8 +144,9 @@ def _misses(step: Step, past: Array, values: Array) -> bool:
     order = np.argsort(past[0, :_MOST_CHECKED])
     surprise = step.surprise(past[:, order], values[order])
     products = surprise[:-1] * surprise[1:]
-    clear = products.sum() > 5 * np.sqrt(products @ products)
-    return bool(clear and products.mean() > max(0.1 * surprise.var(), 1e-3 * values[order].var()))
+    clear = products.sum() > _CLEAR * np.sqrt(products @ products)
+    material = max(_OF_SURPRISE * surprise.var(), _OF_VARIANCE * values[order].var())
+    return bool(clear and products.mean() > material)
 
 
 def _step(cells: Cells, past: Array, values: Array, marginal: Array, discrete: bool) -> Step:
@@ -143,10 +156,10 @@ def _step(cells: Cells, past: Array, values: Array, marginal: Array, discrete: b
     firsts, past, values = np.cumsum(counts) - counts, past.take(order, axis=1), values[order]
     runs = list(map(slice, firsts, firsts + counts))
     if len(past) == 1:
-        centres, slopes, doubts, levels = regress_each(past[0], values, firsts, counts)
+        centres, slopes, slope_errors, levels = regress_each(past[0], values, firsts, counts)
     else:
         *parts, each = zip(*(regress(past[:, rows], values[rows]) for rows in runs), strict=True)
-        (centres, slopes, doubts), levels = map(np.array, parts), np.concatenate(each)
+        (centres, slopes, slope_errors), levels = map(np.array, parts), np.concatenate(each)
     for rows in runs:
         levels[rows].sort()
-    return Step(cells, centres, slopes, doubts, levels, firsts, counts, marginal, discrete)
+    return Step(cells, centres, slopes, slope_errors, levels, firsts, counts, marginal, discrete)
