@@ -1,1 +1,15 @@
-"""Files as people save them: bytes become a table of cells, and cells a series."""
+"""Read files as people save them. Start at `api.read_series` or `paths.read_paths`.
+
+A file takes five steps:
+
+1. `source`: a path, an open file or bytes, within the limits, and as text if it is text.
+2. `tables`: text or a workbook becomes a `Table` of cells, which are all still text.
+3. `series_layout` or `path_layout`: which cells are data, and which are titles and labels.
+4. `numbers` and `times`: cells become values and an index. `dates` reads written dates for `times`.
+5. `series` or `paths`: the result, oldest first.
+
+All steps share `cells`, which holds the table, and `spellings`, the patterns of numbers and dates.
+Each appends to one list of notes what it skipped or assumed. What the file leaves open is not
+guessed: an `Ambiguous` error asks. Only `api` and `source` may load with `aw_core`, since the rest
+need pandas or Arrow.
+"""

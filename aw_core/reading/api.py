@@ -1,4 +1,4 @@
-"""`read_series`."""
+"""`read_series`, which imports pandas and Arrow only when it is called."""
 
 from typing import TYPE_CHECKING
 

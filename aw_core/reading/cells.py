@@ -1,4 +1,4 @@
-"""Cells of text, which remember their rows, and what a column of them mostly holds."""
+"""Cells of text, which remember their rows: how they are held, told apart and quoted."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,12 +12,19 @@ from numpy.typing import NDArray
 
 from aw_core.errors import AWError
 from aw_core.notes import Note, info
-from aw_core.reading.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, within
+from aw_core.reading.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
 from aw_core.reading.spellings import CLOCK, DATE, MISSING, MONTH, NUMBER
-from aw_core.reading.wording import counted, quoted
 
 Mask = NDArray[np.bool_]
 Integers = NDArray[np.int64]
+
+NO_SEPARATOR, SPACES, GAPS = "", " ", "  "
+"""Separators that are not one character: none at all, any run of spaces, and two or more."""
+
+_CHUNK = 50_000  # Cells at a time. As Python strings, all cells would take ten times the room.
+_SAMPLE_ROWS, _SAMPLE_CELLS = 300, 500  # Enough to tell a table's layout and a column's kind by.
+_KIND_SHARE = 1 / 3  # Low, so that a damaged column is refused by its row and not left out.
+_QUOTED_CHARACTERS, _LISTED_NAMES = 60, 6  # So that a message stays within a line or two.
 
 
 def matches(texts: pa.Array, pattern: str) -> Mask:
@@ -48,12 +55,8 @@ class Cells:
         if bad.any():
             first, others = int(bad.argmax()), int(bad.sum()) - 1
             where = f" of the column {quoted(self.name)}" if self.name else ""
-            cell = quoted(self.text(first)) if self.text(first) else "an empty cell"
-            more = f" The same goes for {others:,} more." if others else ""
-            raise AWError(
-                f"In row {self.rows[first]}{where}, {cell} {fault}.{more} "
-                "Correct the cell or remove the row."
-            )
+            place, remedy = f"row {self.rows[first]}{where}", "Correct the cell or remove the row."
+            raise bad_cells(place, self.text(first), fault, others, remedy)
 
 
 @dataclass(frozen=True)
@@ -77,13 +80,13 @@ class Table:
         for record in records:
             pending += record
             lengths.append(len(record))
-            if len(pending) > 50_000:  # As Python strings, all cells would take ten times the room.
+            if len(pending) > _CHUNK:
                 count += len(pending)
-                within(count, MAX_CELLS, "cells")
+                check_limit(count, MAX_CELLS, "cells")
                 chunks.append(pa.array(pending, pa.string()))
                 pending = []
-        within(len(lengths), MAX_ROWS, "rows")
-        within(max(lengths, default=0), MAX_COLUMNS, "columns")
+        check_limit(len(lengths), MAX_ROWS, "rows")
+        check_limit(max(lengths, default=0), MAX_COLUMNS, "columns")
         texts = pa.concat_arrays([*chunks, pa.array(pending, pa.string())])
         texts = pc.replace_substring_regex(texts, "[\xa0\u2009\u202f\u3000]", " ")
         texts = pc.utf8_trim(texts, " \t\n\f\u200b\u200e\u200f\ufeff")
@@ -92,6 +95,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def spaced(self) -> bool:
+        """Whether spaces separate the cells, so that an empty cell leaves no trace."""
+        return self.separator in (SPACES, GAPS)
 
     def row(self, index: int) -> list[str]:
         return list(self.texts.slice(self.starts[index], self.widths[index]).to_pylist())
@@ -124,9 +132,9 @@ class Table:
             self, starts=self.starts[which], widths=self.widths[which], rows=self.rows[which]
         )
 
-    def sample(self, size: int = 300) -> "Table":
+    def sample(self) -> "Table":
         """Rows from all over the table."""
-        return self.take(np.unique(np.linspace(0, len(self) - 1, size).astype(np.int64)))
+        return self.take(np.unique(np.linspace(0, len(self) - 1, _SAMPLE_ROWS).astype(np.int64)))
 
     @cached_property
     def extents(self) -> Integers:
@@ -137,6 +145,7 @@ class Table:
 
 
 _CODE = r"[a-z]{3}\d\d?"  # EUR1 is a label rather than a price.
+# A number with a remark, as in <0.5 or 1.5p.
 _FLAGGED = rf"[<>~≈]? ?(?:{NUMBER}) ?[^\d\s]{{0,5}}"
 _TIMELIKE = (
     rf".*\d\W*{MONTH}(?:\W.*)?|(?:.*\W)?{MONTH}\W*\d.*|.*\d:\d\d.*|\d+ days?|\d\d?[-/]\d\d?"
@@ -145,6 +154,8 @@ _TIMELIKE = (
 
 
 class Kind(Enum):
+    """What a column mostly holds."""
+
     EMPTY = auto()
     TEXT = auto()
     TIMELIKE = auto()  # Times, it seems, but in no known spelling.
@@ -158,7 +169,7 @@ def kind_of(cells: Cells) -> Kind:
     present = cells.texts.filter(pa.array(~matches(cells.texts, MISSING)))
     if not len(present):
         return Kind.EMPTY
-    sample = present[:: len(present) // 500 + 1]
+    sample = present[:: len(present) // _SAMPLE_CELLS + 1]
     if matches(sample, _CODE).all() and not matches(sample, DATE).any():
         return Kind.TEXT
     for kind, pattern in (
@@ -168,6 +179,33 @@ def kind_of(cells: Cells) -> Kind:
         (Kind.TIMELIKE, _TIMELIKE),
         (Kind.NUMBER, _FLAGGED),
     ):
-        if matches(sample, pattern).mean() >= 1 / 3:
+        if matches(sample, pattern).mean() >= _KIND_SHARE:
             return kind
     return Kind.TEXT
+
+
+def bad_cells(place: str, text: str, fault: str, others: int, remedy: str) -> AWError:
+    """An error that names one cell, and counts the `others` with the same fault."""
+    cell = quoted(text) if text else "an empty cell"
+    more = f" The same goes for {others:,} more." if others else ""
+    return AWError(f"In {place}, {cell} {fault}.{more} {remedy}")
+
+
+def quoted(text: str) -> str:
+    """A user's text on one short line."""
+    shown = "".join(c if c.isprintable() else " " for c in text[:_QUOTED_CHARACTERS])
+    return f"“{shown}…”" if len(text) > _QUOTED_CHARACTERS else f"“{shown}”"
+
+
+def listed(names: Sequence[str]) -> str:
+    shown, rest = names[:_LISTED_NAMES], names[_LISTED_NAMES:]
+    return ", ".join(map(quoted, shown)) + (f" and {len(rest)} more" if rest else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def folded(name: str) -> str:
+    """A name without its case and spaces, for comparing."""
+    return "".join(name.casefold().split())

@@ -1,4 +1,4 @@
-"""From cells to timestamps: a day, perhaps a time of day, and perhaps a zone."""
+"""From written dates to timestamps: a day, perhaps a time of day, and perhaps a zone."""
 
 import re
 from contextlib import suppress
@@ -10,18 +10,64 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from aw_core.arrays import Array
 from aw_core.errors import Ambiguous, AWError
 from aw_core.notes import Note, info
-from aw_core.reading.cells import Cells, Integers, matches
-from aw_core.reading.numbers import Floats
+from aw_core.reading.cells import Cells, Integers, Mask, matches, quoted
 from aw_core.reading.spellings import CLOCK, DATE, MONTH, MONTHS
-from aw_core.reading.wording import quoted
 
 Timestamps = NDArray[np.datetime64]
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# The months in a month, a quarter, a half and a semester.
 _MONTHS_IN = {"m": 1, "q": 3, "h": 6, "s": 6}
 _ORDER_MATTERS = re.compile(r"\D*\b\d\d?[-/.] ?\d\d?[-/.] ?\d+")
+_CLOCK = re.compile(CLOCK, re.IGNORECASE)
+# Hours ahead of UTC.
+_ZONES = {
+    **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2},
+    **{"MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+}
+
+_YEARS_AHEAD = 20  # A forecast with two-digit years may end so far in the future.
+_REGULAR_STEPS = 3  # Fewer steps are alike by chance.
+_LONGEST_GAP = 7  # In usual steps: a week of holidays in daily data.
+# Months differ in length by less than this share, and most steps of trading days are one day.
+_STEP_SLACK, _USUAL_SHARE = 1 / 8, 0.7
+
+
+def to_timestamps(cells: Cells, dayfirst: bool | None, notes: list[Note]) -> Timestamps:
+    """The moments that the cells name, without a zone."""
+    cells.refuse(~matches(cells.texts, DATE), "is not a date")
+    with suppress(pa.ArrowInvalid):  # Arrow reads ISO 8601 without zones at once.
+        return np.array(pc.cast(cells.texts, pa.timestamp("us")))
+    texts = pc.replace_substring_regex(cells.texts, r"^(\d{8}T\d\d)(\d\d)(\d\d)", r"\1:\2:\3")
+    parts = pc.extract_regex(texts, r"^(?P<day>.*?)(?:(?:[Tt_]|,? +)(?P<clock>\d\d?:\d\d.*))?$")
+    days = to_days(Cells(parts.field("day"), cells.rows, cells.name), dayfirst, notes)
+    seconds, zones = to_seconds(Cells(parts.field("clock"), cells.rows, cells.name))
+    local: Timestamps = days + duration(seconds)
+    names = list(zones.categories)
+    if names == [""]:
+        return local
+    # In UTC, Monday's value from Tokyo would fall on a Sunday.
+    if (seconds == seconds[0]).all() and len(np.unique(days)) == len(days):
+        notes.append(
+            info("time_zone", "All times of day are the same, so their time zone was left out.")
+        )
+        return local
+    if len(names) == 1 and names[0].isalpha():
+        notes.append(info("time_zone", f"Times are in {names[0]}, as in the file."))
+        return local
+    notes.append(info("time_zone", "Times were converted to UTC."))
+    if len(names) == 1 and "/" in names[0]:
+        return _from_region(local, names[0])
+    hours = np.array([_offset(name) for name in names])[zones.codes]
+    cells.refuse(np.isnan(hours), "has no known offset from UTC, such as +01:00")
+    return np.asarray(local - np.round(hours * 60).astype("timedelta64[m]"))
+
+
+# Days
 
 
 def calendar(years: Integers, months: Integers, days: Integers) -> Timestamps:
@@ -69,7 +115,7 @@ def to_days(cells: Cells, dayfirst: bool | None, notes: list[Note]) -> Timestamp
     cells.refuse(np.isnat(readings[order])[codes], fault)
     if example:
         real = {order: days for order, days in readings.items() if not np.isnat(days).any()}
-        order = _settle(real, example, notes)
+        order = _settle_order(real, example, notes)
         _check_swaps(cells, readings[order][codes])
         notes.append(
             info(
@@ -133,18 +179,18 @@ def _parts(text: str, order: str) -> tuple[int, int, int]:
     return year, (within - 1) * _MONTHS_IN.get("".join(words), 1) + 1, 1
 
 
-def _centuries(years: Integers, short: NDArray[np.bool_]) -> Integers:
+def _centuries(years: Integers, short: Mask) -> Integers:
     """Two-digit years in full: as close together as they can be, and beginning in the past."""
     seen = np.unique(years[short])
     if not len(seen):
         return years
     first = seen[np.diff(seen, prepend=seen[-1] - 100).argmax()]
     span, now = ((seen - first) % 100).max(), date.today().year
-    latest_start = min(now + 1, now + 20 - span)
+    latest_start = min(now + 1, now + _YEARS_AHEAD - span)
     return np.asarray(latest_start - (latest_start - first) % 100 + (years - first) % 100)
 
 
-def _settle(readings: dict[str, Timestamps], example: str, notes: list[Note]) -> str:
+def _settle_order(readings: dict[str, Timestamps], example: str, notes: list[Note]) -> str:
     """The one order that gives real dates, or else the one that spaces them regularly."""
     regular = [order for order, days in readings.items() if _is_regular(days)]
     if len(regular) == 1:
@@ -178,54 +224,21 @@ def _settle(readings: dict[str, Timestamps], example: str, notes: list[Note]) ->
 
 
 def _is_regular(days: Timestamps) -> bool:
-    """Whether the days run one way, at a usual step and with no gap beyond a long weekend's."""
+    """Whether the days run one way, at a usual step and with no long gap."""
     steps = np.diff(days).astype(np.int64)
-    if len(steps) < 3 or np.isnat(days).any() or not ((steps > 0).all() or (steps < 0).all()):
+    one_way = (steps > 0).all() or (steps < 0).all()
+    if len(steps) < _REGULAR_STEPS or np.isnat(days).any() or not one_way:
         return False
     sizes = np.abs(steps)
     usual = np.sort(sizes)[(len(sizes) - 1) // 2]
-    return bool(sizes.max() <= 7 * usual and np.mean(abs(sizes - usual) <= usual / 8) >= 0.7)
+    alike = abs(sizes - usual) <= _STEP_SLACK * usual
+    return bool(sizes.max() <= _LONGEST_GAP * usual and alike.mean() >= _USUAL_SHARE)
 
 
-_CLOCK = re.compile(CLOCK, re.IGNORECASE)
-_ZONES = {
-    **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2},
-    **{"MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
-    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
-}
+# Times of day
 
 
-def to_timestamps(cells: Cells, dayfirst: bool | None, notes: list[Note]) -> Timestamps:
-    """The moments that the cells name, without a zone."""
-    cells.refuse(~matches(cells.texts, DATE), "is not a date")
-    with suppress(pa.ArrowInvalid):  # Arrow reads ISO 8601 without zones at once.
-        return np.array(pc.cast(cells.texts, pa.timestamp("us")))
-    texts = pc.replace_substring_regex(cells.texts, r"^(\d{8}T\d\d)(\d\d)(\d\d)", r"\1:\2:\3")
-    parts = pc.extract_regex(texts, r"^(?P<day>.*?)(?:(?:[Tt_]|,? +)(?P<clock>\d\d?:\d\d.*))?$")
-    days = to_days(Cells(parts.field("day"), cells.rows, cells.name), dayfirst, notes)
-    seconds, zones = to_seconds(Cells(parts.field("clock"), cells.rows, cells.name))
-    local: Timestamps = days + np.round(seconds * 1e6).astype("timedelta64[us]")
-    names = list(zones.categories)
-    if names == [""]:
-        return local
-    # In UTC, Monday's value from Tokyo would fall on a Sunday.
-    if (seconds == seconds[0]).all() and len(np.unique(days)) == len(days):
-        notes.append(
-            info("time_zone", "All times of day are the same, so their time zone was left out.")
-        )
-        return local
-    if len(names) == 1 and names[0].isalpha():
-        notes.append(info("time_zone", f"Times are in {names[0]}, as in the file."))
-        return local
-    notes.append(info("time_zone", "Times were converted to UTC."))
-    if len(names) == 1 and "/" in names[0]:
-        return _from_region(local, names[0])
-    hours = np.array([_offset(name) for name in names])[zones.codes]
-    cells.refuse(np.isnan(hours), "has no known offset from UTC, such as +01:00")
-    return np.asarray(local - np.round(hours * 60).astype("timedelta64[m]"))
-
-
-def to_seconds(cells: Cells) -> tuple[Floats, pd.Categorical]:
+def to_seconds(cells: Cells) -> tuple[Array, pd.Categorical]:
     """The seconds since midnight of times of day, and their zones."""
     coded = pc.dictionary_encode(cells.texts)
     times, zones = zip(*map(_clock, coded.dictionary.to_pylist()), strict=True)
@@ -263,3 +276,7 @@ def _from_region(local: Timestamps, region: str) -> Timestamps:
             f"The times do not fit the zone {quoted(region)}. Give offsets, such as +01:00."
         ) from error
     return np.asarray(index.tz_convert(None))[::way]
+
+
+def duration(seconds: Array | Integers) -> NDArray[np.timedelta64]:
+    return np.round(seconds * 1e6).astype("timedelta64[us]")

@@ -2,25 +2,27 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from aw_core.errors import Ambiguous
+from aw_core.arrays import Array
+from aw_core.errors import Ambiguous, AWError
 from aw_core.notes import Note, info, warning
-from aw_core.reading.cells import Cells, matches
+from aw_core.reading.cells import Cells, counted, matches, quoted
 from aw_core.reading.spellings import DIGITS, GROUP_MARKS, MISSING, NUMBER, UNIT
-from aw_core.reading.wording import counted, quoted
 
-Floats = NDArray[np.float64]
-
-_NAMES = {".": "point", ",": "comma"}
-_OTHER = {".": ",", ",": "."}
+_MARKS = {".": "point", ",": "comma"}
+_OTHER_MARK = {".": ",", ",": "."}
 _POWERS = {"[kK]": 3, "M": 6, "B": 9}
+# Codes that loggers and statistical offices write for a missing value.
 _NINES = [-99, -99.9, -99.99, -99.999, -999.9, -999.99, -999.25, -9999.9, -9999.99, 999.9, 9999.9]
-_SENTINELS = _NINES + [sign * (10**digits - 1) for digits in range(3, 10) for sign in (-1, 1)]
+_MISSING_CODES = _NINES + [sign * (10**digits - 1) for digits in range(3, 10) for sign in (-1, 1)]
+_FAR_STEPS = 3  # Among negative values, a code lies more than so many of the largest steps away.
+_FAR_SIZE = 5  # Prices do reach 999, so a positive code is more than so many times every value.
 
 
 def to_numbers(
@@ -30,7 +32,7 @@ def to_numbers(
     *,
     separator: str | None = None,
     neighbours: Iterable[Cells] = (),
-) -> Floats:
+) -> Array:
     """The cells' values, with NaN where one is missing. Any other cell is refused by its row.
 
     Where 1,234 could be either number, the file's `separator` or the `neighbours` may settle it.
@@ -40,9 +42,9 @@ def to_numbers(
     cells.refuse(~matches(cells.texts, NUMBER), "is not a number")
     texts = _undecorated(cells, notes)
     decimal = decimal or _decimal(cells, texts, separator, neighbours, notes)
-    fault = f"is not a number with a decimal {_NAMES[decimal]}"
+    fault = f"is not a number with a decimal {_MARKS[decimal]}"
     cells.refuse(~matches(texts, f"[-+]?{DIGITS[decimal]}"), fault)
-    texts = pc.replace_substring_regex(texts, f"[{_OTHER[decimal]}{GROUP_MARKS}]", "")
+    texts = pc.replace_substring_regex(texts, f"[{_OTHER_MARK[decimal]}{GROUP_MARKS}]", "")
     numbers = np.array(pc.cast(pc.replace_substring(texts, ",", "."), pa.float64()))
     cells.refuse(~np.isfinite(numbers), "is too large")
     if (scaled := matches(cells.texts, r".*\d(?-i:[kKMB])(?:[^a-zč].*)?")).any():
@@ -57,6 +59,15 @@ def to_numbers(
     values = np.full(len(present), np.nan)
     values[present] = numbers
     return values
+
+
+def numbers_in(cells: Cells) -> Array:
+    """The cells as far as they are numbers. It is enough to see their pattern by."""
+    texts = pc.if_else(pa.array(matches(cells.texts, NUMBER)), cells.texts, "")
+    for decimal in (None, ".", ","):
+        with suppress(AWError):
+            return to_numbers(replace(cells, texts=texts), [], decimal)
+    return np.full(len(cells), np.nan)
 
 
 def _undecorated(cells: Cells, notes: list[Note]) -> pa.Array:
@@ -103,6 +114,7 @@ def _decimal(
     neighbours: Iterable[Cells],
     notes: list[Note],
 ) -> str:
+    """The decimal mark, by the first evidence that settles it."""
     votes = _votes(texts)
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
@@ -119,7 +131,7 @@ def _decimal(
         notes.append(
             info(
                 "decimal_mark",
-                f"{quoted(example)} was read with the other columns' decimal {_NAMES[decimal]}.",
+                f"{quoted(example)} was read with the other columns' decimal {_MARKS[decimal]}.",
             )
         )
         return decimal
@@ -128,12 +140,12 @@ def _decimal(
         notes.append(
             info(
                 "decimal_mark",
-                f"The {_NAMES[mark]} in {quoted(example)} was read as marking thousands.",
+                f"The {_MARKS[mark]} in {quoted(example)} was read as marking thousands.",
             )
         )
-        return _OTHER[mark]
+        return _OTHER_MARK[mark]
     raise Ambiguous(
-        f"The {_NAMES[mark]} in {quoted(example)} (row {cells.rows[marked][0]}) may mark decimals "
+        f"The {_MARKS[mark]} in {quoted(example)} (row {cells.rows[marked][0]}) may mark decimals "
         "or thousands, and nothing in the file says which.",
         "decimal",
         "Decimal mark",
@@ -141,9 +153,9 @@ def _decimal(
     )
 
 
-def without_sentinels(values: Floats, notes: list[Note]) -> Floats:
+def without_missing_codes(values: Array, notes: list[Note]) -> Array:
     """The values, with NaN for codes such as -9999 that lie far from all the rest."""
-    suspect = np.isin(values, _SENTINELS)
+    suspect = np.isin(values, _MISSING_CODES)
     rest = values[~suspect & ~np.isnan(values)]
     if not suspect.any():
         return values
@@ -153,12 +165,12 @@ def without_sentinels(values: Floats, notes: list[Note]) -> Floats:
     for code in np.unique(values[suspect]):
         gap, where = max(low - code, code - high), values == code
         if code < 0:
-            plain = gap > -code / 2 and (low >= 0 or gap > 3 * step)
+            is_code = gap > -code / 2 and (low >= 0 or gap > _FAR_STEPS * step)
         else:
             # One 999 among whole numbers may well be a price or a count.
             lone = where.sum() == 1 and code % 1 == 0 and (rest % 1 == 0).all()
-            plain = code > 5 * max(high, -low) and not lone
-        if plain:
+            is_code = code > _FAR_SIZE * max(high, -low) and not lone
+        if is_code:
             values = np.where(where, np.nan, values)
             notes.append(
                 info(

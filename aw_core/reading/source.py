@@ -8,13 +8,17 @@ from typing import IO
 from aw_core.errors import AWError
 from aw_core.notes import Note, info
 
+# The limits keep one upload from taking the memory of a shared server.
 MAX_BYTES = 50 * 2**20
 MAX_UNPACKED_BYTES = 250 * 2**20
 MAX_ROWS = 1_100_000  # A million values with their headers, or a full sheet of Excel.
-MAX_COLUMNS = 16_384
+MAX_COLUMNS = 16_384  # A full sheet of Excel.
 MAX_CELLS = 20_000_000
 
 Source = str | os.PathLike[str] | bytes | bytearray | IO[bytes] | IO[str]
+
+# How much of a file's beginning is enough to tell each thing by.
+_MARKUP_CHARACTERS, _UTF16_BYTES, _CODE_PAGE_BYTES, _CODE_PAGE_LINES = 1000, 4096, 100_000, 50
 
 SAVE_AS = "Save the data as CSV or xlsx."
 _SIGNATURES = {
@@ -27,8 +31,10 @@ _SIGNATURES = {
     b"PAR1\x15": "a Parquet file",
     b"{\\rtf": "formatted text",
 }
+# Tags or JSON, but not MetaTrader's header, which is <DATE> <TIME> with tabs.
+_MARKUP = re.compile(r'\s*(<[!?a-zA-Z][^>]*>(?!\t| +<[A-Z]+>)\s*<|\{\s*"|\[\s*[\[{])')
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -37,7 +43,7 @@ _MARKS = {
 }
 
 
-def within(count: int, limit: int, what: str) -> None:
+def check_limit(count: int, limit: int, what: str) -> None:
     """Refuse a table with too many rows, columns or cells."""
     if count > limit:
         raise AWError(f"The file has more than {limit:,} {what}. Keep only the part that you need.")
@@ -88,24 +94,24 @@ def decode(content: bytes | str, encoding: str | None, notes: list[Note]) -> str
     text = content.lstrip("\ufeff").rstrip("\x1a\x00")
     if re.search("[\x00-\x08\ud800-\udfff]", text):
         raise AWError(f"The file is neither text nor a workbook. {SAVE_AS}")
-    # MetaTrader's header is <DATE> <TIME>, with tabs.
-    if re.match(r'\s*(<[!?a-zA-Z][^>]*>(?!\t| +<[A-Z]+>)\s*<|\{\s*"|\[\s*[\[{])', text[:1000]):
+    if _MARKUP.match(text[:_MARKUP_CHARACTERS]):
         raise AWError(f"The file is a web page, XML or JSON, and not a table. {SAVE_AS}")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding(content: bytes, notes: list[Note]) -> str:
-    for mark, name in _MARKS.items():
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return name
-    head = content[:4096]
+    # In UTF-16 the high byte of a digit is zero. Most characters of a table are digits.
+    head = content[:_UTF16_BYTES]
     for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if high_bytes.count(0) > len(head) / 4:
             return name
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        name = _code_page(content[:100_000])
+        name = _code_page(content[:_CODE_PAGE_BYTES])
         notes.append(
             info(
                 "encoding",
@@ -124,7 +130,7 @@ def _code_page(head: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}", head):
         from charset_normalizer import from_bytes
 
-        lines = [line for line in head.splitlines() if not line.isascii()][:50]
+        lines = [line for line in head.splitlines() if not line.isascii()][:_CODE_PAGE_LINES]
         usual = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256"]
         if best := from_bytes(b"\n".join(lines), cp_isolation=usual).best():
             return best.encoding

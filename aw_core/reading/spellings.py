@@ -1,4 +1,7 @@
-"""What a number, a date and a missing value look like. Python and Arrow both read the patterns."""
+"""What numbers, dates, missing values and some titles look like.
+
+Python and Arrow both read the patterns.
+"""
 
 import re
 
@@ -70,6 +73,9 @@ CLOCK = (
 )
 DATE = rf"{DAY}|(?:{DAY}|\d{{8}})(?:t|_|,? +){CLOCK}|\d{{8}}t\d{{6}}z?"
 
+TOTAL = re.compile(
+    r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std)\b"
+)
 TIME_NAME = re.compile(
     r"^(t|ts|ds|step|tick|times?|days?|weeks?|months?|quarters?|years?|yr|hours?|minutes?|seconds?"
     r"|sec|period|zeit|tag|monat|jahr|temps|année|año|anno)"
@@ -79,12 +85,13 @@ TIME_NAME = re.compile(
     re.IGNORECASE,
 )
 
+_LONGEST_DATUM = 80  # No number or date is this long, and the patterns are slow on prose.
 _DATUM = re.compile(f"{NUMBER}|{DATE}|{CLOCK}", re.IGNORECASE)
 
 
 def is_datum(text: str) -> bool:
     """Whether a cell is a number, a date or a time of day."""
-    return len(text) < 80 and _DATUM.fullmatch(text) is not None
+    return len(text) < _LONGEST_DATUM and _DATUM.fullmatch(text) is not None
 
 
 def is_missing(text: str) -> bool:
