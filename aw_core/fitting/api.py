@@ -19,8 +19,9 @@ from aw_core.models.sde import SDE, FrozenValues, require_model, written
 from aw_core.notes import Note, in_order, info
 from aw_core.progress import Progress
 
-MAX_PARAMETERS = 12
-_LEAST_VALUES, _VALUES_EACH = 10, 3
+MAX_PARAMETERS = 12  # The work of each step of Newton's method grows with their square.
+_LEAST_VALUES, _VALUES_EACH = 10, 3  # In all, and for each parameter. Fewer give no usable errors.
+_ROUNDING = 1e-14  # A series that varies by less, relative to its size, is constant.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,7 @@ class Fit:
     aic: float
     converged: bool
     notes: tuple[Note, ...]
+    """What was assumed, and what limits the trust in the fit. Warnings come first."""
     residuals: Array = field(repr=False, compare=False)
     """One for each step. They are independent and standard normal if the model is right."""
     _region: Region = field(repr=False)
@@ -61,15 +63,15 @@ def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str
     an index of times, `dt` is the time between observations. Those in `fixed` are not fitted:
     it lists their names, or maps those to values.
     """
-    free = _free(require_model("The model", model), fixed)
+    free = _free_parameters(require_model("The model", model), fixed)
     if isinstance(fixed, Mapping):
         model = model.with_params(**fixed)
     data = observations(series, dt)
-    _check(data, len(free))
+    _check_enough(data, len(free))
     found = estimate(model, free, data)
 
     steps, last = data.steps, float(data.times[-1])
-    formulas = [_later(text, model, last) for text in (model.drift, model.diffusion)]
+    formulas = [_counted_from(text, model, last) for text in (model.drift, model.diffusion)]
     fitted = SDE(formulas[0], formulas[1], data.values[-1], found.values)
     region = Region.around(fitted, found.names, found.logarithmic, found.axes, len(steps.x))
     notes = [
@@ -91,26 +93,26 @@ def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str
         stderr=FrozenValues(errors | region.stderr),
         log_likelihood=found.log_likelihood,
         aic=2 * len(found.names) - 2 * found.log_likelihood,
-        converged=found.converged and found.brink is None,
+        converged=found.converged and found.moving_zero is None,
         notes=in_order(notes),
         residuals=found.residuals,
         _region=region,
     )
 
 
-def _free(model: SDE, fixed: Iterable[str]) -> list[str]:
+def _free_parameters(model: SDE, fixed: Iterable[str]) -> list[str]:
     """The parameters to fit, in the order of the formulas."""
     if not isinstance(fixed, Iterable):
         raise AWError("fixed must list names of parameters, as in fixed=['gamma'].")
-    held = [fixed] if isinstance(fixed, str) else list(fixed)
-    for name in held:
+    kept = [fixed] if isinstance(fixed, str) else list(fixed)
+    for name in kept:
         if not isinstance(name, str) or name not in model.params:
-            known = ", ".join(model.params) or "none"
-            raise AWError(f"The model has no parameter {name!r} to fix. Its parameters: {known}.")
+            listed = ", ".join(model.params) or "none"
+            raise AWError(f"The model has no parameter {name!r} to fix. Its parameters: {listed}.")
     order = dict.fromkeys(
         [*(name for tree in written(model) for name in names(tree)), *model.params]
     )
-    free = [name for name in order if name in model.params and name not in held]
+    free = [name for name in order if name in model.params and name not in kept]
     if not free:
         raise AWError(
             "The model has no parameter to fit. Name some, as in SDE('-k*x', 's', params={'k': 1, "
@@ -121,21 +123,21 @@ def _free(model: SDE, fixed: Iterable[str]) -> list[str]:
     return free
 
 
-def _check(data: Observations, parameters: int) -> None:
+def _check_enough(data: Observations, parameters: int) -> None:
     least = max(_LEAST_VALUES, _VALUES_EACH * parameters + 1)
     if len(data.values) < least:
         raise AWError(
             f"The series has too few points: {len(data.values)}, where this model needs at least "
             f"{least}. Give more data, or fit fewer parameters."
         )
-    if np.ptp(data.values) <= 1e-14 * np.abs(data.values).max():
+    if np.ptp(data.values) <= _ROUNDING * np.abs(data.values).max():
         raise AWError(
             f"The series is constant at {data.values[0]:.6g}, so there is nothing to fit. Check "
             "that it is the right column."
         )
 
 
-def _later(text: str, model: SDE, time: float) -> str:
+def _counted_from(text: str, model: SDE, time: float) -> str:
     """A formula whose t counts from `time`."""
     places = [span(token) for token in tokenise(text, model.params) if token == "t"]
     for start, end in reversed(places if time else []):

@@ -35,10 +35,10 @@ def estimation_notes(found: Estimation, region: Region, steps: Steps) -> Iterato
             "nor their errors can be trusted. Try a simpler model, or observations closer "
             "together.",
         )
-    if found.brink is not None:
+    if found.moving_zero is not None:
         yield warning(
             "vanishing_noise",
-            f"The fitted noise vanishes at {found.brink:.6g}, right beside the data. The "
+            f"The fitted noise vanishes at {found.moving_zero:.6g}, right beside the data. The "
             "likelihood may have no peak there, so the fit cannot be trusted. Hold the parameter "
             "that sets that place fixed.",
         )
@@ -48,19 +48,19 @@ def estimation_notes(found: Estimation, region: Region, steps: Steps) -> Iterato
             "held_parameter",
             f"The parameter {name} {fault} on this data, so it was held at {found.values[name]:g}.",
         )
-    for name in found.roles.thresholds:
+    for name in found.kinds.thresholds:
         yield info(
             "threshold",
             f"The threshold {name} was fitted by scanning the range of the data. Its standard "
             "error is rough: it is half the reach of the values that the likelihood allows.",
         )
-    for name in found.roles.frequencies:
+    for name in found.kinds.frequencies:
         yield warning(
             "many_peaks",
             f"The likelihood has many peaks in {name}, which sets the length of a cycle. If you "
             "know that length, write it into the formula.",
         )
-    if found.roughness > _MOST_BIAS:
+    if found.bias > _MOST_BIAS:
         yield warning(
             "sparse_observations",
             "The observations are far apart for a model that bends so sharply, so the fit may be "

@@ -13,75 +13,22 @@ from aw_core.errors import AWError
 from aw_core.fitting.likelihood import Likelihood
 from aw_core.fitting.newton import Peak, climb
 from aw_core.fitting.observations import Observations
-from aw_core.fitting.parameters import Roles
-from aw_core.fitting.search import Point, Search
+from aw_core.fitting.parameters import ParameterKinds
+from aw_core.fitting.search import TINY, Point, Search
 from aw_core.formulas.expression import evaluate
 from aw_core.models.sde import SDE, written
 
-_HANSEN = 7.35
-"""The 95% point of the likelihood ratio for a threshold (B. Hansen, Econometrica, 2000)."""
-
-
-def sensitivities(search: Search, point: Point, names: Sequence[str]) -> Array:
-    """A column for each parameter. Its products with the others are Fisher's information."""
-    noise = search.noise(point)
-
-    def column(name: str) -> Array:
-        if name in search.roles.thresholds:
-            widths = [search.spacing(name, point[name]) * 4**k for k in range(5)]
-        else:
-            widths = [abs(point[name]) * 1e-5] * bool(point[name]) + [10.0**k for k in (-12, -6, 0)]
-        # A value near zero says nothing of the parameter's scale, so its step may have to grow.
-        for width in widths:
-            up, down = (point | {name: point[name] + move} for move in (width, -width))
-            change = np.r_[
-                (search.drift(up) - search.drift(down)) * np.sqrt(search.h) / noise,
-                np.log(search.noise(up) / search.noise(down)) * np.sqrt(2 * search.count),
-            ]
-            change = np.nan_to_num(change, posinf=0.0, neginf=0.0)
-            if np.abs(change).max() > 1e-9:
-                return np.asarray(change / (2 * width))
-        return np.zeros(len(change))
-
-    with np.errstate(all="ignore"):
-        return np.column_stack([column(name) for name in names])
-
-
-def redundant(columns: Array, names: Sequence[str]) -> dict[str, list[str]]:
-    """The parameters whose whole effect earlier ones can have too, each with those."""
-    sizes = np.abs(columns).max(axis=0)
-    columns = columns / np.where(sizes > 0, sizes, 1.0)
-    kept: list[int] = []
-    found = {}
-    for index, name in enumerate(names):
-        shares = np.linalg.lstsq(columns[:, kept], columns[:, index])[0]
-        if np.abs(columns[:, index] - columns[:, kept] @ shares).max() > 1e-6:
-            kept.append(index)
-        else:
-            found[name] = [
-                names[i] for i, share in zip(kept, shares, strict=True) if abs(share) > 1e-4
-            ]
-    return found
-
-
-def first_axes(columns: Array) -> Array:
-    """A square root of the inverse of the information."""
-    sizes = np.abs(columns).max(axis=0) + 1e-300
-    _, strengths, directions = np.linalg.svd(columns / sizes, full_matrices=False)
-    return np.asarray(directions.T / np.maximum(strengths, 1e-9) / sizes[:, None])
-
-
-def threshold_error(search: Search, point: Point, name: str) -> float:
-    """Half the reach of the values that the likelihood ratio allows, to stand for a standard error.
-
-    The likelihood of a threshold has many small peaks, so the sharpness of one tells too little.
-    """
-    values = np.r_[point[name], search.candidates(name)]
-    losses = search.profile(point | {name: values})[0]
-    return float(np.abs(values[losses <= losses.min() + _HANSEN / 2] - point[name]).max() / 2)
+# A mirror image whose log-likelihood is at most this much lower may lead to a higher peak.
+_MIRROR_LOSS = 5
+_ADAPTATIONS = 2  # Times that the steps' laws are chosen anew at the peak, which hardly moves it.
+_NO_NOISE = 1e-5  # Beside the steps' sizes, less noise than this is only rounding.
+_SAME = 1e-10  # Coefficients that differ by less than this share are the same.
+_NUDGE = 0.01  # A share of each parameter that moves a zero of σ, if that depends on it.
 
 
 class Estimation(NamedTuple):
+    """The peak of the likelihood, and what was learnt on the way there."""
+
     values: Point
     names: list[str]
     """Of the parameters that were estimated."""
@@ -90,27 +37,28 @@ class Estimation(NamedTuple):
     """A square root of their covariance."""
     held: dict[str, list[str]]
     """Parameters that the data cannot tell, each with those that it cannot tell them from."""
-    roles: Roles
+    kinds: ParameterKinds
     log_likelihood: float
     converged: bool
     residuals: Array
-    roughness: float
-    brink: float | None
+    bias: float
+    """What the steps' laws leave out, roughly, in standard errors."""
+    moving_zero: float | None
     """A zero of σ that moves with the parameters, and that the fit has put close to the data."""
 
 
 def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
     """Estimate the `free` parameters, or as many of them as the data can tell apart."""
-    search, start, held = _rough(model, free, data)
+    search, start, held = _rough_estimate(model, free, data)
     names = search.free
-    logarithmic = [name in search.roles.factors for name in names]
+    logarithmic = [name in search.kinds.factors for name in names]
 
     def dynamics(values: Point) -> Dynamics:
         return dynamics_of(
             replace(model, x0=data.values[0], params=values), float(np.ptp(data.times))
         )
 
-    zeros = _zeros(dynamics(start), data, names)
+    zeros = _fixed_zeros(dynamics(start), data, names)
     likelihood = Likelihood(written(model), data.steps, zeros)
     centre = np.array([start[name] for name in names])
 
@@ -125,7 +73,7 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
     def climb_from(moves: Array) -> Peak:
         values = values_at(moves)
         sizes = np.where(logarithmic, [values[name] for name in names], 1.0)
-        return climb(terms, moves, first_axes(sensitivities(search, values, names) * sizes))
+        return climb(terms, moves, _first_axes(_sensitivities(search, values, names) * sizes))
 
     likelihood.adapt(dynamics(start))
     if len(broken := np.flatnonzero(~np.isfinite(likelihood.terms(start)))):
@@ -137,25 +85,33 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
         mirrors = peak.point + np.array([*turns, *map(sum, combinations(turns, 2))])
         mirrors = mirrors[(mirrors != peak.point).any(axis=1)]
         heights = np.nan_to_num([terms(moves).sum() for moves in mirrors], nan=-np.inf)
-        if len(mirrors) and heights.max() > peak.height - 5:
+        if len(mirrors) and heights.max() > peak.height - _MIRROR_LOSS:
             peak = max(peak, climb_from(mirrors[heights.argmax()]), key=lambda one: one.height)
-    for _ in range(2):
+    for _ in range(_ADAPTATIONS):
         if peak.converged and likelihood.adapt(dynamics(values_at(peak.point))):
             peak = climb(terms, peak.point, peak.axes)
 
     values, axes = values_at(peak.point), peak.robust.copy()
     for index, name in enumerate(names):
-        if name in search.roles.thresholds:
-            widening = threshold_error(search, values, name) / np.linalg.norm(axes[index])
+        if name in search.kinds.thresholds:
+            widening = _threshold_error(search, values, name) / np.linalg.norm(axes[index])
             axes[index] *= max(widening, 1.0)
     return Estimation(
-        values, names, logarithmic, axes, held, search.roles, peak.height, peak.converged,
-        likelihood.residuals(values), likelihood.roughness,
-        _brink(dynamics(values), data, zeros),
-    )  # fmt: skip
+        values=values,
+        names=names,
+        logarithmic=logarithmic,
+        axes=axes,
+        held=held,
+        kinds=search.kinds,
+        log_likelihood=peak.height,
+        converged=peak.converged,
+        residuals=likelihood.residuals(values),
+        bias=likelihood.bias,
+        moving_zero=_moving_zero(dynamics(values), data, zeros),
+    )
 
 
-def _rough(
+def _rough_estimate(
     model: SDE, free: list[str], data: Observations
 ) -> tuple[Search, Point, dict[str, list[str]]]:
     """Roughly the best values, with the parameters that add nothing held as they were given."""
@@ -163,11 +119,12 @@ def _rough(
     while True:
         search = Search(written(model), [name for name in free if name not in held], data.steps)
         if (point := search.best(given)) is None:
-            raise _undefined(model, data, bool(search.roles.thresholds))
-        if search.noise(point).max() < 1e-5 * np.abs(search.speed).max() * np.sqrt(search.shortest):
+            raise _undefined(model, data, bool(search.kinds.thresholds))
+        least = _NO_NOISE * np.abs(search.speed).max() * np.sqrt(search.usual_step)
+        if search.noise(point).max() < least:
             raise _undefined(model, data, thresholds=False)
         point = _tidied(search, point)
-        idle = redundant(sensitivities(search, point, search.free), search.free)
+        idle = _redundant(_sensitivities(search, point, search.free), search.free)
         if not idle:
             return search, point, held
         if len(idle) == len(search.free):
@@ -185,12 +142,88 @@ def _tidied(search: Search, point: Point) -> Point:
     with np.errstate(all="ignore"):
         for change in (negative, *singles):
             pairs = [(f(point | change), f(point)) for f in (search.drift, search.noise)]
-            if all(np.abs(new - old).max() <= 1e-10 * np.abs(old).max() for new, old in pairs):
+            if all(np.abs(new - old).max() <= _SAME * np.abs(old).max() for new, old in pairs):
                 point = point | change
     return point
 
 
-def _zeros(dynamics: Dynamics, data: Observations, free: list[str]) -> list[float]:
+# What the data tell about each parameter
+
+# Steps for a finite difference: a share of the value, and then sizes for a value near zero.
+_RELATIVE_STEP, _ABSOLUTE_STEPS = 1e-5, (1e-12, 1e-6, 1.0)
+_THRESHOLD_STEPS = (1, 4, 16, 64, 256)  # In candidates' spacings, until a step crosses some data.
+_LEAST_EFFECT = 1e-9  # A smaller change is rounding.
+# An effect that others match this closely is theirs. Those with a smaller share are not named.
+_MATCHED, _LEAST_SHARE = 1e-6, 1e-4
+_HANSEN = 7.35
+"""The 95% point of the likelihood ratio for a threshold (B. Hansen, Econometrica, 2000)."""
+
+
+def _sensitivities(search: Search, point: Point, names: Sequence[str]) -> Array:
+    """A column for each parameter. Its products with the others are Fisher's information."""
+    noise = search.noise(point)
+
+    def column(name: str) -> Array:
+        if name in search.kinds.thresholds:
+            widths = [search.spacing(name, point[name]) * k for k in _THRESHOLD_STEPS]
+        elif point[name]:
+            widths = [abs(point[name]) * _RELATIVE_STEP, *_ABSOLUTE_STEPS]
+        else:
+            widths = [*_ABSOLUTE_STEPS]
+        # A value near zero says nothing of the parameter's scale, so its step may have to grow.
+        for width in widths:
+            up, down = (point | {name: point[name] + move} for move in (width, -width))
+            change = np.r_[
+                (search.drift(up) - search.drift(down)) * np.sqrt(search.h) / noise,
+                np.log(search.noise(up) / search.noise(down)) * np.sqrt(2 * search.count),
+            ]
+            change = np.nan_to_num(change, posinf=0.0, neginf=0.0)
+            if np.abs(change).max() > _LEAST_EFFECT:
+                return np.asarray(change / (2 * width))
+        return np.zeros(len(change))
+
+    with np.errstate(all="ignore"):
+        return np.column_stack([column(name) for name in names])
+
+
+def _redundant(columns: Array, names: Sequence[str]) -> dict[str, list[str]]:
+    """The parameters whose whole effect earlier ones can have too, each with those."""
+    sizes = np.abs(columns).max(axis=0)
+    columns = columns / np.where(sizes > 0, sizes, 1.0)
+    kept: list[int] = []
+    found = {}
+    for index, name in enumerate(names):
+        shares = np.linalg.lstsq(columns[:, kept], columns[:, index])[0]
+        if np.abs(columns[:, index] - columns[:, kept] @ shares).max() > _MATCHED:
+            kept.append(index)
+        else:
+            found[name] = [
+                names[i] for i, share in zip(kept, shares, strict=True) if abs(share) > _LEAST_SHARE
+            ]
+    return found
+
+
+def _first_axes(columns: Array) -> Array:
+    """A square root of the inverse of the information."""
+    sizes = np.abs(columns).max(axis=0) + TINY
+    _, strengths, directions = np.linalg.svd(columns / sizes, full_matrices=False)
+    return np.asarray(directions.T / np.maximum(strengths, _LEAST_EFFECT) / sizes[:, None])
+
+
+def _threshold_error(search: Search, point: Point, name: str) -> float:
+    """Half the reach of the values that the likelihood ratio allows, to stand for a standard error.
+
+    The likelihood of a threshold has many small peaks, so the sharpness of one tells too little.
+    """
+    values = np.r_[point[name], search.candidates(name)]
+    losses = search.profile(point | {name: values})[0]
+    return float(np.abs(values[losses <= losses.min() + _HANSEN / 2] - point[name]).max() / 2)
+
+
+# Data at the edge of the model's domain
+
+
+def _fixed_zeros(dynamics: Dynamics, data: Observations, free: list[str]) -> list[float]:
     """Where the noise vanishes beside the data. It must not do so among them."""
     x = data.values
     roots = [root for root in dynamics.diffusion.roots if dynamics.diffusion.vanishes_at(root)]
@@ -200,12 +233,13 @@ def _zeros(dynamics: Dynamics, data: Observations, free: list[str]) -> list[floa
             raise _outside(data, int(beyond.argmax()), f"its noise vanishes at {root:.6g}")
     # One that moves with the parameters is no landmark to keep.
     params = dynamics.model.params
-    nudged = {**params, **{n: params[n] * (1 + 0.01 * np.sqrt(i + 2)) for i, n in enumerate(free)}}
+    nudges = {name: 1 + _NUDGE * np.sqrt(i + 2) for i, name in enumerate(free)}  # None cancel.
+    nudged = {**params, **{name: params[name] * nudge for name, nudge in nudges.items()}}
     sigma = written(dynamics.model).diffusion
     return [r for r in roots if evaluate(sigma, x=r, t=data.times[0], **nudged) == 0]
 
 
-def _brink(dynamics: Dynamics, data: Observations, fixed: list[float]) -> float | None:
+def _moving_zero(dynamics: Dynamics, data: Observations, fixed: list[float]) -> float | None:
     """A zero of σ, other than the `fixed` ones, that lies within a step or two of the data."""
     for root in set(dynamics.diffusion.roots) - set(fixed):
         nearest = np.abs(data.values - root).argmin()

@@ -16,6 +16,13 @@ Values = Mapping[str, Any]
 STEP, REACH = "(step)", "(reach)"
 """The step's length, and how far its noise carries. No parameter can have these names."""
 
+_TIME_NODES = 3  # Of Gauss's rule over a step's times. It is exact up to the fifth degree.
+# A jump is spread over these shares of a step's reach and of its length. Its tanh then has about
+# the shape of the share of the step that a path spends on each side.
+_BLUR_IN_X, _BLUR_IN_T = 0.55, 0.15
+_LEAST_WIDTH = 1e-60  # So that nothing is divided by zero.
+_SATURATED = 20.0  # From here on, tanh is 1 in floating point.
+
 
 @cache
 def gauss_rule(count: int) -> tuple[Array, Array]:
@@ -57,7 +64,7 @@ def over_step(formula: Expr, power: float = 1.0) -> Expr:
         return formula
     terms = (
         call("*", float(weight), call("^", at_share(formula, share), power))
-        for share, weight in zip(*gauss_rule(3), strict=True)
+        for share, weight in zip(*gauss_rule(_TIME_NODES), strict=True)
     )
     return call("^", reduce(lambda a, b: call("+", a, b), terms), 1 / power)
 
@@ -78,11 +85,11 @@ def blurred(formula: Expr) -> Expr:
     in_time = substitute(derivative(substitute(gap, swapped)), swapped)
     width = call(
         "+",
-        call("*", call("abs", derivative(gap)), call("*", 0.55, REACH)),
-        call("*", call("abs", in_time), call("*", 0.15, STEP)),
+        call("*", call("abs", derivative(gap)), call("*", _BLUR_IN_X, REACH)),
+        call("*", call("abs", in_time), call("*", _BLUR_IN_T, STEP)),
     )
-    widths = call("/", gap, call("+", width, 1e-60))
-    side = call("tanh", call("max", call("min", widths, 20.0), -20.0))
+    widths = call("/", gap, call("+", width, _LEAST_WIDTH))
+    side = call("tanh", call("max", call("min", widths, _SATURATED), -_SATURATED))
     if formula.op == "sign":
         return side
     return call("+", 0.5, call("*", 0.5 if formula.op in (">", ">=") else -0.5, side))

@@ -16,6 +16,11 @@ from aw_core.arrays import Array
 from aw_core.fitting.observations import Steps
 from aw_core.pde.lamperti import lamperti
 
+_MOST_GROWTH = 4.0  # Of slope·h. A line that steep holds for only a small part of the step.
+_SMALL_GROWTH = 1e-5  # Below it, a difference is lost in rounding, and its limit stands in.
+_MOST_SCORE = 6  # Further out, the χ² distribution function has too few digits left.
+_DEBYE_FROM = 100  # From here on, the first term that his expansion leaves out is under 10⁻⁷.
+
 
 class Law(Protocol):
     """Where some steps ended, under the law of each."""
@@ -45,9 +50,9 @@ def gaussian(move: Array, h: Array, a: Array, slope: Array, bend: Array, rise: A
     `rise` is how much the drift itself grows in half a step. `a` is its mean over the step.
     """
     # Beside a kink of σ the slope and the bend are huge, and hold for no distance at all.
-    z, bend = np.minimum(slope * h, 4.0), bend / np.sqrt(1 + bend * bend * (h * h * h / 4))
+    z, bend = np.minimum(slope * h, _MOST_GROWTH), bend / np.sqrt(1 + bend * bend * (h * h * h / 4))
     first = _growth(z)
-    second = np.where(np.abs(z) < 1e-5, 0.5, (first - 1) / z)
+    second = np.where(np.abs(z) < _SMALL_GROWTH, 0.5, (first - 1) / z)
     mean = h * (a * first + bend * h * second / 2 + rise * (2 * second - first))
     return Gaussian(move - mean, h * first * (1 + z * first / 2))
 
@@ -74,7 +79,7 @@ class _Radial(NamedTuple):
         # Far out, and where the edge absorbs, a normal law with nearly the same mean stands in.
         rough = (end - np.sqrt(np.abs(centre**2 + (2 * order + 1) * variance))) / np.sqrt(variance)
         exact = ndtri(chndtr(end**2 / variance, 2 * order + 2, centre**2 / variance))
-        return np.asarray(np.where(np.abs(exact) < 6, exact, rough))
+        return np.asarray(np.where(np.abs(exact) < _MOST_SCORE, exact, rough))
 
 
 def radial(start: Array, end: Array, h: Array, push: Array, rate: Array) -> Law:
@@ -97,16 +102,22 @@ def _log_bessel(order: Array, z: Array) -> Array:
     found: Array = (
         order**2 / (r + z) - order * np.arcsinh(order / z) - np.log(2 * math.pi * r) / 2
     ) + np.log1p(series)
-    small = r < 100
+    small = r < _DEBYE_FROM
     found[small] = np.log(ive(order[small], z[small]))
     return found
 
 
-_CELLS_IN_A_STEP, _MOST_NODES, _TIME_STEPS = 12, 8000, 24
+# The backward equation is solved at every trial of the parameters, so its grid is kept small.
+_CELLS_IN_A_STEP, _TIME_STEPS = 12, 24  # Across a usual step's noise, and along the longest step.
+_LEAST_NODES, _MOST_NODES = 200, 8000
+_MARGIN = 5  # Standard deviations beyond the data, so that no step feels the reflecting ends.
 
 
 class TransitionMoments:
-    """On a grid around the data, which is even in the Lamperti coordinate of `dynamics`."""
+    """Each step's mean and variance, from the backward equation.
+
+    Its grid lies around the data, and is even in the Lamperti coordinate of `dynamics`.
+    """
 
     def __init__(self, dynamics: Dynamics, steps: Steps) -> None:
         usual, longest = float(np.median(steps.h)), float(steps.h.max())
@@ -114,9 +125,9 @@ class TransitionMoments:
         low, high = table.forward(
             [min(steps.x.min(), steps.to[-1]), max(steps.x.max(), steps.to[-1])]
         )
-        margin = 5 * np.sqrt(longest)
+        margin = _MARGIN * np.sqrt(longest)
         low, high = max(low - margin, table.y[0]), min(high + margin, table.y[-1])
-        count = np.clip(_CELLS_IN_A_STEP * (high - low) / np.sqrt(usual), 200, _MOST_NODES)
+        count = np.clip(_CELLS_IN_A_STEP * (high - low) / np.sqrt(usual), _LEAST_NODES, _MOST_NODES)
         self.x = np.unique(table.inverse(np.linspace(low, high, int(count))))
         # The first steps are short, which damps what a jump of the drift would set ringing.
         self.times = longest * np.linspace(0, 1, _TIME_STEPS + 1) ** 2

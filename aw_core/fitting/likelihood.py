@@ -33,7 +33,23 @@ from aw_core.formulas.expression import call, names
 from aw_core.models.sde import Coefficients
 
 _CHUNK = 8192  # Steps at a time, so that the work stays in the processor's cache.
-_TOO_ROUGH = 0.15
+_MOST_BIAS = 0.15  # In standard errors. Beyond it, the backward equation is worth its cost.
+_MUCH_CHANGE = 0.2  # Laws are chosen anew only for more than this share of the steps near an edge.
+_GRID_BLUR = 1.5  # In cells, so that the moments change smoothly as a jump crosses a node.
+
+# Near an edge at which σ vanishes like a power of the distance.
+_STEEP = 0.95  # From a power of 1 on, the edge is infinitely far away in y.
+_MOST_POWER = 0.99  # It keeps the distance in y finite.
+_CLOSE = 4  # Standard deviations of a step, within which its law feels the edge.
+_LEAST_SKEW = 1e-3  # Further out, a step is as good as normal if the bend skews it less.
+_POWER_PARTS = 1e4  # The power is read one such part of the way from the edge.
+_PROBE_DEPTH = 0.25  # In standard deviations of a step: the drift is read no nearer to the edge.
+_LEAST_ROOT = 0.05  # Of 1 − power, whose inverse as an exponent would otherwise overflow.
+
+# Nodes of Gauss's rule for ∫dx/σ. Beside a zero, more are needed the more the logarithm of the
+# distance from it changes in a step, and if σ is not just a power of that distance.
+_PLAIN_NODES, _EDGE_NODES = 4, 8
+_LOG_CHANGES, _POWER_NODES = (0.5, 2, 20), (2, 4, 10, 30)
 
 
 class _Piece(NamedTuple):
@@ -78,10 +94,10 @@ class Likelihood:
         if len(marks):
             self._zeros = marks[np.abs(steps.x - marks[:, None]).argmin(axis=0)]
         self._near = np.zeros(self.count, dtype=bool)
-        self._pieces = self._cut()
+        self._pieces = self._into_pieces()
         self._coefficients = evaluator(drift, noise)
         self._grid: TransitionMoments | None = None
-        self.roughness = 0.0
+        self.bias = 0.0
         """About the bias, in standard errors, from the bend that the steps' laws leave out."""
 
     def adapt(self, dynamics: Dynamics) -> bool:
@@ -97,20 +113,21 @@ class Likelihood:
             span = h * np.sqrt(h)
             if self._zeros is not None:
                 depth, power = self._depth(values, x, self._zeros)
-                close = (power < 0.95) & (depth**2 < 16 * h)
-                near = close | ((power < 0.95) & (np.abs(bend) * span > 1e-3))
+                close = (power < _STEEP) & (depth**2 < _CLOSE**2 * h)
+                near = close | ((power < _STEEP) & (np.abs(bend) * span > _LEAST_SKEW))
                 outwards = np.sign((x - self._zeros) * self._sigma(values)[0])
                 bend = np.where(near, bend - (a - outwards * depth * slope) / depth**2, bend)
             skew = np.where(close, 0.0, np.minimum(np.abs(bend) * span, 1.0))
-        self.roughness = float(np.mean(skew ** (4 / 3)) * np.sqrt(self.count) / 6)
+        # A rule of thumb: the bias of each step is fixed, and the standard error falls like 1/√n.
+        self.bias = float(np.mean(skew ** (4 / 3)) * np.sqrt(self.count) / 6)
         changed = False
-        if dynamics.timeless and (self._grid or not self.roughness < _TOO_ROUGH):
-            changed, near, self.roughness = self._grid is None, close, 0.0
+        if dynamics.timeless and (self._grid or not self.bias < _MOST_BIAS):
+            changed, near, self.bias = self._grid is None, close, 0.0
             self._grid = self._grid or TransitionMoments(dynamics, self.steps)
-        changed |= np.count_nonzero(near != self._near) > 0.2 * self._near.sum()
+        changed |= np.count_nonzero(near != self._near) > _MUCH_CHANGE * self._near.sum()
         if changed:
             self._near = near
-            self._pieces = self._cut()
+            self._pieces = self._into_pieces()
         return bool(changed)
 
     def terms(self, params: Values) -> Array:
@@ -126,7 +143,7 @@ class Likelihood:
         with np.errstate(all="ignore"):
             solved = None
             if grid := self._grid:
-                place = {**params, "x": grid.middles, REACH: 1.5 * grid.cells}
+                place = {**params, "x": grid.middles, REACH: _GRID_BLUR * grid.cells}
                 solved = grid.laws(*np.broadcast_arrays(*self._coefficients(place), grid.cells)[:2])
             for piece in self._pieces:
                 law = (
@@ -156,7 +173,8 @@ class Likelihood:
             return gaussian(move, h, *self._local(values)), log_sigma
         (start, power), (end, _) = (self._depth(values, at, piece.edge) for at in (x, to))
         # Right at the edge c/y hides Ly in its rounding, so the drift is read a little further in.
-        further = np.maximum(1.0, np.sqrt(h) / 4 / start) ** (1 / np.maximum(1 - power, 0.05))
+        deeper = np.maximum(1.0, _PROBE_DEPTH * np.sqrt(h) / start)
+        further = deeper ** (1 / np.maximum(1 - power, _LEAST_ROOT))
         probe = piece.edge + (x - piece.edge) * further
         a, slope, *_ = self._local(values | {"x": probe})
         a, y = a * np.sign((x - piece.edge) * last), self._depth(values, probe, piece.edge)[0]
@@ -170,16 +188,16 @@ class Likelihood:
 
     def _depth(self, values: dict[str, Any], x: Array, edge: Array) -> tuple[Array, Array]:
         """∫dx/σ from the edge, and the power of the distance with which σ vanishes there."""
-        inner = edge + (x - edge) / 1e4
+        inner = edge + (x - edge) / _POWER_PARTS
         sigma, slope = self._with_slope(values | {"x": inner})
-        power = np.minimum((inner - edge) * slope / sigma, 0.99)
+        power = np.minimum((inner - edge) * slope / sigma, _MOST_POWER)
         # With the distance to the power 1 − `power` as the variable, the integrand is nearly flat.
-        shares, weights = np.array(gauss_rule(1 if self._power_law else 8))[..., None]
+        shares, weights = np.array(gauss_rule(1 if self._power_law else _EDGE_NODES))[..., None]
         away = (x - edge) * shares ** (1 / (1 - power))
         (sigma,) = self._sigma(values | {"x": edge + away})
         return np.abs((weights * away / shares / sigma).sum(axis=0)) / (1 - power), power
 
-    def _cut(self) -> list[_Piece]:
+    def _into_pieces(self) -> list[_Piece]:
         return [
             self._piece(rows[first : first + _CHUNK], near)
             for near in (False, True)
@@ -190,14 +208,14 @@ class Likelihood:
     def _piece(self, rows: NDArray[np.intp], near: bool) -> _Piece:
         steps = self.steps.at(rows)
         if self._zeros is None:
-            shares, weights = np.array(gauss_rule(4))[..., None]
+            shares, weights = np.array(gauss_rule(_PLAIN_NODES))[..., None]
             move = steps.to - steps.x
             return _Piece(rows, steps, steps.x + shares * move, weights * move, None)
         # 1/σ is steep near a zero, but smooth in the logarithm of the distance from it.
         edge = self._zeros[rows]
         growth = np.log((steps.to - edge) / (steps.x - edge))
-        count = (2, 4, 10, 30)[np.searchsorted([0.5, 2, 20], np.abs(growth).max())]
-        count = count if self._power_law else max(count, 8)
+        count = _POWER_NODES[np.searchsorted(_LOG_CHANGES, np.abs(growth).max())]
+        count = count if self._power_law else max(count, _EDGE_NODES)
         shares, weights = np.array(gauss_rule(count))[..., None]
         away = (steps.x - edge) * np.exp(shares * growth)
         return _Piece(rows, steps, edge + away, weights * growth * away, edge if near else None)

@@ -11,11 +11,23 @@ from aw_core.arrays import Array
 Terms = Callable[[Array], Array]
 """From a point to the log density of each observation."""
 
-_PROBE = 0.02  # In standard errors.
-_MOST_STEPS = 40
+# Lengths are in standard errors, so the curvature is 1 in every direction if the axes are right.
+_PROBE = 0.02  # Of a finite difference: short beside the peak, and long beside the rounding.
+_MOST_STEPS = 40  # A likelihood with a peak needs far fewer.
+# Axes that show a greater curvature are far too wide. They shrink by this factor, so many times.
+_MOST_CURVATURE, _SHRINKING, _SHRINKS = 1e3, 30, 6
+_FLAT = 0.01  # A smaller curvature counts as this, so that an axis grows at most tenfold in a step.
+_LEAST_CURVATURE = 1e-9  # It keeps a logarithm finite.
+# The climb ends with a step this short, on axes whose curvature is right within e³.
+_SETTLED_STEP, _SETTLED_LOG_CURVATURE = 0.05, 3
+_CONVERGED_STEP = 0.3  # If no step rises, a peak this near is still well within the errors.
+_BACKTRACK, _BACKTRACKS = 0.4, 14  # A step that does not rise is cut, down to 10⁻⁵ of its length.
+_RIGHT_CURVATURE = 0.05  # Axes with a curvature this near 1 were guessed right.
 
 
 class Peak(NamedTuple):
+    """Where a climb ended. `height` is the log-likelihood there."""
+
     point: Array
     height: float
     axes: Array
@@ -29,29 +41,30 @@ def climb(terms: Terms, point: Array, axes: Array) -> Peak:
     """Newton's method, in coordinates whose unit is about a standard error, as `axes` guess it."""
     height, robust, converged = float(terms(point).sum()), axes, False
     for _ in range(_MOST_STEPS):
-        for _ in range(6):
+        for _ in range(_SHRINKS):
             scores, curvature = _derivatives(terms, point, height, _PROBE * axes)
             # The guess may be far too wide, or reach out of the model's domain.
-            if usable := bool(np.abs(curvature).max() < 1e3):
+            if usable := bool(np.abs(curvature).max() < _MOST_CURVATURE):
                 break
-            axes = axes / 30
+            axes = axes / _SHRINKING
         if not usable:
             break
         sharpness, directions = np.linalg.eigh(curvature)
-        rescale = directions / np.sqrt(np.maximum(np.abs(sharpness), 0.01))
+        rescale = directions / np.sqrt(np.maximum(np.abs(sharpness), _FLAT))
         axes, scores = axes @ rescale, rescale.T @ scores
         spreads, turned = np.linalg.eigh(scores @ scores.T)
         robust = axes @ turned * np.sqrt(np.maximum(spreads, 1.0))
 
         step = scores.sum(axis=1)
-        settled = np.linalg.norm(step) < 0.05 and np.abs(np.log(np.abs(sharpness) + 1e-9)).max() < 3
-        for share in 0.4 ** np.arange(1 if settled else 14):
+        misfit = np.abs(np.log(np.abs(sharpness) + _LEAST_CURVATURE)).max()
+        settled = np.linalg.norm(step) < _SETTLED_STEP and misfit < _SETTLED_LOG_CURVATURE
+        for share in _BACKTRACK ** np.arange(1 if settled else _BACKTRACKS):
             trial = point + share * axes @ step
             if rose := height < (reached := float(terms(trial).sum())) < np.inf:
                 point, height = trial, reached
                 break
-        if settled or (not rose and sharpness.min() > 0.01):
-            converged = bool(sharpness.min() > 0 and np.linalg.norm(step) < 0.3)
+        if settled or (not rose and sharpness.min() > _FLAT):
+            converged = bool(sharpness.min() > 0 and np.linalg.norm(step) < _CONVERGED_STEP)
             break
     return Peak(point, height, axes, robust, converged)
 
@@ -67,7 +80,7 @@ def _derivatives(terms: Terms, point: Array, height: float, moves: Array) -> tup
     scores, bends = zip(*map(sides, moves.T), strict=True)
     curvature = np.diag(bends)
     # If the guess is right along its own axes it will be between them, as it is for short steps.
-    if np.abs(np.subtract(bends, 1)).max() < 0.05:
+    if np.abs(np.subtract(bends, 1)).max() < _RIGHT_CURVATURE:
         return np.array(scores), curvature
     for i, j in combinations(range(len(point)), 2):
         both = sides(moves[:, i] + moves[:, j])[1]

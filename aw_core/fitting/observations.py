@@ -11,7 +11,14 @@ from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.notes import Note, info
 
-_TRADING_DAYS, _WEEKDAYS, _DAYS = 252, 260.9, 365.25
+_TRADING_DAYS, _WEEKDAYS, _DAYS = 252, 260.9, 365.25  # In a year.
+# Monthly dates, such as last trading days, are at least so many days apart, and stay within so
+# many of an even calendar. Dates four weeks apart soon drift further.
+_SHORTEST_MONTH, _MONTH_SLACK = 25, 7
+_DAILY_SHARE = 0.3  # With fewer steps of one day, dates without weekends are not daily data.
+_PAUSE = 8  # In usual steps. A longer gap among times of day is a night or a weekend.
+# Markets close on about 4% of weekdays, and a short series may meet a few holidays more.
+_HOLIDAY_SHARE, _SPARE_HOLIDAYS = 0.07, 2
 
 
 class Steps(NamedTuple):
@@ -46,7 +53,7 @@ class Observations:
 
 
 def observations(series: Any, dt: float | None) -> Observations:
-    """Read a pandas Series, a frame of one column, or an array."""
+    """Read a pandas Series, a DataFrame of one column, or an array."""
     dt = None if dt is None else checks.positive("dt", dt)
     data, notes = _as_series(series), []
     if missing := int(data.isna().sum()):
@@ -121,16 +128,15 @@ def _times(index: Any, dt: float | None, positional: bool) -> tuple[Array, list[
         # Whole numbers that count up leave a gap where a row is missing.
         counting = kind in "iu" and (positional or np.diff(index).min() == 1)
         rows = index.to_numpy() - index[0] if counting else np.arange(len(index))
-        ignored = [
-            info(
-                "time_scale",
-                f"The observations are taken as dt = {dt:g} apart, whatever their index says.",
-            )
-        ]
-        return dt * rows.astype(float), [] if counting else ignored
+        times = dt * rows.astype(float)
+        if counting:
+            return times, []
+        ignored = f"The observations are taken as dt = {dt:g} apart, whatever their index says."
+        return times, [info("time_scale", ignored)]
     if kind == "M":
-        times, note = _years(index)
-        return times, [info("time_scale", f"{note} Time is in years, from the first observation.")]
+        times, assumed = _years(index)
+        unit = " Time is in years, from the first observation."
+        return times, [info("time_scale", assumed, unit)]
     if kind in "iuf" and not positional:
         times = index.to_numpy(dtype=float)
         if np.isfinite(times).all():
@@ -149,15 +155,16 @@ def _years(index: Any) -> tuple[Array, str]:
     local = index.tz_localize(None)
     days = local.to_numpy().astype("datetime64[D]")
     gaps = np.diff(days).astype(int)
-    if gaps.min() >= 25:
+    if gaps.min() >= _SHORTEST_MONTH:
         months = np.round(gaps / (_DAYS / 12))
-        if np.abs(np.cumsum(gaps - months * _DAYS / 12)).max() <= 7:
+        if np.abs(np.cumsum(gaps - months * _DAYS / 12)).max() <= _MONTH_SLACK:
             return np.r_[0, months.cumsum()] / 12, "Each month counts as a twelfth of a year."
     week = np.bincount(local.day_of_week, minlength=7) > 0
-    if gaps.min() >= 1 and week.sum() == 5 and elapsed[-1] > 7 and np.mean(gaps == 1) > 0.3:
+    daily = gaps.min() >= 1 and np.mean(gaps == 1) > _DAILY_SHARE
+    if daily and week.sum() == 5 and elapsed[-1] > 7:
         return _trading_years(days, week.tolist())
     note = "The dates count as calendar time."
-    if gaps.min() == 0 and np.diff(elapsed).max() > 8 * np.median(np.diff(elapsed)):
+    if gaps.min() == 0 and np.diff(elapsed).max() > _PAUSE * np.median(np.diff(elapsed)):
         note = (
             "The dates count as calendar time, with nights and other pauses at their full length."
         )
@@ -168,7 +175,7 @@ def _trading_years(days: NDArray[np.datetime64], week: list[bool]) -> tuple[Arra
     weekdays = np.busday_count(days[:-1], days[1:], week)
     short = (weekdays > 1) & (weekdays <= 5)
     # A few short breaks are holidays. Many of them, or a long one, are missing data.
-    holidays = short & (short.sum() <= 0.07 * len(weekdays) + 2)
+    holidays = short & (short.sum() <= _HOLIDAY_SHARE * len(weekdays) + _SPARE_HOLIDAYS)
     steps = np.where(holidays | (weekdays == 1), 1.0, weekdays * _TRADING_DAYS / _WEEKDAYS)
     note = (
         f"The dates have no weekends, so they count as even trading days, {_TRADING_DAYS} a year."

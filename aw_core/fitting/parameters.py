@@ -8,8 +8,11 @@ from typing import NamedTuple
 from aw_core.formulas.expression import Call, Expr, names, switches, walk
 from aw_core.models.sde import Coefficients
 
+_MOST_SCALING = 4  # Every group of parameters up to this size is tried, and larger ones are many.
+_SOME_EXPONENT = math.pi  # It stands for a parameter, and equals no exponent that is written out.
 
-class Roles(NamedTuple):
+
+class ParameterKinds(NamedTuple):
     """Some free parameters, by what they do. The rest have no structure to make use of."""
 
     linear: tuple[str, ...]
@@ -24,17 +27,20 @@ class Roles(NamedTuple):
     """These set the length of a cycle."""
 
 
-def roles(formulas: Coefficients, free: Sequence[str]) -> Roles:
+def kinds_of(formulas: Coefficients, free: Sequence[str]) -> ParameterKinds:
+    """Sort the `free` parameters by where they stand in the formulas."""
     drift, diffusion = formulas
     candidates = [name for name in free if name in names(drift) and name not in names(diffusion)]
     calls = [node for tree in formulas for node in walk(tree) if isinstance(node, Call)]
     cycles = [node.args[0] for node in calls if node.op in ("sin", "cos")]
-    return Roles(
-        _most_linear(drift, candidates),
-        tuple(name for name in free if power_of(diffusion, {name})),
-        _scaling(diffusion, free),
-        tuple(name for name in free if any(name in names(jump) for jump in jumps(formulas))),
-        tuple(name for name in free if any(_multiplies(angle, name) for angle in cycles)),
+    return ParameterKinds(
+        linear=_most_linear(drift, candidates),
+        factors=tuple(name for name in free if power_of(diffusion, {name})),
+        scaling=_scaling(diffusion, free),
+        thresholds=tuple(name for name in free if any(name in names(j) for j in jumps(formulas))),
+        frequencies=tuple(
+            name for name in free if any(_multiplies(angle, name) for angle in cycles)
+        ),
     )
 
 
@@ -49,7 +55,8 @@ def _most_linear(drift: Expr, candidates: list[str]) -> tuple[str, ...]:
     for first in reversed(range(len(candidates))):
         chosen: list[str] = []
         for name in candidates[first:] + candidates[:first]:
-            chosen += [name] * (_degree(drift, {*chosen, name}) <= 1)
+            if _degree(drift, {*chosen, name}) <= 1:
+                chosen.append(name)
         best = max(best, chosen, key=len)
     return tuple(best)
 
@@ -67,7 +74,7 @@ def _degree(expr: Expr, among: Collection[str]) -> int:
 def _scaling(diffusion: Expr, free: Sequence[str]) -> tuple[tuple[str, ...], float]:
     """The fewest parameters that scale the diffusion together, as a and b do in a + b·x."""
     own = [name for name in free if name in names(diffusion)]
-    groups = (group for size in range(1, 5) for group in combinations(own, size))
+    groups = (group for size in range(1, _MOST_SCALING + 1) for group in combinations(own, size))
     return next(((g, power) for g in groups if (power := power_of(diffusion, g))), ((), 0.0))
 
 
@@ -90,7 +97,7 @@ def power_of(expr: Expr, among: Collection[str], *, any_exponent: bool = False) 
     if expr.op == "^" and isinstance(expr.args[1], float):
         return powers[0] * expr.args[1]
     if expr.op == "^" and any_exponent and not powers[1]:
-        return powers[0] * math.pi
+        return powers[0] * _SOME_EXPONENT
     return powers[0] if expr.op in ("+", "-") and powers[0] == powers[1] else None
 
 

@@ -12,10 +12,21 @@ from aw_core.arrays import Array
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.errors import AWError
 from aw_core.models.sde import SDE
+from aw_core.notes import Message
 from aw_core.progress import Progress, report
 
 LEVEL = 0.95
+_LARGEST_LOG = 50  # A factor moves by at most e⁵⁰, so that the formulas do not overflow.
+_RIM_POINTS = 97  # Enough for an ellipse to look smooth.
+
 _ROUNDS = (1.0, 0.4, 0.15)  # How widely each round looks around the furthest model so far.
+_TRIES, _TRIES_EACH = 2, 4  # Random directions in a round, and more for each parameter.
+# Shared noise ranks the models on few paths. Only the furthest is then measured well.
+_RANKING_STEPS, _RANKING_PATHS, _FINAL_STEPS, _FINAL_PATHS = 64, 512, 256, 8192
+_RUNAWAY = 1e3  # Times the model's own scale. A distance beyond it must at least be certain.
+_HALVINGS = 7  # They find the end of the domain within 2% of the way to the rim.
+# The domain is tried at every so many of the analysis' points, within so many of its extents.
+_DOMAIN_STRIDE, _DOMAIN_EXTENTS = 8, 10
 
 
 @dataclass(frozen=True)
@@ -66,14 +77,14 @@ class Region:
     def _values(self, directions: Array) -> Array:
         """The parameters (points, names) at some vectors in the unit ball."""
         moves = self.reach * directions @ self.axes.T
-        scaled = self._centre * np.exp(np.clip(moves, -50, 50))
+        scaled = self._centre * np.exp(np.clip(moves, -_LARGEST_LOG, _LARGEST_LOG))
         return np.where(self.logarithmic, scaled, self._centre + moves)
 
     def outline(self, across: str, up: str) -> Array:
         """The rim (2, points) of the region's shadow on two of its parameters."""
         pair = [self.names.index(across), self.names.index(up)]
         plane = np.linalg.qr(self.axes[pair].T)[0]
-        angles = np.linspace(0, 2 * np.pi, 97)
+        angles = np.linspace(0, 2 * np.pi, _RIM_POINTS)
         return self._values(np.c_[np.cos(angles), np.sin(angles)] @ plane.T)[:, pair].T
 
     def extremes(self) -> list[dict[str, float]]:
@@ -91,28 +102,35 @@ class Region:
         try:
             for done, width in enumerate(_ROUNDS):
                 report(progress, done / (len(_ROUNDS) + 1))
-                nearby = best + width * _unit(rng.normal(size=(2 + 4 * count, count)))
+                nearby = best + width * _unit(
+                    rng.normal(size=(_TRIES + _TRIES_EACH * count, count))
+                )
                 directions = _unit(np.vstack([_unit(directions), nearby]))
                 models = [self._model_towards(direction, T) for direction in directions]
-                found = aw_sweep(self.model, models, p=p, T=T, steps=64, paths=512)
+                found = aw_sweep(
+                    self.model, models, p=p, T=T, steps=_RANKING_STEPS, paths=_RANKING_PATHS
+                )
                 furthest = int(np.argmax([estimate.cost for estimate in found]))
                 best = directions[furthest]
                 directions = best[None]
-            last = aw_distance(self.model, models[furthest], p=p, T=T, steps=256, paths=8192)
+            last = aw_distance(
+                self.model, models[furthest], p=p, T=T, steps=_FINAL_STEPS, paths=_FINAL_PATHS
+            )
             usual = dynamics_of(self.model, T).scale * T ** (1 / p)
-            if np.ptp(last.interval) > last.distance > 1e3 * usual:
+            if np.ptp(last.interval) > last.distance > _RUNAWAY * usual:
                 raise AWError("A few runaway paths decide their distance.")
         except AWError as error:
-            raise AWError(
+            reason = (
                 f"There is no radius up to T = {T:g}: the data allows models that cannot be "
-                f"simulated so far. Shorten T, or fit more data or fewer parameters. ({error})"
-            ) from None
+                "simulated so far. Shorten T, or fit more data or fewer parameters."
+            )
+            raise AWError(Message(reason, " (", error.message, ")")) from None
         return last.interval[1]
 
     def _model_towards(self, direction: Array, T: float) -> SDE:
         """The model on the rim, or the last before it whose paths keep to the formulas' domain."""
         found, low, share = self.model, 0.0, 1.0
-        for halving in range(1, 8):
+        for halving in range(1, _HALVINGS + 1):
             values = dict(zip(self.names, self._values(share * direction).tolist(), strict=True))
             with suppress(AWError):
                 if keeps_to_domain(model := self.model.with_params(**values), T):
@@ -126,10 +144,9 @@ class Region:
 def keeps_to_domain(model: SDE, T: float) -> bool:
     """Whether the formulas are defined wherever paths can go, as CIR's are not if κη < 0."""
     dynamics = dynamics_of(model, T)
-    x = dynamics.points[
-        (dynamics.points > dynamics.states.low) & (dynamics.points < dynamics.states.high)
-    ][::8]
-    x = x[np.abs(x - model.x0) < 10 * dynamics.extent]
+    x, states = dynamics.points, dynamics.states
+    x = x[(x > states.low) & (x < states.high)][::_DOMAIN_STRIDE]
+    x = x[np.abs(x - model.x0) < _DOMAIN_EXTENTS * dynamics.extent]
     return not any(
         np.isnan(dynamics.sample(f.expr, x)).any() for f in (dynamics.drift, dynamics.diffusion)
     )
