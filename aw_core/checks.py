@@ -6,6 +6,7 @@ import reprlib
 
 from aw_core.errors import AWError
 
+# Past these, one path's grid or one number for each path no longer fits in memory with ease.
 MAX_STEPS = 2**22
 MAX_PATHS = 2**26
 

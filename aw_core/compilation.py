@@ -1,69 +1,53 @@
-"""How the kernel is compiled, and how its parts call each other."""
+"""How Numba compiles our functions, keeps them on disk, and lets them call each other.
+
+A function that is kept on disk may call only this file and its own package: a change anywhere
+else would not outdate its code.
+"""
 
 import hashlib
+import pickle
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba import types
+from numba.core import caching, ccallback, compiler_lock, serialize
 from numba.extending import intrinsic
 
-from aw_core.simulation.kernel import BLOCK, SCRATCH
+from aw_core import threads
 
 Pointer: TypeAlias = Any
 """The address of some float64 numbers, indexed like a flat array."""
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-_NUMBERS = types.CPointer(types.float64)
-STEPPER = types.void(types.intp, *[_NUMBERS] * 3, types.int64, *[_NUMBERS] * 4)
-"""(coefficients, constants, settings, clock, rows, noise, state, out, scratch), where a row takes
-its coefficients at the time clock[row], and its step is clock[ROWS + row]"""
-COEFFICIENTS = types.void(_NUMBERS, types.float64, types.int64, _NUMBERS, _NUMBERS, types.int64)
-"""(constants, t, count, points, out, wanted), where out has a block each for b, b′, |σ| and |σ|′,
-and the bits DRIFT and DIFFUSION of `wanted` say which pairs to fill"""
+POINTER = types.CPointer(types.float64)
+"""Numba's type of a `Pointer`."""
 
 # With the "numpy" error model, 1/0 is infinite instead of raising, so that loops vectorise.
 OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 
-# Numba's disk cache notices a change to a function's own file, but not to the files it calls.
-_KERNEL = Path(__file__).parent / "simulation" / "kernel"
-_SOURCES = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted([Path(__file__), *_KERNEL.glob("*.py")]))
-).hexdigest()[:8]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
-
-def _cached(compiler: Callable[..., Any], function: Callable[..., Any]) -> Any:
-    function.__qualname__ += f"_{_SOURCES}"
-    try:
-        return compiler(cache=True)(function)
-    except RuntimeError:  # No folder can be written to.
-        return compiler(cache=False)(function)
+threads.wait_before_fork(compiler_lock.global_compiler_lock)
 
 
 def entry_point(function: _Function) -> _Function:
-    """Compile a function that Python calls. It releases the GIL."""
-    return cast(_Function, _cached(partial(numba.njit, nogil=True, **OPTIONS), function))
+    """Compile a function that Python calls, at its first call. It releases the GIL."""
+    compiled = numba.njit(nogil=True, **OPTIONS)(function)
+    _keep_on_disk(compiled, function)
+    return cast(_Function, compiled)
 
 
 def callback(function: Callable[..., None], signature: Any, *, cache: bool) -> Any:
-    """Compile a function that the kernel calls through its address."""
-    compiler = partial(numba.cfunc, signature, **OPTIONS)
-    return _cached(compiler, function) if cache else compiler()(function)
-
-
-def stepper(function: Callable[..., None], *, cache: bool = True) -> Any:
-    """Compile a function with the signature `STEPPER`."""
-    return callback(function, STEPPER, cache=cache)
-
-
-def blocks(count: int) -> range:
-    """Where each of `count` blocks begins in a stepper's scratch space, to be given names."""
-    assert count * BLOCK <= SCRATCH
-    return range(0, count * BLOCK, BLOCK)
+    """Compile, at once, a function that other compiled code calls through its address."""
+    compiled = ccallback.CFunc(function, (signature.args, signature.return_type), {}, dict(OPTIONS))
+    if cache:
+        _keep_on_disk(compiled, function)
+    compiled.compile()
+    return compiled
 
 
 def inline(function: _Function) -> _Function:
@@ -71,6 +55,66 @@ def inline(function: _Function) -> _Function:
     options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     # "contract" fuses a product with a sum. Unlike the other flags, it leaves inf and NaN alone.
     return cast(_Function, numba.njit(fastmath={"contract"}, **OPTIONS, **options)(function))
+
+
+def _keep_on_disk(compiled: Any, function: Callable[..., Any]) -> None:
+    """What Numba's `cache=True` does, with a cache that is never stale and never fails."""
+    # Numba notices a change to a function's own file, but not to the files that it calls.
+    function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
+    with suppress(RuntimeError, OSError):  # No folder can be written to.
+        compiled._cache = _Cache(function)
+
+
+@cache
+def _fingerprint(package: Path) -> str:
+    sources = [Path(__file__), *sorted(package.rglob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """What cannot be read is compiled again, and what cannot be written is not kept.
+
+    Unpickling a damaged file can raise nearly anything, so every exception counts.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _CheckedFiles(self._cache_file)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(Exception):
+            return super().load_overload(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception:
+            with suppress(Exception):
+                self.flush()  # A damaged index gives way to an empty one.
+                super().save_overload(sig, data)
+
+
+class _CheckedFiles:
+    """Numba's files, with a checksum. Garbled machine code would load, and then crash or be wrong.
+
+    The sum covers the key too: after a failed write, the index may name another signature's file.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self.files, self.flush = files, files.flush
+
+    def save(self, key: Any, data: Any) -> None:
+        code = serialize.dumps(data)
+        self.files.save(key, (self._checksum(key, code), code))
+
+    def load(self, key: Any) -> Any:
+        checksum, code = self.files.load(key) or (None, b"")
+        return pickle.loads(code) if checksum == self._checksum(key, code) else None
+
+    @staticmethod
+    def _checksum(key: Any, code: bytes) -> bytes:
+        return hashlib.sha256(f"{numba.__version__} {key}".encode() + code).digest()
 
 
 # What follows are single machine operations that Numba has no Python spelling for.
@@ -99,7 +143,7 @@ def offset(_context: Any, numbers: Any, index: Any) -> Any:
             start = context.make_array(signature.args[0])(context, builder, start).data
         return builder.gep(start, [values[1]])
 
-    return _NUMBERS(numbers, types.intp), generate
+    return POINTER(numbers, types.intp), generate
 
 
 @_primitive
@@ -116,3 +160,11 @@ def _from_bits(_context: Any, _bits: Any) -> Any:
 
 to_bits: Callable[[float], int] = _to_bits
 from_bits: Callable[[Any], float] = _from_bits
+
+# The interpreter still takes these from here. Their home is `simulation.kernel.calling`.
+COEFFICIENTS = types.void(POINTER, types.float64, types.int64, POINTER, POINTER, types.int64)
+
+
+def stepper(function: Callable[..., None]) -> Any:
+    signature = types.void(types.intp, *[POINTER] * 3, types.int64, *[POINTER] * 4)
+    return callback(function, signature, cache=True)

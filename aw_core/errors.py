@@ -4,6 +4,9 @@ from collections.abc import Mapping
 
 from aw_core.notes import Message, scheme_term
 
+_CONTEXT = 30  # Characters on each side of a fault, so that the excerpt fits on a line.
+_MOST_CHOICES = 12  # A longer list is no longer read.
+
 
 class AWError(ValueError):
     """A request that cannot be answered."""
@@ -33,8 +36,9 @@ class FormulaError(AWError):
     @property
     def pointer(self) -> str:
         """Two lines: the formula around the fault, and a caret under it."""
-        start = max(0, self.position - 30)
-        excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : start + 60])
+        start = max(0, self.position - _CONTEXT)
+        around = self.text[start : start + 2 * _CONTEXT]
+        excerpt = "".join(c if c.isprintable() else " " for c in around)
         return f"{excerpt}\n{' ' * (self.position - start)}^"
 
     @property
@@ -89,5 +93,6 @@ class Ambiguous(AWError):
     @property
     def message(self) -> Message:
         choices = [f"{self.setting}={value!r}" for value in self.options.values()]
-        more = f", or one of {len(choices) - 12} more" if len(choices) > 12 else ""
-        return Message(self.reason, f" Pass {' or '.join(choices[:12])}{more}.")
+        shown, hidden = choices[:_MOST_CHOICES], choices[_MOST_CHOICES:]
+        more = f", or one of {len(hidden)} more" if hidden else ""
+        return Message(self.reason, f" Pass {' or '.join(shown)}{more}.")

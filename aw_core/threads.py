@@ -1,18 +1,21 @@
-"""The threads that all simulations share."""
+"""The threads that all simulations share, and the locks that a fork must wait for."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from aw_core.errors import AWError
 
 _Result = TypeVar("_Result")
 
-_MOST_WORKERS = 1024
+_MOST_WORKERS = 1024  # More than any machine has cores, so more is a slip.
+_QUEUED = 2  # Tasks for each worker: one that runs, and one that is ready.
+_PATIENCE = 0.1  # Seconds between calls of `waiting`, so that a stop feels immediate.
 
 
 def _workers() -> int:
@@ -51,12 +54,44 @@ def in_order(
     queue: deque[Future[_Result]] = deque()
     try:
         while True:
-            queue.extend(map(executor.submit, islice(tasks, 2 * WORKERS - len(queue))))
+            queue.extend(map(executor.submit, islice(tasks, _QUEUED * WORKERS - len(queue))))
             if not queue:
                 return
-            while not wait([queue[0]], timeout=0.1).done:
+            while not wait([queue[0]], timeout=_PATIENCE).done:
                 waiting()
             yield queue.popleft().result()
     finally:
         for future in queue:
             future.cancel()
+
+
+COMPILING = threading.RLock()
+"""Held while the kernel is imported or gains a function."""
+
+_locks: list[Any] = [COMPILING]
+_held: list[Any] = []
+
+
+def wait_before_fork(lock: Any) -> None:
+    """Make a fork wait for a re-entrant lock, which no thread of the child could ever release.
+
+    The lock is taken after those that came before it, so its holder must not wait for them.
+    """
+    _locks.append(lock)
+
+
+def _acquire_all() -> None:
+    for lock in _locks:  # The list may grow while this waits.
+        lock.acquire()
+        _held.append(lock)
+
+
+def _release_all() -> None:
+    for _ in range(len(_held)):
+        _held.pop().release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_acquire_all, after_in_parent=_release_all, after_in_child=_release_all
+    )

@@ -16,6 +16,16 @@ from aw_core.simulation.engine import Noise, batches, grid_of
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan
 
+# A correction stands out of its noise, by this many standard errors: enough to fit a rate to, and
+# enough to show that the levels are not all noise.
+_CLEAR, _PLAIN = 2, 3
+_FITTED, _VOTING = 4, 3  # How many of the last corrections give the rate, and the size.
+_ORDERS = 0.5, 1.0  # The weak orders of the schemes, from a jump's to that of smooth coefficients.
+_BLUR = 4  # A sound correction varies less than the cost, by at least this factor.
+_FASTEST_FALL = 3  # From one level to the next, a spread falls by 2 at order 1, and no faster.
+_STOPPING_BIAS = 5  # Stopping once the interval is narrow enough adds up to stderr over this.
+_MARGIN = 1.05  # A few paths too many save a further round.
+
 
 class Sampler:
     """The samples of one level: costs on the coarsest grid, and corrections on the others."""
@@ -25,17 +35,18 @@ class Sampler:
         T = plan.runs[0].dynamics.horizon
         self.noise = Noise(T, plan.steps, 0, seed, stream=index + 1, halvings=index)
         self.steps = grid_of(plan.runs, self.noise, cost).steps
+        # Two models on this grid, and for a correction on one half as fine too.
         self.work_per_path = self.steps * (3 if index else 2)
-        self.moments = Sample(1)
+        self.sampled = Sample(1)
 
     def sample(self, paths: int, progress: Progress) -> None:
         runs, cost = self.plan.runs, self.cost
-        noise = replace(self.noise, first_path=self.moments.count, paths=paths)
+        noise = replace(self.noise, first_path=self.sampled.count, paths=paths)
         fine = batches(runs, noise, cost=cost, progress=progress)
         coarse = batches(runs, replace(noise, halvings=self.index - 1, substeps=2), cost=cost)
         for batch in fine:
             with np.errstate(invalid="ignore", over="ignore"):
-                self.moments.add(batch.costs[1:] - (next(coarse).costs[1:] if self.index else 0))
+                self.sampled.add(batch.costs[1:] - (next(coarse).costs[1:] if self.index else 0))
         finite = math.isfinite(self.mean + self.deviation)
         if isinstance(cost, PowerCost) and not (finite and self.index):
             check_range(self.plan, 1, noise, cost.p, self.mean + self.deviation)
@@ -44,15 +55,15 @@ class Sampler:
 
     @property
     def mean(self) -> float:
-        return float(self.moments.mean[0])
+        return float(self.sampled.mean[0])
 
     @property
     def deviation(self) -> float:
-        return float(self.moments.deviation[0])
+        return float(self.sampled.deviation[0])
 
     @property
     def stderr(self) -> float:
-        return float(self.moments.stderr[0])
+        return float(self.sampled.stderr[0])
 
 
 class Total(NamedTuple):
@@ -71,8 +82,8 @@ class Total(NamedTuple):
 def total_of(levels: list[Sampler]) -> Total:
     """The estimate from all the samples so far."""
     stderr = math.hypot(*(level.stderr for level in levels))
-    # Stopping as soon as the interval is narrow enough adds a little bias of its own.
-    return Total(sum(level.mean for level in levels), stderr, max(bias_left(levels), stderr / 5))
+    bias = max(bias_left(levels), stderr / _STOPPING_BIAS)
+    return Total(sum(level.mean for level in levels), stderr, bias)
 
 
 def blurred(levels: list[Sampler]) -> bool:
@@ -80,8 +91,8 @@ def blurred(levels: list[Sampler]) -> bool:
 
     That is so near an edge. What looks like bias is then noise, which only more paths remove.
     """
-    return levels[-1].deviation > levels[0].deviation / 4 and all(
-        abs(level.mean) < 3 * level.stderr for level in levels[1:][-3:]
+    return levels[-1].deviation > levels[0].deviation / _BLUR and all(
+        abs(level.mean) < _PLAIN * level.stderr for level in levels[1:][-_VOTING:]
     )
 
 
@@ -91,15 +102,16 @@ def bias_left(levels: list[Sampler]) -> float:
     The rate is fitted to those that stand out of their noise, and held between orders ½ and 1.
     """
     corrections = levels[1:]
-    clear = [level for level in corrections if abs(level.mean) > 2 * level.stderr][-4:]
-    order = 0.5
+    clear = [level for level in corrections if abs(level.mean) > _CLEAR * level.stderr][-_FITTED:]
+    order = _ORDERS[0]
     if blurred(levels):
-        order = 1.0
+        order = _ORDERS[1]
     elif len(clear) >= 2:
         fit = np.polyfit([v.index for v in clear], [math.log2(abs(v.mean)) for v in clear], 1)
-        order = float(np.clip(-fit[0], 0.5, 1.0))
-    # One correction may be small by chance or by a change of sign, so the last three vote.
-    latest = max(abs(v.mean) / 2 ** (order * age) for age, v in enumerate(corrections[:-4:-1]))
+        order = float(np.clip(-fit[0], *_ORDERS))
+    # One correction may be small by chance or by a change of sign, so the last few vote.
+    voting = reversed(corrections[-_VOTING:])
+    latest = max(abs(v.mean) / 2 ** (order * age) for age, v in enumerate(voting))
     return float(latest / (2**order - 1))
 
 
@@ -112,11 +124,12 @@ def paths_wanted(levels: list[Sampler], stderr: float, unseen: float) -> list[in
     deviations[1] = max(deviations[1], unseen * deviations[0])
     for i in range(2, len(levels)):
         # A fine level has few paths, and may have missed the rare large corrections.
-        deviations[i] = max(deviations[i], deviations[i - 1] / 3)
+        deviations[i] = max(deviations[i], deviations[i - 1] / _FASTEST_FALL)
+    # The floors keep the counts finite when the target is zero.
     sizes = np.array(deviations) / max(stderr, 1e-9 * max(deviations), 1e-300)
     roots = np.sqrt([level.work_per_path for level in levels])
-    totals = 1.05 * sizes / roots * (sizes @ roots)
+    totals = _MARGIN * sizes / roots * (sizes @ roots)
     return [
-        BLOCK * math.ceil(max(0.0, total - level.moments.count) / BLOCK)
+        BLOCK * math.ceil(max(0.0, total - level.sampled.count) / BLOCK)
         for total, level in zip(totals, levels, strict=True)
     ]

@@ -27,8 +27,21 @@ from aw_core.simulation.planning import Plan, make_plan
 BUDGET = 4_000_000_000
 """The default limit on the work, counted in steps of one path of one model."""
 
-_COARSEST, _FINE_ENOUGH = 16, 256
-_BIAS_SHARE = 0.25
+ROUNDING = 1e-13
+"""The share of a state's size by which rounding may move it along a path."""
+
+FIRST_LOOK = 1e7
+"""Work that takes a moment. The first samples take no more."""
+
+_COARSEST = 16  # On fewer steps, corrections do not yet shrink at their rate.
+_FINE_ENOUGH = 256  # The first levels reach this grid, since coarser ones may agree by chance.
+_LEAST_LEVELS = 3  # Two corrections are the fewest that show a rate.
+_FIRST_BLOCKS = 8  # Enough paths for a first variance.
+_BIAS_SHARE = 0.25  # Of the target. Bias is cheaper to remove than sampling error.
+_BLURRED_SHARE = 0.5  # What sampling error gets at least, when noise passes for bias.
+_SETTLED = 4  # A level is sampled once it has this many times the paths that it still wants.
+_SURE = 4  # A correction of this many standard errors is real, however few its paths.
+_SLACK = 1.2  # The work usually outgrows its plan, so progress is reported against more.
 _GROWTH = 8  # A level grows at most this much at once, so that its variance is looked at again.
 
 
@@ -54,25 +67,45 @@ def checked(rtol: float, budget: float, seed: int) -> tuple[float, float, int]:
     return checks.accuracy(rtol), checks.positive("budget", budget), checks.seed(seed)
 
 
+def coarsest_plan(mu: SDE, nu: SDE, T: float, scheme: str) -> Plan:
+    """The first grid on which the schemes are defined, and corrections can be trusted to shrink.
+
+    Coarse levels may agree because all of them miss something. So even a named scheme starts on
+    the grid that `auto` would take, with its switching times.
+    """
+    try:
+        plan = make_plan([mu, nu], T, _COARSEST, scheme)
+    except StepSizeError as error:
+        plan = make_plan([mu, nu], T, min(2 * error.least_steps, checks.MAX_STEPS // 4), scheme)
+    choices = [choose(run.dynamics, _COARSEST) for run in plan.runs]
+    runs = [
+        replace(choice.run, scheme=run.scheme, name=run.name, reason=run.reason)
+        for run, choice in zip(plan.runs, choices, strict=True)
+    ]
+    steps = max(plan.steps, *(choice.steps for choice in choices))
+    return Plan(runs, steps, steps)
+
+
 def refine(
     plan: Plan, cost: Cost, goal: Goal, *, seed: int, budget: float, progress: Progress
 ) -> tuple[list[Sampler], bool]:
     """Add paths and levels until the goal is met or the budget is spent, and say if it was met."""
     # The step at a reached edge has the right mean on any grid, and its fine levels are dear.
     at_edge = any(
-        run.scheme.stepper == "linearised" and reaches_rough_edge(run.dynamics) for run in plan.runs
+        run.scheme.ordered_at_edges and reaches_rough_edge(run.dynamics) for run in plan.runs
     )
-    count = max(3, 1 + math.ceil(math.log2(_FINE_ENOUGH / Sampler(plan, 0, cost, seed).steps)))
-    count = 3 if at_edge else count
+    halvings = math.ceil(math.log2(_FINE_ENOUGH / Sampler(plan, 0, cost, seed).steps))
+    count = _LEAST_LEVELS if at_edge else max(_LEAST_LEVELS, 1 + halvings)
     levels = [Sampler(plan, index, cost, seed) for index in range(count)]
     first_work = sum(level.work_per_path for level in levels)
-    extra = [BLOCK * int(np.clip(min(budget, 1e7) / (first_work * BLOCK), 1, 8))] * count
+    blocks = np.clip(min(budget, FIRST_LOOK) / (first_work * BLOCK), 1, _FIRST_BLOCKS)
+    extra = [BLOCK * int(blocks)] * count
     meter = _Meter(progress)
 
     while True:
         meter.sample(levels, extra)
         if meter.spent < budget and goal.searching(levels, meter.spent):
-            extra = [_GROWTH * levels[0].moments.count] + [0] * (len(levels) - 1)
+            extra = [_GROWTH * levels[0].sampled.count] + [0] * (len(levels) - 1)
             continue
         total = total_of(levels)
         target = goal.target(total)
@@ -80,20 +113,22 @@ def refine(
             break
 
         noisy = blurred(levels)
-        room = max(target - total.bias, (0.5 if noisy else 1 - _BIAS_SHARE) * target)
+        room = max(target - total.bias, (_BLURRED_SHARE if noisy else 1 - _BIAS_SHARE) * target)
         wanted = paths_wanted(levels, room / Z95, goal.unseen)
         meter.expect(sum(n * level.work_per_path for n, level in zip(wanted, levels, strict=True)))
         extra = [
-            min(n, _GROWTH * level.moments.count) for n, level in zip(wanted, levels, strict=True)
+            min(n, _GROWTH * level.sampled.count) for n, level in zip(wanted, levels, strict=True)
         ]
         # Noise in the corrections looks like bias, so a level is added only once they are sampled.
-        settled = all(n <= level.moments.count / 4 for n, level in zip(wanted, levels, strict=True))
+        settled = all(
+            n <= level.sampled.count / _SETTLED for n, level in zip(wanted, levels, strict=True)
+        )
         deeper = Sampler(plan, len(levels), cost, seed)
         affordable = (
             deeper.steps <= checks.MAX_STEPS
             and meter.spent + BLOCK * deeper.work_per_path <= budget
         )
-        sure = abs(levels[-1].mean) > 4 * levels[-1].stderr
+        sure = abs(levels[-1].mean) > _SURE * levels[-1].stderr
         biased = bias_left(levels) > _BIAS_SHARE * target and not noisy
         if biased and (settled or sure) and affordable:
             levels.append(deeper)
@@ -143,35 +178,10 @@ class _Meter:
     def sample(self, levels: list[Sampler], extra: list[int]) -> None:
         for level, paths in zip(levels, extra, strict=True):
             if work := paths * level.work_per_path:
-                level.sample(
-                    paths,
-                    part(
-                        self._show,
-                        self.spent / work,
-                        1.2 * max(self.expected, self.spent + work) / work,
-                    ),
-                )
+                whole = _SLACK * max(self.expected, self.spent + work)
+                level.sample(paths, part(self._show, self.spent / work, whole / work))
                 self.spent += work
 
     def _show(self, share: float) -> None:
         self.shown = max(self.shown, share)
         report(self.progress, self.shown)
-
-
-def coarsest_plan(mu: SDE, nu: SDE, T: float, scheme: str) -> Plan:
-    """The first grid on which the schemes are defined, and corrections can be trusted to shrink.
-
-    Coarse levels may agree because all of them miss something. So even a named scheme starts on
-    the grid that `auto` would take, with its switching times.
-    """
-    try:
-        plan = make_plan([mu, nu], T, _COARSEST, scheme)
-    except StepSizeError as error:
-        plan = make_plan([mu, nu], T, min(2 * error.least_steps, checks.MAX_STEPS // 4), scheme)
-    choices = [choose(run.dynamics, _COARSEST) for run in plan.runs]
-    runs = [
-        replace(choice.run, scheme=run.scheme, name=run.name, reason=run.reason)
-        for run, choice in zip(plan.runs, choices, strict=True)
-    ]
-    steps = max(plan.steps, *(choice.steps for choice in choices))
-    return Plan(runs, steps, steps)

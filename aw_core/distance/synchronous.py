@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from aw_core import checks
-from aw_core.analysis.dynamics import reaches_rough_edge
 from aw_core.analysis.verdict import verdict
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Estimate
-from aw_core.distance.statistics import RunningStats, few_paths
+from aw_core.distance.statistics import RunningStats
+from aw_core.distance.tails import distance_notes
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
 from aw_core.notes import Message, Note, Term, in_order, info, scheme_term, warning
@@ -20,9 +20,11 @@ from aw_core.simulation.engine import Batch, Noise, batches
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan, about_each
 from aw_core.simulation.runs import ModelRun
-from aw_core.simulation.schemes import AUTO
+from aw_core.simulation.schemes import AUTO, Scheme
 
-_TOO_COARSE = 0.03
+_TOO_COARSE = 0.03  # Of the cost: half as much again as the bias that `auto` aims for.
+_RERUN = 8  # One path in this many is run again on half the steps, which adds little work.
+_TINY = 1e-290  # A cost under this may have lost some of its terms to underflow.
 _ASK_FOR_RTOL = Term("ask for an accuracy with rtol", "ask_for_rtol")
 
 
@@ -34,45 +36,25 @@ def noise_for(plan: Plan, paths: int, seed: int) -> Noise:
 
 def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> list[Estimate]:
     """The distance from the first run to each of the others, from the batches of a run."""
-    moments = RunningStats(len(plan.runs))
+    stats = RunningStats(len(plan.runs))
     first: list[Array] = []
-    checked = min(noise.paths, max(BLOCK, noise.paths // 8))
+    checked = min(noise.paths, max(BLOCK, noise.paths // _RERUN))
     for batch in results:
-        if moments.count < checked:
-            first.append(batch.costs[:, : checked - moments.count])
-        moments.add(batch.costs)
+        if stats.count < checked:
+            first.append(batch.costs[:, : checked - stats.count])
+        stats.add(batch.costs)
     shifts = _step_errors(plan, noise, p, np.hstack(first))
 
     found = []
-    for i, (cost, stderr) in enumerate(zip(moments.mean, moments.stderr, strict=True)):
+    for i, (cost, stderr) in enumerate(zip(stats.mean, stats.stderr, strict=True)):
         if not i:
             continue
         check_range(plan, i, noise, p, cost + stderr)
         optimal, notes = judge(plan, i)
-        steppers = plan.runs[0].scheme.stepper, plan.runs[i].scheme.stepper
-        said = any(note.code == "coarse_grid" for note in notes)
-        if shifts[i] > max(_TOO_COARSE * cost, stderr) and not said:
-            notes.append(
-                warning(
-                    "coarse_grid",
-                    "The grid is too coarse for this distance: half as many steps change the cost "
-                    f"by {min(shifts[i] / max(cost, 1e-300), 9.99):.0%} or more. ",
-                    "Use more steps, or ",
-                    _ASK_FOR_RTOL,
-                    ".",
-                )
-            )
-        if plan.runs[0].scheme != plan.runs[i].scheme and "implicit" in steppers:
-            notes.append(
-                info(
-                    "mixed_schemes",
-                    "The two schemes differ, so their step errors do not cancel. For a small "
-                    "distance, name one scheme for both, or ",
-                    _ASK_FOR_RTOL,
-                    ".",
-                )
-            )
-        notes += thin_sample(plan, i, p, cost, stderr, noise.paths)
+        if not any(note.code == "coarse_grid" for note in notes):
+            notes += _coarse_grid(shifts[i], cost, stderr)
+        notes += _mixed_schemes(plan.runs[0].scheme, plan.runs[i].scheme)
+        notes += distance_notes(plan, i, p, cost, stderr, noise.paths)
         found.append(
             Estimate(
                 cost=float(cost),
@@ -90,37 +72,36 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
 
 def _step_errors(plan: Plan, noise: Noise, p: float, costs: Array) -> Array:
     """How far the first paths' `costs` surely move on a grid half as fine. Only `auto` looks."""
-    moments = RunningStats(len(costs))
+    stats = RunningStats(len(costs))
     if plan.runs[0].reason and noise.steps % 2 == 0:
         coarse = replace(noise, steps=noise.steps // 2, substeps=2, paths=costs.shape[1])
         with suppress(AWError), np.errstate(invalid="ignore"):
             again = batches(plan.runs, coarse, cost=PowerCost(p))
-            moments.add(np.hstack([batch.costs for batch in again]) - costs)
-            return np.nan_to_num(np.abs(moments.mean) - 2 * moments.stderr)
-    return moments.mean
+            stats.add(np.hstack([batch.costs for batch in again]) - costs)
+            return np.nan_to_num(np.abs(stats.mean) - 2 * stats.stderr)
+    return stats.mean
 
 
-def thin_sample(
-    plan: Plan, index: int, p: float, cost: float, stderr: float, paths: int
-) -> list[Note]:
-    """A note if so few paths carry a cost that its standard error cannot be trusted."""
-    pair = plan.runs[0].dynamics, plan.runs[index].dynamics
-    # At an edge most pairs merge, and a few part as widely as the paths spread. Those carry the
-    # mean gap, and a sample that lacks them shows no sign of it.
-    share = PowerCost(p).root(cost / pair[0].horizon) / pair[0].scale
-    if any(map(reaches_rough_edge, pair)) and stderr > 0.005 * cost and share * paths < 15:
-        return few_paths(
-            ": at an edge that paths reach, a small gap comes from rare pairs. It may be too low "
-            "by more than its interval shows. Use more paths."
+def _coarse_grid(shift: float, cost: float, stderr: float) -> Iterator[Note]:
+    if shift > max(_TOO_COARSE * cost, stderr):
+        yield warning(
+            "coarse_grid",
+            "The grid is too coarse for this distance: half as many steps change the cost by "
+            f"{min(shift / max(cost, _TINY), 9.99):.0%} or more. Use more steps, or ",
+            _ASK_FOR_RTOL,
+            ".",
         )
-    if stderr and max(dynamics.tail_weight(p) for dynamics in pair) > math.log(paths):
-        return few_paths(
-            ": the noise grows with the state, so the cost comes from rare large paths. It may be "
-            "far too low. Lower p or T, or use many more paths."
+
+
+def _mixed_schemes(one: Scheme, other: Scheme) -> Iterator[Note]:
+    if one != other and (one.implicit or other.implicit):
+        yield info(
+            "mixed_schemes",
+            "The two schemes differ, so their step errors do not cancel. For a small distance, "
+            "name one scheme for both, or ",
+            _ASK_FOR_RTOL,
+            ".",
         )
-    if stderr > 0.15 * cost or (stderr and paths < 30):
-        return few_paths(", so its interval is rough. Use more paths.")
-    return []
 
 
 def judge(plan: Plan, index: int) -> tuple[bool, list[Note]]:
@@ -148,7 +129,7 @@ def check_range(plan: Plan, index: int, noise: Noise, p: float, cost: float) -> 
                 ".",
             )
         )
-    tiny = cost < 1e-290 and p > 1 and pair[0].model != pair[1].model
+    tiny = cost < _TINY and p > 1 and pair[0].model != pair[1].model
     if tiny and any(batch.costs.any() for batch in batches(pair, noise, cost=PowerCost(1.0))):
         raise AWError(
             f"The models differ, but at p = {p:g} their cost is too small for a floating-point "

@@ -10,9 +10,10 @@ from aw_core import checks
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Z95, Settings
 from aw_core.distance.levels import Sampler, Total, total_of
-from aw_core.distance.multilevel import BUDGET, checked, coarsest_plan, refine, shortfall
-from aw_core.distance.statistics import Sample, is_random, tail_notes
+from aw_core.distance.multilevel import BUDGET, ROUNDING, checked, coarsest_plan, refine, shortfall
+from aw_core.distance.statistics import Sample
 from aw_core.distance.synchronous import noise_for
+from aw_core.distance.tails import cost_notes, is_random
 from aw_core.errors import AWError
 from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import FormulaCost
@@ -24,7 +25,9 @@ from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan, make_plan
 
 _SEARCH = 2e7  # The work after which a cost that has never varied is taken as it is.
-_ROUNDING = 1e-13
+_SIZE_STEPS = 16  # A cost's size needs only to be roughly right.
+_OFF_GRID = 0.382  # The golden section of a step, where no pole is likely.
+_MOST_MAGNIFIED = 1e3  # The most that a cost without jumps is taken to magnify rounding.
 
 
 class Simulated(NamedTuple):
@@ -63,7 +66,7 @@ def simulated_value(
     notes = Plan(plan.runs, finest, finest).warnings(0, 1)
     varied = next((level for level in levels if level.deviation), levels[0])
     if not varied.deviation or varied.deviation > goal.rounding:
-        notes += tail_notes(plan, cost, varied.moments, 0)
+        notes += cost_notes(plan, cost, varied.sampled, 0)
     if not met:
         reached = f"±{error / abs(value):.2%}" if error < abs(value) else "one that holds zero"
         notes.append(shortfall(reached, rtol, budget))
@@ -92,7 +95,7 @@ def quick_values(
         Simulated(
             float(sample.mean[i]),
             Z95 * float(sample.stderr[i]),
-            in_order(plan.warnings(0, i) + tail_notes(plan, cost, sample, i)),
+            in_order(plan.warnings(0, i) + cost_notes(plan, cost, sample, i)),
         )
         for i in range(1, len(plan.runs))
     ]
@@ -132,10 +135,9 @@ class _ValueGoal:
 
 def _sizes(plan: Plan, cost: FormulaCost, seed: int) -> tuple[float, float]:
     """From a few paths: the cost's mean size before its signs cancel, and how much is rounding."""
-    noise, marks = noise_for(plan, BLOCK, seed), spread(plan.steps, 16)
+    noise, marks = noise_for(plan, BLOCK, seed), spread(plan.steps, _SIZE_STEPS)
     x, y = record(plan.runs, noise, marks)
-    # These times are off the grid, where no pole is likely.
-    t = (np.array(marks[1:])[:, None] - 0.382) * noise.h
+    t = (np.array(marks[1:])[:, None] - _OFF_GRID) * noise.h
 
     def parts(x: Array, y: Array) -> Array:
         running = evaluate(cost.running, t=t, x=x[1:], y=y[1:]) * (noise.T / len(t))
@@ -146,7 +148,7 @@ def _sizes(plan: Plan, cost: FormulaCost, seed: int) -> tuple[float, float]:
 
     with np.errstate(all="ignore"):
         costs = parts(x, y)
-        nudged = size(parts(x * (1 + _ROUNDING), y * (1 - _ROUNDING)) - costs)
+        nudged = size(parts(x * (1 + ROUNDING), y * (1 - ROUNDING)) - costs)
         # A nudge may cross a jump of the cost, so its effect is capped by that of unrelated paths.
-        cap = 1e3 * _ROUNDING * size(parts(x, np.roll(y, 1, axis=1)))
-        return size(costs), min(nudged, cap) + _ROUNDING * size(costs)
+        cap = _MOST_MAGNIFIED * ROUNDING * size(parts(x, np.roll(y, 1, axis=1)))
+        return size(costs), min(nudged, cap) + ROUNDING * size(costs)

@@ -14,6 +14,9 @@ from aw_core.models.cost import Cost, FormulaCost, PowerCost
 from aw_core.simulation.kernel.arguments import Integrand
 from aw_core.simulation.runs import ModelRun
 
+_NEARBY = 0.37, -0.29  # Shares of a model's scale: one to each side, and no round numbers.
+_AT_START = 1e-8  # A pole before this share of the horizon is at t = 0.
+
 
 def timelines_of(cost: Cost, runs: Sequence[ModelRun]) -> list[Timeline]:
     """What a cost does in t, between the first run and each of the others."""
@@ -28,13 +31,13 @@ def timeline_of(running: Expr, first: Dynamics, second: Dynamics) -> Timeline:
     # Many costs vanish at the start, or even far around it, and would show nothing there.
     weights = _parts_in_time(running)
     start = first.model.x0, second.model.x0
-    nearby = [(start[0] + a * first.scale, start[1] - a * second.scale) for a in (0.37, -0.29)]
+    nearby = [(start[0] + a * first.scale, start[1] - a * second.scale) for a in _NEARBY]
     found = Timeline.merged(
         timeline([substitute(running, {"y": Call("+", ("x", y - x))}), *weights], first.horizon, x)
         for x, y in (start, *nearby)
     )
     if (pole := found.pole) is not None:
-        for x, y in [start] if pole < 1e-8 * first.horizon else nearby:
+        for x, y in [start] if pole < _AT_START * first.horizon else nearby:
             found.check_pole(pole, "running cost", substitute(running, {"x": x, "y": y}))
     return found
 

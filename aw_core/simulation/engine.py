@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
-from importlib import import_module
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,12 +19,16 @@ from aw_core.simulation.runs import ModelRun
 
 _SQUARED_GAP = PowerCost(2.0)
 
+_BATCH_STEPS = 4096  # A batch takes blocks up to this many steps, which dwarf the cost of a call.
+_MOST_BLOCKS = 64  # Bounds a batch's memory.
+_LEAST_BATCHES = 4  # Even a small run is shared between threads.
+
 
 @dataclass(frozen=True)
 class Noise:
     """Which Brownian increments to use: those of some paths, over `steps` even steps.
 
-    Tracks may ask for more times between those. W at the even times stays the same.
+    Runs may ask for more times between those. W at the even times stays the same.
     """
 
     T: float
@@ -91,7 +94,8 @@ def batches(
     """
     report(progress, 0.0)
     job = _Job(runs, noise, cost, np.array(marks, dtype=np.int64), with_running)
-    blocks = min(4096 // (job.grid.steps * noise.substeps), noise.paths // (4 * BLOCK), 64)
+    worthwhile = _BATCH_STEPS // (job.grid.steps * noise.substeps)
+    blocks = min(worthwhile, noise.paths // (_LEAST_BATCHES * BLOCK), _MOST_BLOCKS)
     size = BLOCK * max(1, blocks)
     tasks = (
         partial(job.run, start, min(size, noise.paths - start), keep - start)
@@ -128,37 +132,26 @@ def spread(steps: int, most: int) -> list[int]:
     return [round(i * steps / min(steps, most)) for i in range(min(steps, most) + 1)]
 
 
-@cache
-def _shared_stepper(name: str) -> Any:
-    if name in ("implicit", "linearised"):
-        return import_module(f"aw_core.simulation.kernel.{name}").advance
-    from aw_core.simulation.kernel import steppers
-
-    return getattr(steppers, name)()
-
-
 def _table(rows: Sequence[Sequence[Any]]) -> Array:
     width = max(1, *map(len, rows))
     return np.array([[*row, *[0.0] * (width - len(row))] for row in rows], dtype=float)
 
 
 class _Job:
-    """The runs of one run, laid out for the kernel."""
+    """Some runs on one noise, laid out for the kernel."""
 
     def __init__(
         self, runs: Sequence[ModelRun], noise: Noise, cost: Cost, marks: Any, with_running: bool
     ) -> None:
-        from aw_core.simulation.kernel import codegen, driver
+        with threads.COMPILING:
+            from aw_core.simulation.kernel import codegen, driver
+
+            codes = [codegen.code_for(run.model, run.scheme.step()) for run in runs]
 
         self.runs, self.noise, self.cost = runs, noise, cost
         self.driver, self.with_running = driver, with_running
         self.grid = grid = grid_of(runs, noise, cost)
         self.marks = self._steps_to(marks)
-        names = [run.scheme.stepper for run in runs]
-        codes = [
-            codegen.code_for(run.model, None if name == "euler" else _shared_stepper(name))
-            for run, name in zip(runs, names, strict=True)
-        ]
         self.addresses = np.array(
             [[code.stepper.address, code.coefficients.address] for code in codes], dtype=np.intp
         )

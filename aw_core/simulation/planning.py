@@ -16,6 +16,10 @@ from aw_core.simulation.runs import ModelRun
 REFERENCE, PERTURBED = "the reference model", "the perturbed model"
 
 
+TOO_FEW = 2.01
+"""`auto` settles for half the steps that a run needs. Short of that, a grid is too coarse."""
+
+_HORIZONS = 1e-100, 1e100  # Between these, powers of a step neither overflow nor vanish.
 _AUTO = scheme_term(schemes.AUTO)
 
 
@@ -79,7 +83,7 @@ def _warnings(run: ModelRun, who: str, steps: int, needed: float) -> Iterator[No
             f"Rare paths of {who} may explode, and then the true distance is infinite. No sampled "
             "path did.",
         )
-    elif dynamics.superlinear and scheme.stepper in ("euler", "milstein"):
+    elif dynamics.superlinear and not scheme.stable:
         yield warning(
             "may_diverge",
             f"The drift of {who} grows faster than linearly, so ",
@@ -87,13 +91,13 @@ def _warnings(run: ModelRun, who: str, steps: int, needed: float) -> Iterator[No
             " may diverge on rare paths.",
             *way_out,
         )
-    if run.steps_needed > 2.01 * steps:
+    if run.steps_needed > TOO_FEW * steps:
         yield warning(
             "coarse_grid",
             f"The grid is too coarse for {who}, so the result may be far off: it takes about "
             f"{needed:.2g} steps. Ask for more steps, or shorten T.",
         )
-    if scheme.stepper != "linearised" and reaches_rough_edge(dynamics):
+    if not scheme.ordered_at_edges and reaches_rough_edge(dynamics):
         yield warning(
             "crossing_at_edge",
             f"Paths of {who} reach an edge, where ",
@@ -102,12 +106,12 @@ def _warnings(run: ModelRun, who: str, steps: int, needed: float) -> Iterator[No
             "steps.",
             *way_out,
         )
-    if run.crossing:
+    if run.dying_noise:
         yield warning(
             "dying_noise",
-            f"Paths of {who} linger where its noise dies steeply, and that is not a fixed edge of "
-            "its domain. Steps let them cross there, so a distance may be far too high at any "
-            "number of steps. If the model has an edge, write it exactly, as in sqrt(x).",
+            f"Paths of {who} linger where its noise dies too steeply for the steps, which let them "
+            "cross there. A distance may be far off, even on many more steps. If the model has an "
+            "edge, write it exactly, as in sqrt(x).",
         )
     if any(
         dynamics.states.low < jump.position < dynamics.states.high
@@ -129,9 +133,9 @@ def _warnings(run: ModelRun, who: str, steps: int, needed: float) -> Iterator[No
     if scheme.stopped and not scheme.is_monotone(dynamics, dynamics.horizon / steps):
         yield info(
             "not_monotone",
-            "On this grid ",
+            f"For {who}, ",
             named,
-            f" is not shown to be monotone for {who} (Lemma 4.21). The distance does not need it "
+            " is not shown to be monotone on this grid (Lemma 4.21). The distance does not need it "
             "to be.",
         )
 
@@ -141,7 +145,7 @@ def make_plan(
 ) -> Plan:
     """Check the settings and give each model its scheme. The first model is the reference."""
     T, steps = checks.positive("T", T), checks.whole("steps", steps, 1, checks.MAX_STEPS)
-    if not 1e-100 <= T <= 1e100:
+    if not _HORIZONS[0] <= T <= _HORIZONS[1]:
         raise AWError(f"T = {T:g} is too extreme to simulate. Measure time in other units.")
     names = names or [REFERENCE, *[PERTURBED] * (len(models) - 1)]
     fixed = None if isinstance(scheme, str) and scheme == schemes.AUTO else schemes.named(scheme)

@@ -18,6 +18,11 @@ from aw_core.simulation.transformation import transformation_for
 _RUNAWAY = 1 / 16
 """A path that a superlinear drift moves outwards by this share of itself in a step is gone."""
 
+_KEPT = 0.01  # The share of its room that a cut-off step leaves, so that σ is never exactly zero.
+_CLEARANCE = 1e-290  # Keeps a path that nears the edge 0 among the normal floating-point numbers.
+_STIFFEST = 2.0  # At h·b′ = −2 the trapezoid rule forgets the state. An infinite slope stops there.
+_JUST_PAST = 1e3  # A failure is looked for past a cut, by the path's distance to it over this.
+
 
 def _edge_settings(edge: Edge, side: int) -> list[float]:
     """WALL, KEPT and ROUGHNESS: what keeps a path off an edge, and how the noise is cut there.
@@ -29,7 +34,7 @@ def _edge_settings(edge: Edge, side: int) -> list[float]:
     roughness = min(1.0, 0.5 / (1 - edge.exponent)) if edge.rough else 0.0
     if edge.absorbing or math.isinf(edge.position):
         return [edge.position, 0.0, roughness]
-    return [math.nextafter(edge.position, side * math.inf) + side * 1e-290, 0.01, roughness]
+    return [math.nextafter(edge.position, side * math.inf) + side * _CLEARANCE, _KEPT, roughness]
 
 
 @dataclass(frozen=True)
@@ -47,8 +52,8 @@ class ModelRun:
     """The times that the grid must follow. Without one, it is even, as a named scheme's is."""
     steps_needed: float = 0.0
     """The even steps that `auto` would like."""
-    crossing: bool = False
-    """Whether `auto` found that no grid keeps the paths in order."""
+    dying_noise: bool = False
+    """Whether `auto` saw paths linger where σ dies so steeply that steps let them cross."""
 
     @property
     def model(self) -> SDE:
@@ -67,7 +72,7 @@ class ModelRun:
         row += [
             dynamics.scale,
             dynamics.smooth_diffusion,
-            math.inf if dynamics.gentle_drift else 2.0,
+            math.inf if dynamics.gentle_drift else _STIFFEST,
         ]
         for edge, side in zip(edges(dynamics), (1, -1), strict=True):
             row += _edge_settings(edge, side)
@@ -102,10 +107,10 @@ class ModelRun:
         when = f"at t = {t:.4g}"
         other_scheme = "." if self.reason else Message(", or the scheme ", scheme_term(AUTO), ".")
 
-        # Only Euler's step fails where it starts. The others look ahead, past the nearest cut.
-        ahead = self.scheme.stepper != "euler" and math.isnan(after)
+        # A step that looks ahead may fail just past the nearest cut, where no state was kept.
+        ahead = self.scheme.looks_ahead and math.isnan(after)
         cuts = dynamics.drift.cuts + dynamics.diffusion.cuts
-        beyond = [x + (x - before) / 1e3 for x in cuts if ahead and not dynamics.drift.poles]
+        beyond = [x + (x - before) / _JUST_PAST for x in cuts if ahead and not dynamics.drift.poles]
         for x in [before, after, *sorted(beyond, key=lambda x: abs(x - before))[:1]]:
             for role, coefficient in (("drift", dynamics.drift), ("diffusion", dynamics.diffusion)):
                 s = t - h / 2 if self.timeline else t - h
@@ -134,7 +139,7 @@ class ModelRun:
                 "linearly. Try a shorter horizon T, a start nearer 0 or a weaker drift. If the "
                 "path was merely too fast for the grid, more steps will follow it."
             )
-        if self.scheme.stepper == "implicit":
+        if self.scheme.implicit:
             return AWError(
                 f"{who} has no solution of the implicit step {when}, from x = {before:.4g}: it "
                 "overflowed or left a formula's domain. Try more steps or a shorter horizon T."

@@ -1,15 +1,20 @@
-"""The numerical schemes. A new scheme is one more entry in `SCHEMES`."""
+"""The numerical schemes. A new one is an entry in `SCHEMES`, and a step in `kernel.steppers`.
+
+The rest of the library asks a scheme for its traits. Their defaults promise nothing, so a scheme
+that declares none gets every warning that Euler's does.
+"""
 
 import math
 import reprlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import NamedTuple
 
 from aw_core import checks
 from aw_core.analysis.dynamics import Dynamics
 from aw_core.errors import AWError, StepSizeError
 from aw_core.notes import Message, scheme_term
+from aw_core.simulation.kernel import steppers
 from aw_core.simulation.kernel.definitions import truncation_level
 from aw_core.simulation.transformation import constants
 
@@ -23,7 +28,7 @@ class StepLimit(NamedTuple):
     why: str
 
 
-def _stoppable(_known: Dynamics) -> StepLimit:
+def _stoppable(_dynamics: Dynamics) -> StepLimit:
     return StepLimit(1.0, "the level A_h at which the noise is stopped needs h < 1")
 
 
@@ -53,9 +58,10 @@ class Scheme:
     title: str
     order: float
     """The strong order in L², for the coefficients that the scheme is made for."""
-    stepper: str = "euler"
-    """"euler", a module of `kernel`, or a function in `kernel.steppers`."""
+    step: steppers.Step
+    _: KW_ONLY
     requires: tuple[Callable[[Dynamics], StepLimit], ...] = ()
+    """The limits on h, for a model."""
     confined: bool = True
     """Coefficients are evaluated, and paths reported, inside the interval that the SDE keeps to."""
     mirrored: bool = False
@@ -63,6 +69,20 @@ class Scheme:
     stopped: bool = False
     """The increments are those of Brownian motion stopped at ±A_h."""
     transformed: bool = False
+    """The step is taken for G(X)."""
+    implicit: bool = False
+    """The drift is taken where the step ends, so the step solves an equation."""
+    follows_slopes: bool = False
+    """The step is all but exact for coefficients that are linear in x, so it may be longer."""
+    stable: bool = False
+    """Paths stay finite under a drift that pulls inwards faster than linearly."""
+    ordered_at_edges: bool = False
+    """Paths keep their order at an edge where the noise dies steeply, as CIR's does."""
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether a step evaluates the coefficients beyond the state that it starts from."""
+        return self.implicit or self.follows_slopes
 
     def step_limit(self, dynamics: Dynamics) -> StepLimit:
         """The strictest of the scheme's requirements. Raises if no step is small enough."""
@@ -90,53 +110,60 @@ class Scheme:
         """Whether the conditions of Lemma 4.21 hold, so that a step keeps the order of paths."""
         if not self.stopped or h * self.step_limit(dynamics).rate >= 1:
             return False
-        if self.stepper != "implicit":
+        if self.implicit:
+            room = 1.0
+        else:
             falls = any(jump.right < jump.left for jump in dynamics.jumps)
             room = -1.0 if falls else 1 + h * min(dynamics.drift_slopes.low, 0.0)
-        else:
-            room = 1.0
         return constants(dynamics, self.transformed).lipschitz * truncation_level(h) < room
 
+
+def _monotone(scheme: Scheme, name: str, title: str) -> Scheme:
+    """The same scheme with stopped increments (Definition 2.15)."""
+    requires = (*scheme.requires, _stoppable)
+    return replace(scheme, name=name, title=title, requires=requires, stopped=True)
+
+
+_EULER = Scheme("euler", "Euler", 0.5, steppers.euler, confined=False)
+_SEMI_IMPLICIT = Scheme(
+    "semi_implicit",
+    "Semi-implicit",
+    0.5,
+    steppers.implicit,
+    requires=(_solvable,),
+    implicit=True,
+    stable=True,
+)
+_TRANSFORMED = replace(
+    _SEMI_IMPLICIT,
+    name="transformed",
+    title="Transformed",
+    requires=(_solvable_after_g,),
+    transformed=True,
+)
 
 SCHEMES = {
     scheme.name: scheme
     for scheme in (
-        Scheme("euler", "Euler", 0.5, confined=False),
+        _EULER,
+        _monotone(_EULER, "monotone_euler", "Monotone Euler"),
+        Scheme("symmetrised", "Symmetrised Euler", 0.5, steppers.euler, mirrored=True),
+        Scheme("full_truncation", "Full truncation", 0.5, steppers.euler),
+        _SEMI_IMPLICIT,
+        _monotone(_SEMI_IMPLICIT, "monotone_semi_implicit", "Monotone semi-implicit"),
+        _TRANSFORMED,
+        _monotone(_TRANSFORMED, "transformed_monotone", "Transformed monotone"),
+        Scheme("tamed", "Tamed Euler", 0.5, steppers.tamed, stable=True),
+        Scheme("milstein", "Milstein", 1.0, steppers.milstein),
         Scheme(
-            "monotone_euler",
-            "Monotone Euler",
-            0.5,
-            "euler",
-            (_stoppable,),
-            confined=False,
-            stopped=True,
+            "linearised",
+            "Linearised",
+            1.0,
+            steppers.linearised,
+            follows_slopes=True,
+            stable=True,
+            ordered_at_edges=True,
         ),
-        Scheme("symmetrised", "Symmetrised Euler", 0.5, mirrored=True),
-        Scheme("full_truncation", "Full truncation", 0.5),
-        Scheme("semi_implicit", "Semi-implicit", 0.5, "implicit", (_solvable,)),
-        Scheme(
-            "monotone_semi_implicit",
-            "Monotone semi-implicit",
-            0.5,
-            "implicit",
-            (_solvable, _stoppable),
-            stopped=True,
-        ),
-        Scheme(
-            "transformed", "Transformed", 0.5, "implicit", (_solvable_after_g,), transformed=True
-        ),
-        Scheme(
-            "transformed_monotone",
-            "Transformed monotone",
-            0.5,
-            "implicit",
-            (_solvable_after_g, _stoppable),
-            stopped=True,
-            transformed=True,
-        ),
-        Scheme("tamed", "Tamed Euler", 0.5, "tamed"),
-        Scheme("milstein", "Milstein", 1.0, "milstein"),
-        Scheme("linearised", "Linearised", 1.0, "linearised"),
     )
 }
 

@@ -20,8 +20,11 @@ from aw_core.models.sde import SDE, bound, require_model
 from aw_core.notes import Message, Term, scheme_term
 from aw_core.simulation.kernel.definitions import bump, nudge_at
 
-_INSIDE_BOUND = 0.999
-_WINDOW = np.linspace(1e-9, 1 - 1e-9, 400)
+_INSIDE_BOUND = 0.999  # The bound (4.7) on c₀ is strict.
+_WINDOW = np.linspace(1e-9, 1 - 1e-9, 400)  # Where each half of a bump is sampled for its slopes.
+# G⁻¹(z) is sought within this many times z's distance from the jump. Halving that 75 times
+# leaves less than rounding.
+_BRACKET, _BISECTIONS = 1e6, 75
 
 
 def widest_radius(alpha: float) -> float:
@@ -79,10 +82,11 @@ class Transformation:
         # G maps each half of each window onto itself, and moves nothing else.
         for xi in self.jumps:
             near = (np.abs(target - xi) < self.c0) & (target != xi)
-            reach = xi + np.copysign(np.minimum(self.c0, 1e6 * np.abs(target - xi)), target - xi)
+            width = np.minimum(self.c0, _BRACKET * np.abs(target - xi))
+            reach = xi + np.copysign(width, target - xi)
             low = np.where(near, np.minimum(xi, reach), low)
             high = np.where(near, np.maximum(xi, reach), high)
-        for _ in range(75 if self.jumps else 0):
+        for _ in range(_BISECTIONS if self.jumps else 0):
             middle = low / 2 + high / 2
             under = self(middle) < target
             low, high = np.where(under, middle, low), np.where(under, high, middle)

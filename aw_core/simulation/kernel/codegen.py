@@ -10,17 +10,16 @@ families' functions are kept on disk too.
 
 import hashlib
 import math
-import threading
 from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from aw_core import compilation
+from aw_core import compilation, threads
 from aw_core.formulas.expression import Expr
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE
 from aw_core.simulation import kernel
-from aw_core.simulation.kernel import vector_math
+from aw_core.simulation.kernel import calling, vector_math
 from aw_core.simulation.kernel.program import (
     FormulaTemplate,
     flatten,
@@ -74,7 +73,6 @@ def compiled(constants, t, count, points, out, _):
         out[j] = {0}
 """
 
-_lock = threading.Lock()
 _compiled: dict[tuple[FormulaTemplate, str], Any] = {}
 
 
@@ -107,7 +105,7 @@ def code_for_cost(running: Expr) -> tuple[Any, Sequence[Any]]:
 
 
 def _interpreter() -> Any:
-    with _lock:
+    with threads.COMPILING:
         from aw_core.simulation.kernel import interpreter
     return interpreter
 
@@ -119,7 +117,7 @@ def _built_in() -> frozenset[FormulaTemplate]:
 
 def _function(shape: FormulaTemplate, template: str) -> Any:
     """A template, filled with a shape's formulas and compiled. None if there is no room."""
-    with _lock:
+    with threads.COMPILING:
         if (shape, template) not in _compiled:
             used = sum(other not in _built_in() for other, _ in _compiled)
             if used >= MAX_COMPILED and shape not in _built_in():
@@ -127,7 +125,7 @@ def _function(shape: FormulaTemplate, template: str) -> Any:
             loops = shape.with_slopes() if template == _COEFFICIENTS else [shape.formulas]
             _compiled[shape, template] = _compile(
                 _source(template, shape.size, loops),
-                compilation.STEPPER if template == _EULER else compilation.COEFFICIENTS,
+                calling.STEPPER if template == _EULER else calling.COEFFICIENTS,
                 on_disk=shape in _built_in(),
             )
         return _compiled[shape, template]

@@ -24,7 +24,10 @@ def bump(d: Any, c0: float) -> tuple[Any, Any, Any, Any]:
 
 
 def nudge_at(xi: float, length: float) -> float:
-    """How far right of a jump a state on it is moved, so that b and G″ come from one side."""
+    """How far right of a jump a state on it is moved, so that b and G″ come from one side.
+
+    It is some thousands of roundings of the position, and far under any step's move.
+    """
     return 2e-12 * max(abs(xi), length / 10)
 
 

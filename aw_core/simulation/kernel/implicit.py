@@ -6,7 +6,7 @@ and Newton's method runs inside a bracket. A path whose solve fails becomes NaN.
 
 import math
 
-from aw_core.compilation import Pointer, blocks, inline, invoke, offset, stepper
+from aw_core.compilation import Pointer, inline, invoke, offset
 from aw_core.simulation.kernel import (
     BLOCK,
     CEILING,
@@ -21,6 +21,7 @@ from aw_core.simulation.kernel import (
     ROWS,
     SCALE,
 )
+from aw_core.simulation.kernel.calling import blocks, stepper
 from aw_core.simulation.kernel.definitions import bump, nudge_at
 from aw_core.simulation.kernel.vector_math import clip
 
@@ -29,6 +30,7 @@ TOLERANCE = 1e-10
 
 _MAX_ITERATIONS = 2000  # From far up an exponential, Newton's method descends one unit at a time.
 _PATIENCE = 8  # After this many iterations every other one bisects, so that none can cycle.
+_RESIDUAL = 1e-6  # The relative miss up to which a small Newton step counts as a solution.
 _GROUP = 32  # Paths that a vectorised loop takes at a time.
 
 # The scratch space, in blocks: the unsolved paths first, then what is computed at their guesses.
@@ -107,7 +109,7 @@ def _improve(settings: Pointer, count: int, bisect: bool, w: Pointer) -> int:
         y, newton, below, above = w[_GUESS + j], w[_POINT + j], w[_BELOW + j], w[_ABOVE + j]
         residual, size = w[_LEFT + j] - w[_TARGET + j], abs(y) + abs(w[_TARGET + j]) + 1e-290
         # A small step alone proves nothing where the drift is nearly vertical.
-        close = (abs(newton - y) <= TOLERANCE * size) & (abs(residual) <= 1e-6 * size)
+        close = (abs(newton - y) <= TOLERANCE * size) & (abs(residual) <= _RESIDUAL * size)
         solved = close | (newton == y) | (residual != residual)
         inside = (newton > below) & (newton < above) & ((above - below == math.inf) | (not bisect))
         w[_GUESS + j] = newton if solved | inside else (below + above) / 2

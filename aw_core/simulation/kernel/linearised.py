@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from aw_core.arrays import Array
-from aw_core.compilation import Pointer, blocks, inline, invoke, offset, stepper, to_bits
+from aw_core.compilation import Pointer, inline, invoke, offset, to_bits
 from aw_core.simulation.kernel import (
     BLOCK,
     DIFFUSION,
@@ -28,11 +28,16 @@ from aw_core.simulation.kernel import (
     STIFFEST,
     WALL,
 )
+from aw_core.simulation.kernel.calling import blocks, stepper
 from aw_core.simulation.kernel.vector_math import clip, exp
 
 _B, _B_SLOPE, _SIGMA, _SIGMA_SLOPE, _MIDDLE, _MEAN, _SPREAD, _ROOM, _PLACE, _Z = blocks(10)
 
 _CLEAR = 6.0  # This many standard deviations from an edge, cutting off changes nothing.
+# The share of its way to an edge that a path may go: by its drift, which leaves the noise some
+# room, and by its noise, which leaves more than rounding.
+_DRIFT_REACH, _NOISE_REACH = 63 / 64, 1 - 1e-9
+_SERIES_BELOW = 1e-3  # Under this, (exp(u) − 1)/u loses more digits than its series does.
 # The table is indexed by the upper bits of q, which are all but its logarithm.
 _IN_OCTAVE, _OCTAVES_UNDER_ONE = 256, 18
 _AT_ONE, _ENTRIES = _IN_OCTAVE * _OCTAVES_UNDER_ONE, _IN_OCTAVE * (_OCTAVES_UNDER_ONE + 3)
@@ -46,7 +51,7 @@ def _cut_off_normals() -> tuple[Array, Array]:
         mean = np.exp(-r * r / 2) / math.sqrt(math.tau) + r * below
         return mean, np.sqrt(below + r * mean - mean * mean)
 
-    r = np.linspace(-7.7, 8.2, _ENTRIES)
+    r = np.linspace(-7.7, 8.2, _ENTRIES)  # The ratios a/s, which span the table's range of q.
     log_q = np.log(np.divide(*moments(r)))
     octave, within = np.divmod(np.arange(_ENTRIES + 2), _IN_OCTAVE)
     wanted = np.log(np.ldexp(1 + within / _IN_OCTAVE, octave - _OCTAVES_UNDER_ONE))
@@ -89,8 +94,8 @@ def _follow_drift(settings: Pointer, h: float, state: Pointer, w: Pointer) -> No
         stiff += 1 if z < -2 else 0
     for j in range(BLOCK if stiff else 0):
         w[_SPREAD + j] = max(w[_SPREAD + j], math.sqrt(w[_SPREAD + j] / 2))
-    _hold(offset(w, _MEAN), state, 63 / 64, settings)
-    _hold(offset(w, _MIDDLE), state, 63 / 64, settings)
+    _hold(offset(w, _MEAN), state, _DRIFT_REACH, settings)
+    _hold(offset(w, _MIDDLE), state, _DRIFT_REACH, settings)
 
 
 @inline
@@ -102,7 +107,7 @@ def _skew(root_h: float, w: Pointer) -> None:
         z = w[_Z + j] - beta / 2
         u = beta * z
         series = z * (1 + u * (1 / 2 + u * (1 / 6 + u * (1 / 24))))
-        w[_Z + j] = series if abs(u) < 1e-3 else (exp(u) - 1) / beta
+        w[_Z + j] = series if abs(u) < _SERIES_BELOW else (exp(u) - 1) / beta
 
 
 @inline
@@ -166,7 +171,7 @@ def advance(
         path = offset(out, row * BLOCK)
         for j in range(BLOCK):
             path[j] = w[_MEAN + j] + w[_SPREAD + j] * w[_Z + j]
-        _hold(path, offset(w, _MEAN), 1 - 1e-9, settings)
+        _hold(path, offset(w, _MEAN), _NOISE_REACH, settings)
         for j in range(BLOCK):
             absorbed = (state[j] == sink_below) | (state[j] == sink_above)
             state[j] = path[j] = state[j] if absorbed else path[j]

@@ -20,6 +20,10 @@ _FIRST_FACTOR = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_FACTOR = np.uint64(0x94D049BB133111EB)
 _ONE_BITS = 0x3FF0000000000000
 
+_LAST_REFLECTION = 80  # A reflection whose chance is under exp(−80/2) is lost in rounding.
+_RARE, _FAR = 1e-3, 4  # A bridge with A(A − |w|) ≥ 4h stops with a chance under 2e⁻⁸ < 10⁻³.
+_SLIVER = 1e3  # Times that are closer than a step over this differ by rounding alone.
+
 _truncation_level = inline(truncation_level)
 
 
@@ -65,7 +69,7 @@ def _first_exit(level: float, w: float, h: float) -> float:
     By reflection: bridges that reach +level, less those that do so after −level, and so on.
     """
     chance, sign, detour = 0.0, 1.0, level + abs(level - w)
-    while detour * detour - w * w < 80 * h:
+    while detour * detour - w * w < _LAST_REFLECTION * h:
         chance += sign * math.exp((w * w - detour * detour) / (2 * h))
         sign, detour = -sign, detour + 2 * level
     return chance
@@ -79,7 +83,7 @@ def stop(key: np.uint64, index: int, stride: int, h: float, row: Pointer, out: P
         w, u = row[j], _uniform(_term(key, index + j * stride))
         out[j] = w
         # Nearly always, u is far above 2·exp(−2A(A − |w|)/h), which bounds the chance of a stop.
-        if u < 1e-3 or level * (level - abs(w)) < 4 * h:
+        if u < _RARE or level * (level - abs(w)) < _FAR * h:
             up = _first_exit(level, w, h)
             if u < up:
                 out[j] = level
@@ -142,7 +146,7 @@ def pin(grid: Grid, draws: Draws, path: int, step: int, noise: Pointer, memory: 
     for row in range(min(ROWS, grid.steps - step)):
         t, h = span(grid, step + row)
         cell = int((t + h / 2) / grid.h)
-        if t - cell * grid.h < h / 1e3:
+        if t - cell * grid.h < h / _SLIVER:
             for j in range(BLOCK):
                 rest[j] = 0.0
             for k in range(cell * substeps, (cell + 1) * substeps):
@@ -151,7 +155,7 @@ def pin(grid: Grid, draws: Draws, path: int, step: int, noise: Pointer, memory: 
                 for j in range(BLOCK):
                     rest[j] += memory[k % 2 * BLOCK + j]
         left = (cell + 1) * grid.h - t
-        share = h / left if left > 1.000001 * h else 1.0
+        share = h / left if left > 1.000001 * h else 1.0  # The last step takes all, exactly.
         for j in range(BLOCK):
             dw = share * rest[j] + math.sqrt(1 - share) * noise[row * BLOCK + j]
             noise[row * BLOCK + j] = dw

@@ -1,49 +1,53 @@
-"""The explicit steppers other than Euler's, which `codegen` fuses with each formula."""
+"""The step of each scheme. This file does not import Numba: a step compiles when it first runs."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import cache, wraps
+from typing import Any, TypeAlias
 
-from aw_core.compilation import Pointer, inline, invoke, offset, stepper
-from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, HIGH, LOW, ROWS, SCALE, X0
-from aw_core.simulation.kernel.vector_math import clip
-
-
-def _explicit(increment: Callable[..., float]) -> Any:
-    """Make a stepper from the change of a path in one step, given b, σ, σ′, h, ΔW and its size."""
-    change = inline(increment)
-
-    def advance(
-        coefficients: int, constants: Pointer, settings: Pointer, clock: Pointer,
-        rows: int, noise: Pointer, state: Pointer, out: Pointer, scratch: Pointer,
-    ) -> None:  # fmt: skip
-        low, high = settings[LOW], settings[HIGH]
-        x, at = scratch, offset(scratch, BLOCK)
-        for row in range(rows):
-            for j in range(BLOCK):
-                x[j] = clip(state[j], low, high)
-            t, h = clock[row], clock[ROWS + row]
-            invoke(coefficients, (constants, t, BLOCK, x, at, DRIFT | DIFFUSION))
-            for j in range(BLOCK):
-                dw = noise[row * BLOCK + j]
-                size = settings[SCALE] + abs(x[j] - settings[X0])
-                state[j] += change(at[j], at[2 * BLOCK + j], at[3 * BLOCK + j], h, dw, size)
-                out[row * BLOCK + j] = clip(state[j], low, high)
-
-    # Numba cannot cache a closure over a compiled function, and these compile in a moment.
-    return stepper(advance, cache=False)
+Step: TypeAlias = Callable[[], Any]
+"""Returns the compiled stepper, whose signature is `calling.STEPPER`."""
 
 
-def tamed() -> Any:
-    def increment(b: float, sigma: float, _slope: float, h: float, dw: float, size: float) -> float:
-        return b * h / (1 + abs(b) * h / size) + sigma * dw
+def explicit(increment: Callable[[float, float, float, float, float, float], float]) -> Step:
+    """Make a step from the change of one path, in plain arithmetic that Numba can compile.
 
-    return _explicit(increment)
+    It is given b, |σ| and |σ|′ where the step starts, then h and ΔW, and a size in the model's
+    unit: the path's distance from its start, plus the model's scale.
+    """
+
+    @cache
+    @wraps(increment)
+    def step() -> Any:
+        from aw_core.simulation.kernel.explicit import stepper_for
+
+        return stepper_for(increment)
+
+    return step
 
 
-def milstein() -> Any:
-    def increment(b: float, sigma: float, slope: float, h: float, dw: float, _size: float) -> float:
-        # Where a square root vanishes, σσ′ is 0·∞. The correction is left out there.
-        product = sigma * slope
-        return b * h + sigma * dw + (product * (dw * dw - h) / 2 if abs(product) < 1e308 else 0.0)
+def euler() -> None:
+    """Euler's step has no stepper of its own: `codegen` fuses it with each model's formulas."""
 
-    return _explicit(increment)
+
+@explicit
+def tamed(b: float, sigma: float, _slope: float, h: float, dw: float, size: float) -> float:
+    return b * h / (1 + abs(b) * h / size) + sigma * dw
+
+
+@explicit
+def milstein(b: float, sigma: float, slope: float, h: float, dw: float, _size: float) -> float:
+    # Where a square root vanishes, σσ′ is 0·∞. The correction is left out there.
+    product = sigma * slope
+    return b * h + sigma * dw + (product * (dw * dw - h) / 2 if abs(product) < 1e308 else 0.0)
+
+
+def implicit() -> Any:
+    from aw_core.simulation.kernel.implicit import advance
+
+    return advance
+
+
+def linearised() -> Any:
+    from aw_core.simulation.kernel.linearised import advance
+
+    return advance
