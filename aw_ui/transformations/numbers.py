@@ -128,10 +128,11 @@ def transformed(model: SDE, settings: Settings, progress: Progress = None) -> Tr
 
 # Zvonkin's map
 
-_SLICES, _STEPS_IN_SLICE, _NODES = 32, 32, 1601
-"""u is kept at this many times. Its grid is fine enough that its error hides in the paths' own."""
+_SLICES, _STEPS_IN_SLICE = 32, 32
+"""u is kept once in each slice of time, which is as often as a chart of means needs it."""
 
-_STEPS = _SLICES * _STEPS_IN_SLICE
+_STEPS, NODES = _SLICES * _STEPS_IN_SLICE, 1601
+"""The grid of u, fine enough that its error hides in the sampling error of the paths."""
 
 _PATHS = 4096
 """They give each mean to σ√T/64, which is small beside what a drift does."""
@@ -175,12 +176,12 @@ def zvonkin_map(model: SDE, settings: Settings, progress: Progress = None) -> Zv
     )
     shown = _SHOWN_DEVIATIONS * noise * T**0.5 + push * T
     # The far ends reflect, which is wrong, but too far away for a path to notice.
-    stretched = np.sinh(np.linspace(-_STRETCH, _STRETCH, _NODES))
+    stretched = np.sinh(np.linspace(-_STRETCH, _STRETCH, NODES))
     x = model.x0 + _SOLVED_WINDOWS * shown * stretched / np.sinh(_STRETCH)
     lattice, h = Lattice(dynamics, x), T / _STEPS
 
     # u − x solves the equation with b as a source. Unlike u it is bounded, and flat far out.
-    excess, slices = np.zeros(_NODES), [x]
+    excess, slices = np.zeros(NODES), [x]
     drift = lattice.drift(0.0)
     for step in reversed(range(_STEPS)):
         drift = drift if dynamics.drift.timeless else lattice.drift((step + 0.5) * h)

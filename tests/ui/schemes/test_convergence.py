@@ -10,13 +10,12 @@ from aw_ui.widgets.wording import in_app_words
 from tests.support.plain import SIGMAS
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def coarse_stand_in(monkeypatch):
-    """Which notes there are does not hang on an exact stand-in, whose noise is all the work."""
+    """The stand-in's noise is nearly all the work. The schemes' own tests use the full one."""
     monkeypatch.setattr(convergence, "REFERENCE_STEPS", convergence.LEVELS[-1])
 
 
-@pytest.mark.usefixtures("coarse_stand_in")
 def test_convergence_says_what_it_leaves_out():
     found = strong_errors(SDE("0", "1"), ("euler",), Settings())
     assert (found.curves, [note.code for note in found.notes]) == ((), ["exact_scheme"])
@@ -28,10 +27,12 @@ def test_convergence_says_what_it_leaves_out():
     assert "“Transformed”" in in_app_words(note)
 
 
-@pytest.mark.usefixtures("coarse_stand_in")
 @pytest.mark.parametrize(
     ("model", "T", "code"),
-    [(SDE("0.05x", "2x", 1), 10, "noisy_slope"), (SDE("-50x", "1"), 30, "coarse_grid")],
+    [
+        (FAMILIES["gbm"].model({"sigma": 2.0}), 10, "noisy_slope"),
+        (SDE("-50x", "1"), 30, "coarse_grid"),
+    ],
 )
 def test_a_slope_that_is_no_order_is_not_shown(model, T, code):
     found = strong_errors(model, ("euler",), Settings(T=T))
@@ -40,6 +41,7 @@ def test_a_slope_that_is_no_order_is_not_shown(model, T, code):
 
 
 def test_a_sound_slope_is_shown_with_an_interval_that_holds_the_order():
+    # The stand-in has order 1, so even on the finest level it is far more exact than Euler.
     (found,) = strong_errors(FAMILIES["gbm"].model(), ("euler",), Settings()).curves
     assert found.why_no_order is None
     assert abs(found.slope - 0.5) < SIGMAS * found.margin / 1.96 < 0.1

@@ -5,6 +5,7 @@ from aw_core import SDE, AWError, Transformation
 from aw_core.analysis.intervals import Interval
 from aw_core.distance.estimate import Settings
 from aw_core.models.families import FAMILIES
+from aw_ui.transformations import numbers
 from aw_ui.transformations.numbers import single_bump, transformed, zvonkin_map
 from tests.support.plain import SIGMAS
 
@@ -43,16 +44,20 @@ def test_the_figures_follow_the_unit_of_x(s):
     ("drift", "to_come"),
     [("0.7", lambda t: 0.7 * (2 - t)), ("cos(3t)", lambda t: (np.sin(6) - np.sin(3 * t)) / 3)],
 )
-def test_zvonkins_map_is_exact_when_the_drift_ignores_x(drift, to_come):
+def test_zvonkins_map_is_exact_when_the_drift_ignores_x(drift, to_come, monkeypatch):
+    monkeypatch.setattr(numbers, "NODES", 41)  # u − x is flat, so any grid holds it.
     found = zvonkin_map(SDE(drift, "2 + sin(x)"), Settings(T=2.0))
     assert found.u == pytest.approx(found.x + to_come(found.times)[:, None], abs=1e-5)
     assert found.diffusion[0] == pytest.approx(2 + np.sin(found.x))
 
 
 @pytest.mark.parametrize(
-    "model", [FAMILIES["holder"].model({"mu": 0.5}), SDE("2sign(x - t)", "1 + t")]
+    ("model", "nodes"),
+    # A drift that depends on t is averaged anew at each step, so its grid is made coarser.
+    [(FAMILIES["holder"].model({"mu": 0.5}), numbers.NODES), (SDE("2sign(x - t)", "1 + t"), 201)],
 )
-def test_zvonkins_map_makes_a_martingale(model):
+def test_zvonkins_map_makes_a_martingale(model, nodes, monkeypatch):
+    monkeypatch.setattr(numbers, "NODES", nodes)
     found = zvonkin_map(model, Settings())
     assert np.all(np.diff(found.u) > 0)
     moved = np.abs(found.mapped_means - found.mapped_means[:, :1])
