@@ -57,3 +57,21 @@ def with_error(value: float, error: float, most: int = 6) -> str:
 def short(value: float, figures: int = 3) -> str:
     """A number in a sentence or a label, with at most this many digits."""
     return plain(f"{value + 0.0:.{figures}g}")
+
+
+def in_full(value: float) -> str:
+    """A setting or a limit, with the six digits that anyone would type."""
+    return short(value, 6)
+
+
+def fixed(value: float, decimals: int) -> str:
+    """A number in a column, where all end at the same decimal place."""
+    return minus_signs(f"{value:,.{decimals}f}")
+
+
+def percent(share: float, decimals: int | None = None, *, signed: bool = False) -> str:
+    """A share in per cent, with this many decimals, or else with two digits."""
+    sign = "+" if signed else ""
+    if decimals is None:
+        return plain(f"{float(f'{100 * share:.2g}'):{sign},g}%")
+    return minus_signs(f"{share:{sign}.{decimals}%}")

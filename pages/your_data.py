@@ -1,23 +1,21 @@
 """Your data: which model does my data suggest, and how sure can I be?"""
 
-from functools import partial
-
-from aw_ui.widgets import controls, layout
+from aw_ui.settings import pages
+from aw_ui.widgets import layout
 from aw_ui.your_data import paths_view, series_view
 
-scenario = layout.start_page(
-    "Your data",
+layout.start_page(
+    pages.YOUR_DATA,
     "Which model does my data suggest, and how sure can I be?",
     "Fit a model to a time series: the *radius* is the distance to the furthest model that the "
     "data allows. Or compare two sets of paths.",
-    models=False,
 )
 
-controls.tabs(
+layout.tabs(
     {
-        "A time series": partial(series_view.show, scenario),
-        "Sample paths": partial(paths_view.show, scenario),
+        pages.TIME_SERIES: series_view.show,
+        pages.SAMPLE_PATHS: paths_view.show,
     }
 )
 
-layout.mathematics("your_data", "paths_mathematics.md" if scenario.tab else "mathematics.md")
+layout.mathematics()

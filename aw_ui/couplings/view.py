@@ -7,14 +7,14 @@ import streamlit as st
 
 from aw_core.distance.estimate import Z95, Estimate, Settings
 from aw_core.errors import AWError
-from aw_core.formats import digits, with_error
+from aw_core.formats import digits, percent, with_error
 from aw_core.formulas import latex
 from aw_core.formulas.expression import Call
 from aw_core.models.cost import read_cost
 from aw_core.models.sde import SDE
+from aw_core.notes import Message
 from aw_core.progress import Progress
 from aw_ui.couplings import figures
-from aw_ui.couplings import figures as plots
 from aw_ui.couplings.numbers import (
     PAIRS,
     CostText,
@@ -40,6 +40,9 @@ from aw_ui.widgets.slider.frames import Scene
 
 COSTS, PATHS = "Cost against correlation", "Paths at the chosen correlation"
 MAP, STEERED = "Map of the best correlation", "Paths that follow the map"
+
+_ROUNDING = 1e-9
+"""The share by which two values may differ although neither has an error to speak of."""
 
 
 def correlated(scenario: Scenario) -> Scene:
@@ -67,8 +70,7 @@ def _steered(
     return steered(mu, nu, found.least if goal == "min" else found.largest, settings, progress)
 
 
-def independent_check() -> None:
-    scenario = state.current()
+def independent_check(scenario: Scenario) -> None:
     mu, nu = scenario.mu, scenario.nu
     simulated = cached.run(compare, mu, nu, scenario.settings).estimate
     best = cached.run(optimum, mu, nu, CostText(f"|x - y|^{scenario.p!r}"), "min", scenario.T)
@@ -100,7 +102,7 @@ def independent_check() -> None:
 
 def _finding(best: Extreme, simulated: Estimate) -> str:
     excess, error = simulated.cost - best.value, Z95 * simulated.cost_stderr + best.error
-    agree = abs(excess) <= error + 1e-9 * simulated.cost
+    agree = abs(excess) <= error + _ROUNDING * simulated.cost
     if simulated.optimal and agree:
         return "**The two agree** within their intervals, as Theorem 6.1 says they must."
     gap = with_error(abs(excess), error)
@@ -118,9 +120,7 @@ def _finding(best: Extreme, simulated: Estimate) -> str:
         )
     if excess < 0:
         return f"{opening} **It came out {gap} too low**, by chance or by its time step. {remedy}"
-    share = (
-        f", or {100 * excess / simulated.cost:.2g}% of itself" if excess < simulated.cost else ""
-    )
+    share = f", or {percent(excess / simulated.cost)} of itself" if excess < simulated.cost else ""
     cause = (
         "The control equation finds no better coupling, which points to the simulation's own error."
         if best.coupling == "synchronous"
@@ -138,8 +138,7 @@ _MAPS = {
 }
 
 
-def any_cost() -> None:
-    scenario = state.current()
+def any_cost(scenario: Scenario) -> None:
     _choices(scenario)
     cost = scenario.cost_formulas
     found = cached.run(value_range, scenario.mu, scenario.nu, cost, scenario.settings)
@@ -147,15 +146,15 @@ def any_cost() -> None:
         _end_label("Least", "at most", found.least),
         _end_label("Largest", "at least", found.largest),
     )
-    chart(plots.value_range(found, ends), "Range of values", _range_caption(scenario, found))
+    chart(figures.value_range(found, ends), "Range of values", _range_caption(scenario, found))
 
     end = found.least if scenario.goal == "min" else found.largest
-    figures = best_coupling(scenario).charts
+    charts = best_coupling(scenario).charts
     left, right = st.columns(2, gap="medium")
     with left:
         tried = f"The {end.coupling} coupling is the best of the three tried. Others may beat it."
         words = _MAPS[end.coupling] if end.optimal else tried
-        chart(figures[MAP], MAP, f"{words} The dot is the bold pair at time t.")
+        chart(charts[MAP], MAP, f"{words} The dot is the bold pair at time t.")
     with right:
         words = "Two pairs of :blue[reference] and :orange[perturbed] paths that follow the map."
         if end.coupling == "switching":
@@ -163,7 +162,7 @@ def any_cost() -> None:
                 f" Of {PAIRS} pairs, the bold one divides its time most evenly: it is "
                 ":violet[mirrored] where shaded."
             )
-        chart(figures[STEERED], STEERED, words)
+        chart(charts[STEERED], STEERED, words)
     notes([found.verdict, *_simulated_ends(found), *found.notes])
     frames.offer({"moment": best_coupling})
 
@@ -206,7 +205,7 @@ def _range_caption(scenario: Scenario, found: ValueRange) -> str:
     integrand = latex.formula(running)
     if isinstance(running, Call) and running.op in ("+", "-"):
         integrand = rf"\left({integrand}\right)"
-    terms = [rf"\int_0^T {integrand} \,\mathrm{{d}}t"] * (running != 0.0)
+    terms = [rf"\int_0^T {integrand} \,\mathrm{{d}}t"] if running != 0.0 else []
     if terminal != 0.0 or not terms:
         terms.append(rf"{latex.formula(terminal)} \text{{ at }} T")
     value = rf"$\mathbb{{E}}[{' + '.join(terms)}]$"
@@ -222,8 +221,11 @@ def _simulated_ends(found: ValueRange) -> list[str]:
         f"The {name} value was simulated, with the {end.coupling} coupling, which is known to "
         "attain it. Its interval covers sampling alone."
         if end.optimal
-        else f"The control equation gives no {name} value here: {end.obstacle}. The best of the "
-        "three simulated couplings gives a bound in its place."
+        else Message(
+            f"The control equation gives no {name} value here: ",
+            end.obstacle,
+            ". The best of the three simulated couplings gives a bound in its place.",
+        )
         for name, end in ends.items()
         if end.simulated
     ]

@@ -1,10 +1,9 @@
-"""Explore's charts and numbers as they move with a slider, and the controls of its curve."""
+"""Explore's charts and numbers as they move with a slider. Nothing here draws."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-import streamlit as st
 
 from aw_core.distance.estimate import Estimate, Settings
 from aw_core.models.sde import label
@@ -21,11 +20,27 @@ from aw_ui.explore.numbers import (
     linear_shifts,
     log_shifts,
 )
+from aw_ui.settings import pages
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import cached, controls
-from aw_ui.widgets.charts import chart
+from aw_ui.widgets import cached
 from aw_ui.widgets.sidebar import CURVE
+from aw_ui.widgets.slider import dial, frames
 from aw_ui.widgets.slider.frames import Scene
+
+PATHS = "Coupled paths"
+
+_CURVE_POINTS = 9
+"""Enough for a smooth curve, and about as many as `linear_shifts` gives."""
+_PREVIEW_WORK = 2**20
+"""Steps of one path of one model that a chart's preview may take: a few milliseconds' worth."""
+_PREVIEW_PATHS = 256
+"""A preview's paths are a multiple of this, so that nearby frames have the same ones."""
+
+
+def follow_sliders(scenario: Scenario) -> None:
+    """Make the charts and the headline follow every slider on the page."""
+    main = ("shift", "main") if scenario.compare == "perturb" else ()
+    frames.offer({key: of_perturbation if key in main else of_model for key in dial.on_page()})
 
 
 def shifts(scenario: Scenario, name: str) -> tuple[float, ...]:
@@ -53,7 +68,7 @@ def curves(scenario: Scenario, settings: Settings, run: Callable[..., Curve]) ->
     """The curves, computed through one of the functions of `cached`."""
     if scenario.compare == "other":
         slider = scenario.other.slider(scenario.vary_other)
-        values = tuple(np.linspace(slider.low, slider.high, 9).tolist())
+        values = tuple(np.linspace(slider.low, slider.high, _CURVE_POINTS).tolist())
         return [
             run(curve_of_other, scenario.mu, scenario.nu, scenario.vary_other, values, settings)
         ]
@@ -66,48 +81,15 @@ def figure(scenario: Scenario, found: Sequence[Curve], estimate: Estimate) -> Fi
         title = f"{label(scenario.vary_other)} of the other model"
         point = scenario.other.value(scenario.vary_other), estimate
         return figures.distance_curves(found, point, title, cost=scenario.quantity == "cost")
-    log = scenario.axes == "log" and _any_positive(found)
+    log = scenario.axes == "log" and any_positive(found)
     subject = label(scenario.vary) if len(found) == 1 else "one parameter"
     title = f"{'Size of the change' if log else 'Change'} in {subject}"
     point = scenario.shift, estimate
     return figures.distance_curves(found, point, title, cost=scenario.quantity == "cost", log=log)
 
 
-def distance_curve(scenario: Scenario, estimate: Estimate) -> None:
-    """Draw the curve through the current estimate."""
-    name, at = scenario.vary, scenario.shift
-    if scenario.compare == "other":
-        name, at = scenario.vary_other, scenario.other.value(scenario.vary_other)
-    found = curves(scenario, scenario.settings, cached.run)
-    found = [one.including(at, estimate) if one.name == name else one for one in found]
-
-    caption = "The :green[distance] as the model changes. Click on it, or hold a slider."
-    if invalid := sum(one.invalid for one in found):
-        caption += f" Left out: {invalid} points that cannot be simulated with these settings."
-    if any(not point.optimal for one in found for _, point in one.points):
-        caption += " Some or all points are upper bounds."
-    if scenario.axes == "log" and not _any_positive(found):
-        caption = "Every distance is zero, which log axes cannot show."
-    chart(figure(scenario, found, estimate), CURVE, caption)
-
-
-def _any_positive(found: Sequence[Curve]) -> bool:
+def any_positive(found: Sequence[Curve]) -> bool:
     return any(shift and point.cost for one in found for shift, point in one.points)
-
-
-def curve_options(scenario: Scenario) -> None:
-    with st.container(horizontal=True, width="content"):
-        if scenario.compare == "perturb":
-            controls.segments("curves", "Parameters", hide_label=True)
-            controls.segments("axes", "Axes", hide_label=True)
-        controls.segments("quantity", "Quantity", hide_label=True)
-
-
-PATHS = "Coupled paths"
-GAP_TAB, COST_TAB, COEFFICIENTS_TAB = 1, 3, 4
-
-_WORK = 2**20
-"""Steps of one path of one model that a chart's preview may take."""
 
 
 def of_perturbation(scenario: Scenario) -> Scene:
@@ -117,16 +99,17 @@ def of_perturbation(scenario: Scenario) -> Scene:
 
 def of_model(scenario: Scenario) -> Scene:
     """The whole curve moves, so it is computed from fewer paths."""
-    return _scene(scenario, _affordable(scenario, 10 * len(swept(scenario))))
+    return _scene(scenario, _affordable(scenario, (_CURVE_POINTS + 1) * len(swept(scenario))))
 
 
 def in_tab(scenario: Scenario, comparison: Comparison) -> dict[str, Figure]:
     """The charts of the open tab."""
-    if scenario.tab == GAP_TAB:
+    tab = pages.EXPLORE.open_tab(scenario)
+    if tab is pages.GAP:
         return {"The gap": figures.gaps(comparison)}
-    if scenario.tab == COST_TAB:
+    if tab is pages.COST_OVER_TIME:
         return {"Cost over time": figures.running_cost(comparison)}
-    if scenario.tab == COEFFICIENTS_TAB:
+    if tab is pages.COEFFICIENTS:
         both = [coefficients(m, comparison.visited, scenario.T) for m in (scenario.mu, scenario.nu)]
         return {f"The two {r}s": figures.coefficient_pair(both, r) for r in ("drift", "diffusion")}
     return {}
@@ -148,6 +131,5 @@ def _scene(scenario: Scenario, for_curve: Settings) -> Scene:
 def _affordable(scenario: Scenario, models: int) -> Settings:
     settings = scenario.settings
     steps = make_plan([scenario.mu], settings.T, settings.steps, settings.scheme).steps
-    return replace(
-        settings, paths=min(settings.paths, 256 * max(1, _WORK // (256 * steps * models)))
-    )
+    batches = max(1, _PREVIEW_WORK // (_PREVIEW_PATHS * steps * models))
+    return replace(settings, paths=min(settings.paths, batches * _PREVIEW_PATHS))

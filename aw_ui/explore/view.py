@@ -1,7 +1,7 @@
-"""How Explore shows an estimate: its headline, verdict, accuracy and Python lines."""
+"""Explore from top to bottom: the headline, its refinement, the two charts, and the tabs."""
 
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import streamlit as st
 
@@ -9,15 +9,18 @@ from aw_core.analysis.intervals import LINE
 from aw_core.analysis.verdict import RegularityClass, verdict
 from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
-from aw_core.formats import digits, minus_signs, plain
+from aw_core.formats import digits, in_full, minus_signs, percent, short
 from aw_core.formulas import latex
 from aw_core.models.sde import SDE, label, written
-from aw_ui.explore import figures
-from aw_ui.explore.numbers import refined, step_warning
+from aw_core.notes import Message
+from aw_ui.explore import figures, scenes
+from aw_ui.explore.numbers import Comparison, refined, step_warning
+from aw_ui.settings import pages
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import cached, controls
-from aw_ui.widgets.charts import chart
+from aw_ui.widgets import cached, controls, sidebar
+from aw_ui.widgets.charts import chart, side_by_side
 from aw_ui.widgets.messages import literal, notes, sentence, table
+from aw_ui.widgets.slider import dial
 
 ROLES = ((":blue[**Reference**]", "X"), (":orange[**Perturbed**]", r"\bar X"))
 
@@ -28,29 +31,33 @@ _SPREAD = (
 )
 
 
-def distance(estimate: Estimate, spread: float) -> None:
+def _distance(estimate: Estimate, spread: float) -> None:
     """The distance, with its interval and its size beside the reference's spread."""
     low, high = estimate.interval
     error = (high - low) / 2
     name = "Distance" if estimate.optimal else "Upper bound on"
     with st.container(horizontal=True, width="content", wrap=False):
         st.container(key="distance", width="content").metric(
-            f"{name} $AW_{{{estimate.p:g}}}$", digits(estimate.distance, error), width="content"
+            f"{name} $AW_{{{in_full(estimate.p)}}}$",
+            digits(estimate.distance, error),
+            width="content",
         )
         if spread:
-            share = f"{float(f'{100 * estimate.distance / spread:.2g}'):,g}%"
+            share = percent(estimate.distance / spread)
             st.container(key="spread", width="content").metric(
-                "Of the spread", plain(share), help=_SPREAD, width="content"
+                "Of the spread", share, help=_SPREAD, width="content"
             )
     source = "sampling and step error" if estimate.levels else "sampling error"
     st.caption(f"{digits(low, error)} to {digits(high, error)} (95%, {source})")
 
 
-def equation(model: SDE, role: int) -> None:
+def _equation(model: SDE, role: int) -> None:
     """A model typeset, with its parameters' values, under the name of its role."""
     title, process = ROLES[role]
-    values = ", ".join(f"{label(name)}\u00a0=\u00a0{v:g}" for name, v in model.params.items())
-    st.markdown(f"{title}&ensp;{literal(plain(values))}")
+    values = ", ".join(
+        f"{label(name)}\u00a0=\u00a0{in_full(v)}" for name, v in model.params.items()
+    )
+    st.markdown(f"{title}&ensp;{literal(values)}")
     st.latex(latex.equation(*written(model), model.x0, process))
 
 
@@ -58,20 +65,113 @@ def headline(scenario: Scenario, estimate: Estimate, spread: float) -> None:
     """The distance beside the two equations."""
     with st.container(horizontal=True, gap="medium", key="equations"):
         with st.container(width="content", gap=None):
-            distance(estimate, spread)
+            _distance(estimate, spread)
         for role, model in enumerate((scenario.mu, scenario.nu)):
             with st.container(width="content"):
-                equation(model, role)
+                _equation(model, role)
+
+
+_ALARMING = re.compile("too coarse|Few paths|them cross|does not follow")
+
+
+def best_estimate(scenario: Scenario, quick: Estimate) -> Estimate:
+    """The refined estimate if one was asked for, and otherwise the quick one."""
+    if scenario.rtol == "off":
+        return quick
+    try:
+        return cached.run(
+            refined, scenario.mu, scenario.nu, scenario.settings, float(scenario.rtol)
+        )
+    except AWError as error:
+        refusal = Message("The value could not be refined. ", error.message)
+        st.warning(sentence(refusal), icon=":material/warning:")
+        return quick
+
+
+def refinement(scenario: Scenario, estimate: Estimate) -> None:
+    """The choice of accuracy, beside what is known about the present value."""
+    st.markdown("Refine:", width="content")
+    controls.segments("rtol", "Refine this value", hide_label=True)
+    status = ":green-badge[:material/verified: Theorem 6.1 covers both models]"
+    if not estimate.optimal:
+        status = ":red-badge[:material/warning: Not shown to be optimal: see Verdict]"
+    if alarm := _alarm(scenario, estimate):
+        status += f" :red[:material/warning: {alarm}]"
+    st.markdown(status)
+
+
+def _alarm(scenario: Scenario, estimate: Estimate) -> str:
+    """The most pressing reason not to trust the value, if there is one."""
+    if any(_ALARMING.search(note) for note in estimate.notes):
+        return "It may be off by more than its interval" + ": see Verdict." * estimate.optimal
+    if estimate.levels:
+        low, high = estimate.interval
+        missed = high - low > 2 * float(scenario.rtol) * estimate.distance > 0
+        return "That accuracy takes too much work. See Accuracy." if missed else ""
+    try:
+        halved = cached.run(step_warning, scenario.mu, scenario.nu, scenario.settings, estimate)
+    except AWError:
+        return "With half the step, a path is lost."
+    return (
+        "" if halved is None else f"Half the step gives {digits(halved, halved / 100)}. Refine it."
+    )
+
+
+def main_charts(scenario: Scenario, comparison: Comparison) -> None:
+    """The distance along the main slider, beside a pair of paths."""
+    # On a phone the sidebar would hide the charts, so the main slider stands above them too.
+    with st.container(key="on_phone"):
+        dial.draw(replace(sidebar.main_dial(scenario), key="main", chart=""))
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _distance_curve(scenario, comparison.estimate)
+    with right:
+        chart(
+            figures.coupled_paths(comparison),
+            scenes.PATHS,
+            "A :blue[reference] and a :orange[perturbed] path on one noise. The distance averages "
+            "the :green[gap] over many such pairs. Dots enclose 80% of the paths.",
+        )
+
+
+def _distance_curve(scenario: Scenario, estimate: Estimate) -> None:
+    """Draw the curve through the current estimate."""
+    name, at = scenario.vary, scenario.shift
+    if scenario.compare == "other":
+        name, at = scenario.vary_other, scenario.other.value(scenario.vary_other)
+    found = scenes.curves(scenario, scenario.settings, cached.run)
+    found = [one.including(at, estimate) if one.name == name else one for one in found]
+
+    caption = "The :green[distance] as the model changes. Click on it, or hold a slider."
+    if invalid := sum(one.invalid for one in found):
+        caption += f" Left out: {invalid} points that cannot be simulated with these settings."
+    if any(not point.optimal for one in found for _, point in one.points):
+        caption += " Some or all points are upper bounds."
+    if scenario.axes == "log" and not scenes.any_positive(found):
+        caption = "Every distance is zero, which log axes cannot show."
+    chart(scenes.figure(scenario, found, estimate), sidebar.CURVE, caption)
+
+
+def curve_options(scenario: Scenario) -> None:
+    with st.container(horizontal=True, width="content"):
+        if scenario.compare == "perturb":
+            controls.segments("curves", "Parameters", hide_label=True)
+            controls.segments("axes", "Axes", hide_label=True)
+        controls.segments("quantity", "Quantity", hide_label=True)
 
 
 def verdicts(scenario: Scenario, estimate: Estimate) -> None:
     """Both models against each class, condition by condition, and the estimate's notes."""
     both = [verdict(model, scenario.T) for model in (scenario.mu, scenario.nu)]
     for (title, _), found in zip(ROLES, both, strict=True):
-        jumps = "; ".join(f"at {x:.5g} from {a:.4g} to {b:.4g}" for x, a, b in found.jumps)
-        sentences = [f"This model {found.summary}"] + [f"Its drift jumps {jumps}."] * bool(jumps)
+        jumps = "; ".join(
+            f"at {short(x, 5)} from {short(a, 4)} to {short(b, 4)}" for x, a, b in found.jumps
+        )
+        sentences = [f"This model {found.summary}"]
+        if jumps:
+            sentences.append(f"Its drift jumps {jumps}.")
         if found.states != LINE:
-            low, high = (f"{end:g}".replace("inf", "∞") for end in found.states)
+            low, high = (in_full(end).replace("inf", "∞") for end in found.states)
             sentences.append(f"Its paths stay between {low} and {high}.")
         st.markdown(f"{title}&ensp;{literal(minus_signs(' '.join(sentences)))}")
     notes(note for note in estimate.notes if not note.startswith("The value is an upper bound"))
@@ -97,52 +197,24 @@ def _conditions(by_role: dict[str, RegularityClass]) -> None:
     )
 
 
-_ALARMING = re.compile("too coarse|Few paths|them cross|does not follow")
+_CAPTIONS = {
+    pages.GAP: [
+        "The shaded area is what the pair above costs. The area under the :violet[mean of all "
+        "pairs] is $AW_p^p$."
+    ],
+    pages.COST_OVER_TIME: [
+        "The mean of the gap's p-th power, added up over time. At T it reaches $AW_p^p$."
+    ],
+    pages.COEFFICIENTS: ["The drifts at t = 0.", "The diffusions at t = 0."],
+}
 
 
-def best_estimate(scenario: Scenario, quick: Estimate) -> Estimate:
-    """The refined estimate if one was asked for, and otherwise the quick one."""
-    if scenario.rtol == "off":
-        return quick
-    try:
-        return cached.run(
-            refined, scenario.mu, scenario.nu, scenario.settings, float(scenario.rtol)
-        )
-    except AWError as error:
-        st.warning(sentence(f"The value could not be refined. {error}"), icon=":material/warning:")
-        return quick
+def charts_of_tab(scenario: Scenario, comparison: Comparison) -> None:
+    """A tab that holds nothing but charts which follow the sliders."""
+    side_by_side(scenes.in_tab(scenario, comparison), _CAPTIONS[pages.EXPLORE.open_tab(scenario)])
 
 
-def control(scenario: Scenario, estimate: Estimate) -> None:
-    """The choice of accuracy, beside what is known about the present value."""
-    st.markdown("Refine:", width="content")
-    controls.segments("rtol", "Refine this value", hide_label=True)
-    status = ":green-badge[:material/verified: Theorem 6.1 covers both models]"
-    if not estimate.optimal:
-        status = ":red-badge[:material/warning: Not shown to be optimal: see Verdict]"
-    if doubt := _doubt(scenario, estimate):
-        status += f" :red[:material/warning: {doubt}]"
-    st.markdown(status)
-
-
-def _doubt(scenario: Scenario, estimate: Estimate) -> str:
-    """The most pressing reason not to trust the value, if there is one."""
-    if any(_ALARMING.search(note) for note in estimate.notes):
-        return "It may be off by more than its interval" + ": see Verdict." * estimate.optimal
-    if estimate.levels:
-        low, high = estimate.interval
-        short = high - low > 2 * float(scenario.rtol) * estimate.distance > 0
-        return "That accuracy takes too much work. See Accuracy." * short
-    try:
-        halved = cached.run(step_warning, scenario.mu, scenario.nu, scenario.settings, estimate)
-    except AWError:
-        return "With half the step, a path is lost."
-    return (
-        "" if halved is None else f"Half the step gives {digits(halved, halved / 100)}. Refine it."
-    )
-
-
-def levels(estimate: Estimate) -> None:
+def accuracy(_: Scenario, estimate: Estimate) -> None:
     """The samples and the variance on each level of a refined estimate."""
     if not estimate.levels:
         st.markdown(
@@ -167,18 +239,22 @@ def levels(estimate: Estimate) -> None:
             {
                 "Steps": f"{v.steps:,}",
                 "Paths": f"{v.paths:,}",
-                "Adds to the cost": f"{v.mean:.3g}",
-                "Variance": f"{v.variance:.3g}",
+                "Adds to the cost": short(v.mean),
+                "Variance": short(v.variance),
             }
             for v in estimate.levels
         ]
     )
     notes(
         [
-            f"The interval allows {estimate.cost_bias:.2g} for the bias left in the cost.",
+            f"The interval allows {short(estimate.cost_bias, 2)} for the bias left in the cost.",
             *estimate.notes,
         ]
     )
+
+
+def python(scenario: Scenario, estimate: Estimate) -> None:
+    st.code(python_lines(scenario, refined=bool(estimate.levels)))
 
 
 def python_lines(scenario: Scenario, *, refined: bool) -> str:

@@ -1,6 +1,4 @@
-"""The tabs of Model uncertainty."""
-
-from dataclasses import replace
+"""The tabs of Model uncertainty that compare parameters: their ranking, and the map."""
 
 import numpy as np
 import streamlit as st
@@ -8,18 +6,9 @@ import streamlit as st
 from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.fitting.region import Region
-from aw_core.formats import digits, minus_signs, plain, with_error
+from aw_core.formats import in_full, short
 from aw_core.models.sde import label
-from aw_core.pde.stopping.rewards import PRESETS, lipschitz_constant, reward
-from aw_ui.explore.numbers import compare
 from aw_ui.model_uncertainty import figures
-from aw_ui.model_uncertainty.decisions import (
-    Band,
-    Decisions,
-    Problem,
-    band_from_data,
-    bound_constant,
-)
 from aw_ui.model_uncertainty.parameters import (
     MAP_PATHS,
     SIDE,
@@ -33,12 +22,12 @@ from aw_ui.model_uncertainty.parameters import (
     ranking,
 )
 from aw_ui.settings import state, version_1
-from aw_ui.settings.pages import PAGES
+from aw_ui.settings.pages import EXPLORE
 from aw_ui.settings.scales import plus
 from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart, chart_key
-from aw_ui.widgets.messages import literal, sentence
+from aw_ui.widgets.messages import literal
 from aw_ui.widgets.sidebar import parameter_titles
 from aw_ui.widgets.slider import frames
 
@@ -92,7 +81,7 @@ def map_tab(scenario: Scenario) -> None:
         controls.pick("across", "Across", titles, across)
         controls.pick("up", "Up", {n: title for n, title in titles.items() if n != across}, up)
 
-    result = computed(scenario)
+    result = _computed(scenario)
     radii = _radii(result)
     with options:
         controls.positions("radius", "Radius", radii)
@@ -124,7 +113,7 @@ def map_tab(scenario: Scenario) -> None:
     frames.offer({"radius": _scene})
 
 
-def computed(scenario: Scenario) -> DistanceMap:
+def _computed(scenario: Scenario) -> DistanceMap:
     """The map. Each axis reaches half its parameter's size to each side, within its slider."""
     choice, names = scenario.reference, _axes(scenario)
     if region := _region(scenario):
@@ -158,7 +147,7 @@ def _radii(result: DistanceMap) -> Array:
 
 
 def _scene(scenario: Scenario) -> frames.Scene:
-    result = computed(scenario)
+    result = _computed(scenario)
     radius = float(_radii(result)[scenario.radius])
     rim = region.outline(*result.names) if (region := _region(scenario)) else None
     return frames.Scene({_NAME: figures.distance_map(result, radius, scenario.cell, rim)})
@@ -175,98 +164,12 @@ def _picked(scenario: Scenario, result: DistanceMap) -> None:
     choice, distance = scenario.reference, result.distances[row, column]
     for name, value in zip(result.names, (result.x[column], result.y[row]), strict=True):
         choice = choice.with_value(name, plus(own := choice.value(name), float(value) - own))
-    pairs = (f"{label(name)} = {choice.value(name):.6g}" for name in result.names)
-    values = literal(minus_signs(", ".join(pairs)))
+    pairs = (f"{label(name)} = {in_full(choice.value(name))}" for name in result.names)
+    values = literal(", ".join(pairs))
     if np.isnan(distance):
         st.markdown(f":orange[**Picked**] {values}, which is invalid. Pick another.")
         return
-    about = plain(f"{distance:.2g}")
-    st.markdown(f":orange[**Picked**] {values}, at a distance of about {about}.")
+    st.markdown(f":orange[**Picked**] {values}, at a distance of about {short(distance, 2)}.")
     if st.button("Open in Explore", type="primary", icon=":material/arrow_forward:"):
         state.update(compare="other", other=choice)
-        st.switch_page(PAGES["Explore"])
-
-
-def data_band(scenario: Scenario, problem: Problem) -> Band | None:
-    """Say the band in words, and return it for the chart. None if there is no fit or no bound."""
-    if (region := scenario.region) is None:
-        return None
-    try:
-        band = cached.run(band_from_data, region, problem)
-    except AWError as error:
-        st.markdown(f":violet[**No band from the data.**] {sentence(error)}")
-        return None
-    low, high = (digits(end, (band.high - band.low) / 20) for end in (band.low, band.high))
-    moved = "" if region.model == scenario.mu else " It is centred on the fit, not on the sliders."
-    st.markdown(
-        f"The fit's radius in $AW_1$ is {plain(f'{band.radius:.3g}')}, so the true value lies "
-        f":violet[**from {low} to {high}**], with 95% confidence if the family is right.{moved}"
-    )
-    return band
-
-
-_ROUGH = 0.05
-"""An error above this share of the value is pointed out."""
-
-
-def problem_controls(scenario: Scenario, level: float) -> None:
-    """Choose a preset, or type a reward."""
-
-    def title(key: str) -> str:
-        constant = lipschitz_constant(reward(PRESETS[key].payoff))
-        return PRESETS[key].title + ("" if constant is None else f", Lip {constant:g}")
-
-    def accept(key: str) -> None:
-        if key in PRESETS:
-            state.update(payoff=PRESETS[key].payoff, sense=PRESETS[key].sense)
-
-    chosen = (
-        key for key, preset in PRESETS.items() if preset[1:] == (scenario.payoff, scenario.sense)
-    )
-    columns = st.columns([3, 1.6, 1.3, 1.5], vertical_alignment="bottom")
-    with columns[0]:
-        binding = controls.bound("problem", next(chosen, None), accept)
-        st.selectbox(
-            "Problem",
-            list(PRESETS),
-            index=None,
-            format_func=title,
-            placeholder="Your own",
-            **binding,
-        )
-    with columns[1]:
-        controls.text(
-            "payoff", "Reward f(a)", help="A formula in a, the integral of X − K up to the stop."
-        )
-    with columns[2]:
-        controls.segments("sense", "Aim")
-    with columns[3]:
-        controls.number("level", "Level K", placeholder=f"Mean: {level:g}")
-
-
-def tightness(scenario: Scenario, pair: Decisions) -> None:
-    """Both values, and how much of the bound their difference uses."""
-    ours, theirs = map(with_error, pair.values, pair.errors)
-    gap = abs(pair.values[1] - pair.values[0])
-    text = (
-        f"The value is :blue[**{ours}**] for the reference and :orange[**{theirs}**] for the "
-        "perturbed model. "
-    )
-    if (pair.errors > _ROUGH * abs(pair.values)).any():
-        text += (
-            "The grid is coarse for this problem, so mind the ±. In Python, `optimal_stopping` "
-            "takes a higher `resolution`. "
-        )
-    if pair.lipschitz is None:
-        st.markdown(
-            text + "This reward is not shown to be Lipschitz, so Theorem 8.1 gives no bound."
-        )
-        return
-    first_order = cached.run(compare, scenario.mu, scenario.nu, replace(scenario.settings, p=1.0))
-    bound = bound_constant(pair.lipschitz, 1.0, scenario.T) * first_order.estimate.distance
-    text += f"With Lip(f) ≤ {pair.lipschitz:.3g}, $AW_1$ bounds their gap by **{bound:.3g}**."
-    if bound:
-        text += f" The gap is {gap:.3g}, which is **{gap / bound:.0%}** of it."
-    if gap > bound:
-        text += " Both are estimates, so where the bound is attained the gap can come out above it."
-    st.markdown(text)
+        st.switch_page(EXPLORE.script)

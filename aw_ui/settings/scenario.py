@@ -19,6 +19,7 @@ from aw_ui.settings.costs import COST_TITLES, MOMENTS, PRESETS
 from aw_ui.settings.fitted import FitKind, Fitted
 from aw_ui.settings.kinds import LARGEST, Choice, Kind, Number, Rows, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.pages import FIRST_TAB, LAST_TAB
 from aw_ui.settings.scales import Range, plus, rounded_up
 from aw_ui.your_data.candidates import SHORT_TITLES
 from aw_ui.your_data.series import EXAMPLES
@@ -147,7 +148,7 @@ class Scenario:
     total: str = _choice(sum="Sum", integral="Integral")
 
     # Every page
-    tab: int = _setting(0, Whole(0, 9))
+    tab: int = _setting(FIRST_TAB, Whole(FIRST_TAB, LAST_TAB))
     image: str = _choice(svg="SVG", png="PNG")
     tour: int = _setting(0, Whole(0, 20))
 

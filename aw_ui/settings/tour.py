@@ -3,22 +3,29 @@
 from typing import Any
 
 from aw_core.models.sde import START
+from aw_ui.settings import pages
 from aw_ui.settings.model_choice import TYPED, ModelChoice
+from aw_ui.settings.pages import Page, Tab
 from aw_ui.settings.scenario import Scenario
 
 
 class Step:
-    """A page with some settings changed, what it shows, and what to do there."""
+    """A tab with some settings changed, what it shows, and what to do there."""
 
-    def __init__(self, title: str, page: str, point: str, task: str, **changes: Any) -> None:
-        self.title, self.page, self.point, self.task = title, page, point, task
+    def __init__(self, title: str, tab: Tab, point: str, task: str, **changes: Any) -> None:
+        self.title, self.tab, self.point, self.task = title, tab, point, task
         self.changes = changes
+
+    @property
+    def page(self) -> str:
+        """The title of its page."""
+        return self.tab.page.title
 
 
 STEPS = (
     Step(
         "A tiny hint, a large distance",
-        "Why adapted?",
+        pages.INFORMATION,
         "How far apart are two random processes? Pair up their paths, and measure the gaps. Here "
         ":blue[X] and :orange[Y] both end on a coin toss, but :orange[Y] gives it away a step "
         "early. Only the *adapted* distance, whose pairs may not look ahead, still sees a small "
@@ -28,15 +35,14 @@ STEPS = (
     ),
     Step(
         "Low with low can lose",
-        "Why adapted?",
+        pages.COUNTEREXAMPLE,
         "Pairing low with low is best if a higher state leads to a higher future. Here it does "
         "not, and crossing over can be cheaper.",
         "Widen the gap until the winner changes.",
-        tab=1,
     ),
     Step(
         "One noise is best",
-        "Couplings",
+        pages.CORRELATED_NOISE,
         "For SDEs, low with low means one shared noise. With independent noises, two share prices "
         "drift far apart.",
         "Slide ρ to 1, where the cost is least.",
@@ -45,7 +51,7 @@ STEPS = (
     ),
     Step(
         "A jump in the drift",
-        "Explore",
+        pages.VERDICT,
         "One shared noise gives the distance even if the drift jumps.",
         "Press play beside *Change in k*, then refine to ±0.3%.",
         reference=ModelChoice.of("sign", {"k": 0.0}),
@@ -53,14 +59,14 @@ STEPS = (
     ),
     Step(
         "Outside the theorem",
-        "Explore",
+        pages.VERDICT,
         "Here the diffusion jumps, so the value is only an upper bound.",
         "Type a continuous one, such as `1 + k*abs(x)`.",
         reference=ModelChoice(TYPED, "-x", "1 + k*(x > 0)", (("k", 1.0), (START, 0.0))),
     ),
     Step(
         "G closes the jump",
-        "Transformations",
+        pages.CLOSING_THE_JUMP,
         "A slight bend of space near the threshold makes the drift continuous.",
         "Slide the share of G from 0 to 1.",
         reference=ModelChoice.of("jump"),
@@ -68,15 +74,14 @@ STEPS = (
     ),
     Step(
         "Euler blows up",
-        "Schemes",
+        pages.BLOWING_UP,
         "A force that pulls inwards throws Euler's paths outwards, while the implicit scheme "
         "settles on the same noise.",
         "Add steps until Euler recovers, then start further out.",
-        tab=1,
     ),
     Step(
         "Which parameter matters",
-        "Model uncertainty",
+        pages.RANKING,
         "The distance puts unlike parameters on one scale. Change each one of an interest rate "
         "model by a tenth: the speed of reversion matters least.",
         "Open the map, and grow its radius.",
@@ -85,18 +90,17 @@ STEPS = (
     ),
     Step(
         "The price of a wrong model",
-        "Model uncertainty",
+        pages.DECISION,
         "However the model is wrong, the value of the best decision stays within a band set by "
         "the distance.",
         "Move *Change in η*.",
         reference=ModelChoice.of("ou"),
         vary="eta",
         shift=0.5,
-        tab=2,
     ),
     Step(
         "The price range of an option",
-        "Couplings",
+        pages.ANY_COST,
         "The right to swap one share for another has no single price while we do not know how "
         "the two move together. One noise makes it cheapest, and mirrored noise dearest.",
         "Choose *Largest*, and watch the paths part.",
@@ -104,11 +108,10 @@ STEPS = (
         other=ModelChoice.of("gbm", {"mu": 0.0, "sigma": 0.35, START: 95.0}),
         compare="other",
         cost="exchange",
-        tab=2,
     ),
     Step(
         "When one noise is not best",
-        "Couplings",
+        pages.ANY_COST,
         "Cap the gap's cost at 1, and drifting further apart is free. The best pair gambles: the "
         "paths mirror each other until they meet, and then stay together.",
         "Slide t, and follow the dot to the green diagonal.",
@@ -117,11 +120,10 @@ STEPS = (
         shift=1.0,
         cost="capped",
         moment=0,
-        tab=2,
     ),
     Step(
         "From data to a radius",
-        "Your data",
+        pages.TIME_SERIES,
         "If the family is right, the true model lies within a *radius* of the fit. After a century "
         "of the Nile, that is less than the model's own noise. After fifty years of interest "
         "rates, it is more.",
@@ -129,22 +131,22 @@ STEPS = (
     ),
     Step(
         "The same values, different futures",
-        "Your data",
+        pages.SAMPLE_PATHS,
         "Both sets have the same values at each time, so no histogram tells them apart. But an "
         ":orange[orange] path that is high stays high, and a :blue[blue] one forgets. The adapted "
         "distance sees that from the paths alone.",
         "Slide the persistence to 0.",
-        tab=1,
     ),
 )
 
 
 def opening(number: int) -> Scenario:
     """The settings with which a step opens. Steps count from 1."""
-    return Scenario().changed(tour=number, **STEPS[number - 1].changes)
+    step = STEPS[number - 1]
+    return Scenario().changed(tour=number, tab=step.tab.number, **step.changes)
 
 
-def step_on(page: str, scenario: Scenario) -> Step | None:
+def step_on(page: Page, scenario: Scenario) -> Step | None:
     """The step that the tour has reached, if it belongs to this page."""
     step = STEPS[scenario.tour - 1] if 1 <= scenario.tour <= len(STEPS) else None
-    return step if step and step.page == page else None
+    return step if step and step.tab.page is page else None

@@ -1,37 +1,124 @@
-"""The tabs of Why adapted?: the paper's two examples, and tables for processes of one's own."""
+"""The tabs of Why adapted? that show the paper's two examples."""
 
-import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import streamlit as st
 
-from aw_core.discrete import Coupling, Process, adapted_wasserstein, wasserstein
-from aw_core.errors import AWError
+from aw_core.discrete import (
+    Coupling,
+    Process,
+    adapted_wasserstein,
+    is_stochastically_monotone,
+    wasserstein,
+)
+from aw_core.formats import short
 from aw_core.plots.pairs import coupled_trees
-from aw_ui.settings import state
-from aw_ui.settings.kinds import LARGEST, Rows
 from aw_ui.settings.scenario import KINDS, KNOBS, Scenario
-from aw_ui.why_adapted import figures
-from aw_ui.why_adapted import numbers as examples
+from aw_ui.why_adapted import figures, numbers
 from aw_ui.widgets import controls
+from aw_ui.widgets.cached import ENTRIES
+from aw_ui.widgets.charts import chart
+from aw_ui.widgets.slider import frames
 from aw_ui.widgets.slider.frames import Scene
 
-_along_hint = lru_cache(maxsize=1)(examples.along_hint)
-_along_knob = lru_cache(maxsize=128)(examples.along_knob)
+_ORDER = 2.0
+"""The p of the paper's examples."""
+
+_along_hint = lru_cache(maxsize=1)(numbers.along_hint)
+_along_knob = lru_cache(maxsize=ENTRIES)(numbers.along_knob)
+
+
+def information(scenario: Scenario) -> None:
+    controls.slider("epsilon", "Size of the hint, ε")
+    scene = hint(scenario)
+    left, middle, right = st.columns([3.2, 5.2, 3.6])
+    with left:
+        _score(scene, "score_plain", ":violet[**Plain** distance]")
+        caption = "Cheap, but :blue[X] must know its own future to follow :orange[Y]."
+        _draw(scene, "The plain pairing", caption)
+    with middle:
+        _score(scene, "score_adapted", ":green[**Adapted** distance]")
+        caption = (
+            "With no peeking, half the pairs end apart. A pair costs its squared :green[gaps], and "
+            "a distance is the root of the mean cost."
+        )
+        _draw(scene, "The adapted pairing", caption)
+    with right:
+        _score(scene, "score_gain", "**Gain** by stopping early")
+        caption = "A gambler who may stop early gains this much more from :orange[Y]."
+        _draw(scene, "Distances against the hint", caption)
+    frames.offer({"epsilon": hint})
+
+
+def counterexample(scenario: Scenario) -> None:
+    for column, (knob, title) in zip(st.columns(3, gap="medium"), KNOBS.items(), strict=True):
+        with column:
+            controls.slider(knob, title)
+    scene = with_curve(scenario)
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _score(scene, "score_monotone", "**Knothe–Rosenblatt**, low with low, costs")
+        caption = (
+            "Each panel pairs a branch of :blue[X] with one of :orange[Y], at the cost of their "
+            "squared :green[gaps]. The mean over the panels stands on top."
+        )
+        _draw(scene, "Knothe–Rosenblatt", caption)
+    with right:
+        _score(scene, "score_crossed", "**Antitone**, low with high, costs")
+        caption = "Crossing over has its price at step 1, but can bring like futures together."
+        _draw(scene, "Antitone", caption)
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _score(scene, "score_best", "**The best** pairing that never looks ahead costs")
+        _draw(scene, "Costs by step", "The optimum is exact, and found by a general solver.")
+    with right:
+        controls.segments("knob", "Slider to plot along", hide_label=True)
+        caption = "The winner changes where the lines cross. Try a wider gap."
+        _draw(scene, "Costs along a slider", caption)
+
+    for column, name, process in zip(
+        st.columns(2, gap="medium"), "XY", processes(scenario), strict=True
+    ):
+        caption = f"{name} is {dominance(process)}. First order means that the curves never cross."
+        with column:
+            _draw(scene, f"Conditional laws of {name}", caption)
+    painters: dict[str, frames.Painter] = dict.fromkeys(KNOBS, both_pairings)
+    frames.offer(painters | {scenario.knob: with_curve})
+
+
+def dominance(process: Process) -> str:
+    """In words, how a process's future depends on its state."""
+    if is_stochastically_monotone(process):
+        return "increasing in first-order dominance"
+    if is_stochastically_monotone(process, decreasing=True):
+        return "decreasing in first-order dominance"
+    if is_stochastically_monotone(process, order=2):
+        return "not monotone in first-order dominance, but increasing in second-order"
+    return "not monotone in first-order dominance"
+
+
+def _score(scene: Scene, key: str, label: str) -> None:
+    """A number that heads a chart, and follows the sliders."""
+    st.container(key=key).metric(label, short(scene.numbers[key]))
+
+
+def _draw(scene: Scene, name: str, caption: str) -> None:
+    chart(scene.charts[name], name, caption)
 
 
 def hint(scenario: Scenario) -> Scene:
     """Example 2.1: the cheapest pairing, the cheapest adapted one, and both against ε."""
-    pair = examples.early_hint(scenario.epsilon)
-    plain, adapted, gain = now = examples.hint_measures(scenario.epsilon, 2.0)
+    pair = numbers.early_hint(scenario.epsilon)
+    plain, adapted, gain = now = numbers.hint_measures(scenario.epsilon, _ORDER)
     return Scene(
         {
             "The plain pairing": coupled_trees(wasserstein(*pair)),
             "The adapted pairing": coupled_trees(adapted_wasserstein(*pair)),
             "Distances against the hint": figures.hint_measures(
-                _along_hint(2.0), scenario.epsilon, now, 2.0
+                _along_hint(_ORDER), scenario.epsilon, now, _ORDER
             ),
         },
         {"score_plain": plain, "score_adapted": adapted, "score_gain": gain},
@@ -43,11 +130,11 @@ def processes(scenario: Scenario) -> tuple[Process, Process]:
     return _example(scenario).processes()
 
 
-def counterexample(scenario: Scenario) -> Scene:
+def both_pairings(scenario: Scenario) -> Scene:
     """Example 5.11: both pairings and their costs, and the two processes' conditional laws."""
     first, second = processes(scenario)
     couplings: dict[str, Coupling] = {
-        name: examples.COUPLINGS[name](first, second)
+        name: numbers.COUPLINGS[name](first, second)
         for name in ("Knothe–Rosenblatt", "Antitone", "Best bicausal")
     }
     monotone, crossed, best = couplings.values()
@@ -74,88 +161,11 @@ def costs_along_knob(scenario: Scenario) -> Scene:
     return Scene({"Costs along a slider": figure})
 
 
-def counterexample_with_curve(scenario: Scenario) -> Scene:
+def with_curve(scenario: Scenario) -> Scene:
     """For the slider that is plotted along. Under the others, each frame would need a new curve."""
-    charts, numbers = counterexample(scenario)
-    return Scene({**charts, **costs_along_knob(scenario).charts}, numbers)
+    charts, scores = both_pairings(scenario)
+    return Scene({**charts, **costs_along_knob(scenario).charts}, scores)
 
 
-def _example(scenario: Scenario) -> examples.Counterexample:
-    return examples.Counterexample(scenario.gap, scenario.spread, scenario.landing)
-
-
-NAMES = {"table_x": "X", "table_y": "Y"}
-
-
-def process(name: str) -> Process:
-    """The process in a table. Rows that are wholly empty are passed over."""
-    rows: Rows = getattr(state.current(), name)
-    filled: list[Any] = [row for row in rows if any(cell is not None for cell in row)]
-    try:
-        KINDS[name].check(rows)
-        return Process.from_paths([row[1:] for row in filled], [row[0] for row in filled])
-    except AWError as error:
-        raise AWError(f"In the table of {NAMES[name]}: {error}") from None
-
-
-def steps_control() -> None:
-    """Set the number of steps of both tables. A new step repeats the last value."""
-
-    def resize(steps: int) -> None:
-        tables = {name: getattr(state.current(), name) for name in NAMES}
-        state.update(
-            **{
-                name: tuple((row + row[-1:] * steps)[: steps + 1] for row in rows)
-                for name, rows in tables.items()
-            }
-        )
-
-    steps = len(state.current().table_x[0]) - 1
-    most = KINDS["table_x"].most_steps
-    st.number_input("Steps", 1, most, **controls.bound("table_steps", steps, resize))
-
-
-def editor(name: str) -> None:
-    """Draw one table."""
-    import pandas as pd
-
-    rows, memory = getattr(state.current(), name), st.session_state
-    # An editor holds its changes relative to the table that it began with. It begins again only
-    # if the table was changed from elsewhere, so that typing is not interrupted.
-    version, start, latest = memory.get(f"{name}_editing", (0, rows, None))
-    if latest != rows or f"{name}_{version}" not in memory:
-        version, start = version + 1, rows
-    memory[f"{name}_editing"] = version, start, rows
-    key, columns = f"{name}_{version}", ["Weight", *(f"Step {k}" for k in range(1, len(start[0])))]
-
-    def accept() -> None:
-        edited = apply_edits(start, columns, memory[key])
-        memory[f"{name}_editing"] = version, start, edited
-        state.update(**{name: edited})
-
-    st.markdown(f"**Paths of {NAMES[name]}**")
-    cell = st.column_config.NumberColumn(min_value=-LARGEST, max_value=LARGEST, format="%g")
-    st.data_editor(
-        pd.DataFrame(start, columns=columns, dtype=float),
-        key=key,
-        on_change=accept,
-        num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-        column_config=dict.fromkeys(columns, cell),
-    )
-
-
-def apply_edits(rows: Rows, columns: list[str], edits: dict[str, Any]) -> Rows:
-    """A table after the changes that an editor reports. It always keeps one row."""
-    table = [dict(zip(columns, row, strict=True)) for row in rows]
-    for index, cells in edits["edited_rows"].items():
-        table[int(index)] |= cells
-    table = [row for i, row in enumerate(table) if i not in edits["deleted_rows"]]
-
-    def number(cell: Any) -> float | None:
-        return float(cell) if isinstance(cell, int | float) and math.isfinite(cell) else None
-
-    return tuple(
-        tuple(number(row.get(c)) for c in columns) for row in table + edits["added_rows"] or [{}]
-    )
+def _example(scenario: Scenario) -> numbers.Counterexample:
+    return numbers.Counterexample(scenario.gap, scenario.spread, scenario.landing)

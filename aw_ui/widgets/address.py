@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from aw_ui.settings import links, state
-from aw_ui.settings.pages import PAGES
+from aw_ui.settings.pages import FIRST_TAB, Page
 from aw_ui.widgets import controls
 
 # `st.query_params` lags behind the address, and Back looks to the server like any other run. So
@@ -29,26 +29,31 @@ history.pushState = (state, title, url) => {
 """
 
 
-def arrive(title: str) -> list[str]:
+def leave_for(page: Page) -> None:
+    """Open a page at the scenario's tab. A callback cannot switch pages, so `arrive` does, next."""
+    st.session_state["destination"] = page
+
+
+def arrive(page: Page) -> list[str]:
     """Read the link at the start of a session and after Back or Forward, and return its problems.
 
-    A page that is reached in another way keeps the settings, and opens at tab 0.
+    A page that is reached by the menu keeps the settings, and opens at its first tab.
     """
     visit, first = st.query_params.get("visit"), "page" not in st.session_state
     if first or visit not in (None, st.session_state.get("visit")):
         scenario, problems = links.read(st.query_params.to_dict())
         state.store(scenario if first else replace(scenario, shelf=state.current().shelf))
-        st.session_state.update(page=title, visit=visit)
+        st.session_state.update(page=page, visit=visit)
         controls.rebind()
         return problems
-    if (destination := st.session_state.get("destination", title)) != title:
-        st.switch_page(PAGES[destination])
-    by_tour = st.session_state.pop("destination", None)
-    if st.session_state["page"] != title:
-        st.session_state["page"] = title
+    if (destination := st.session_state.get("destination", page)) is not page:
+        st.switch_page(destination.script)
+    by_button = st.session_state.pop("destination", None)
+    if state.page() is not page:
+        st.session_state["page"] = page
         controls.rebind()
-        if not by_tour:
-            state.update(tab=0)
+        if not by_button:
+            state.update(tab=FIRST_TAB)
     return []
 
 
@@ -58,6 +63,6 @@ def show(query: str) -> None:
     # a step to the browser's history for every move of a slider.
     write = f"history.replaceState(history.state, '', {json.dumps('?' + query)});"
     # The browser runs a script only when its text is new.
-    occasion = hash((st.session_state["page"], st.session_state.get("visit")))
+    occasion = hash((state.page(), st.session_state.get("visit")))
     script = f"<script>/* {occasion} */{_MARK_VISITS}{write}</script>"
     st.container(key="address").html(script, unsafe_allow_javascript=True)

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import streamlit as st
 
 from aw_core.progress import Progress
-from aw_ui.widgets import chart_script
+from aw_ui.widgets import frontend
 from aw_ui.widgets.store import Store
 
 _Result = TypeVar("_Result")
@@ -21,8 +21,11 @@ ENTRIES = 128
 """Results kept for each computation. None is larger than a few hundred kilobytes."""
 
 _PRIVATE_ENTRIES = 8
+"""Fewer for a user's own data: every session has its own, and they may be as large as a file."""
 _QUIET_SECONDS = 0.4
+"""Work that is over sooner gets no bar, which would only flicker."""
 _REPORT_SECONDS = 0.1
+"""Between two moves of the bar, each of which is a message to the browser."""
 
 _stores: dict[Callable[..., Any], Store] = {}
 
@@ -64,7 +67,7 @@ def reserve_progress_bar() -> None:
     with st.container(key="progress"):
         st.session_state["progress_bar"] = st.empty()
         # This place is outside the page's flow, and is filled before any slow work.
-        chart_script.install()
+        frontend.prepare_charts()
 
 
 def _store(function: Callable[..., Any]) -> Store:

@@ -5,12 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from aw_core.formats import minus_signs
+from aw_core.formats import short
 from aw_ui.settings import state
 from aw_ui.settings.kinds import Whole
 from aw_ui.settings.model_choice import TITLES, ModelChoice
 from aw_ui.settings.scenario import KINDS, Scenario
-from aw_ui.widgets.messages import refusals
 from aw_ui.widgets.slider.dial import Dial, draw
 
 
@@ -32,6 +31,21 @@ def fresh(name: str, shown: object, accept: Callable[[Any], None]) -> dict[str, 
     """
     key = f"{name}_{hash(shown)}"
     return {"key": key, "on_change": lambda: accept(st.session_state[key])}
+
+
+def fresh_list(
+    name: str,
+    label: str,
+    titles: Mapping[str, str],
+    value: str,
+    accept: Callable[[str], None],
+    *,
+    width: int,
+    about: object = None,
+) -> None:
+    """A drop-down list made by `fresh`, anew whenever its value, options or `about` change."""
+    binding, options = fresh(name, (about, value, *titles.items()), accept), list(titles)
+    st.selectbox(label, options, options.index(value), titles.__getitem__, width=width, **binding)
 
 
 def rebind() -> None:
@@ -58,7 +72,7 @@ def notches(name: str, label: str) -> None:
 
 def positions(name: str, label: str, values: Iterable[float]) -> None:
     """A slider for a setting that is an index into `values`, which depend on the model."""
-    titles = tuple(minus_signs(f"{value:.3g}") for value in values)
+    titles = tuple(map(short, values))
     _stepped(name, label, range(len(titles)), titles)
 
 
@@ -120,12 +134,3 @@ def several(name: str, label: str) -> None:
     titles, value = KINDS[name].titles, list(getattr(state.current(), name))
     binding = bound(f"set_{name}", value, lambda v: state.update(**{name: tuple(v)}))
     st.pills(label, list(titles), selection_mode="multi", format_func=titles.get, **binding)
-
-
-def tabs(sections: Mapping[str, Callable[[], object]]) -> None:
-    """Tabs of which only the open one is computed."""
-    titles: Sequence[str] = list(sections)
-    index = min(state.current().tab, len(titles) - 1)
-    binding = bound(f"tab_{titles[0]}", titles[index], lambda v: state.update(tab=titles.index(v)))
-    with st.tabs(titles, **binding)[index], refusals():
-        sections[titles[index]]()

@@ -7,9 +7,13 @@ from contextlib import contextmanager
 import streamlit as st
 
 from aw_core.errors import AWError, FormulaError, StepSizeError
+from aw_core.notes import Message, Note, in_order
+from aw_core.simulation.schemes import AUTO
 from aw_ui.settings import state
 from aw_ui.settings.scenario import KINDS, MAX_WORK
 from aw_ui.widgets.wording import in_app_words
+
+_MARKS = {"warning": ":red[:material/warning:] ", "info": ""}
 
 
 def literal(text: str) -> str:
@@ -25,7 +29,15 @@ def sentence(text: str | AWError) -> str:
 
 
 def notes(sentences: Iterable[str]) -> None:
-    st.markdown("\n".join(f"- {sentence(text)}" for text in sentences))
+    """A list of notes and plain sentences, each once. Warnings come first, and are marked."""
+    listed = in_order(text if isinstance(text, Note) else Note(text) for text in sentences)
+    st.markdown("\n".join(f"- {_MARKS[note.severity]}{sentence(note)}" for note in listed))
+
+
+def about(subject: str, text: str) -> Note:
+    """A note or a plain sentence, led by what it is about."""
+    note = text if isinstance(text, Note) else Note(text)
+    return Note(Message(subject, ": ", note), note.code, note.severity)
 
 
 def table(rows: Sequence[dict[str, str]]) -> None:
@@ -55,4 +67,4 @@ def _offer_steps(steps: int) -> None:
         st.button(title, type="primary", on_click=state.update, kwargs=changes)
     else:
         title = "That is more steps than the app takes on. Use the automatic scheme"
-        st.button(title, type="primary", on_click=state.update, kwargs={"scheme": "auto"})
+        st.button(title, type="primary", on_click=state.update, kwargs={"scheme": AUTO})

@@ -10,6 +10,7 @@ from typing import Any
 from aw_core.progress import Progress, report
 
 _LOOK_SECONDS = 0.1
+"""How often a thread that waits reports progress, and so how soon its user can stop it."""
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import streamlit as st
 
-from aw_core.formats import plain
+from aw_core.formats import in_full, short
 from aw_core.formulas import latex
 from aw_core.models.sde import written
 from aw_ui.settings import state
@@ -16,8 +16,7 @@ from aw_ui.settings.scenario import KINDS, OWN, Scenario
 from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import literal, notes
-from aw_ui.your_data import bundles, path_files
-from aw_ui.your_data import figures as plots
+from aw_ui.your_data import bundles, figures, path_files
 from aw_ui.your_data.bundles import Gap
 from aw_ui.your_data.path_files import FIRST, SECOND
 
@@ -41,7 +40,7 @@ class Pair(NamedTuple):
 
 
 def show(scenario: Scenario) -> None:
-    own = path_files.held(FIRST) is not None
+    own = FIRST.upload is not None
     # Only the example is shared: a model's paths may be too many to keep for everyone.
     run = cached.privately if own or scenario.against != "shuffled" else cached.run
     inputs = st.container(horizontal=True, vertical_alignment="bottom", key="path_inputs")
@@ -70,7 +69,7 @@ def show(scenario: Scenario) -> None:
     with result:
         _numbers(gap)
     with right:
-        chart(plots.build_up(gap, times), "Build-up of the distance")
+        chart(figures.build_up(gap, times), "Build-up of the distance")
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("What does it say?", anchor=False)
@@ -80,7 +79,7 @@ def show(scenario: Scenario) -> None:
         if scenario.against == "model":
             _model(scenario, pair)
         st.caption(
-            f"Above, up to {plots.DRAWN} paths of each set lie over a band that holds 90% of each "
+            f"Above, up to {figures.DRAWN} paths of each set lie over a band that holds 90% of each "
             "time's values. The build-up ends at the distance."
         )
     with right:
@@ -88,7 +87,7 @@ def show(scenario: Scenario) -> None:
             "The :violet[plain] Wasserstein distance compares one time's values. :green[Adapted] "
             "pairs must stay together from step to step, without looking ahead."
         )
-        chart(plots.by_time(gap, times), "Gap at each time", caption)
+        chart(figures.by_time(gap, times), "Gap at each time", caption)
 
 
 def _inputs(scenario: Scenario, own: bool) -> None:
@@ -96,21 +95,20 @@ def _inputs(scenario: Scenario, own: bool) -> None:
     if not own:
         with st.container(width=250):
             controls.slider("persistence", "Or an example's persistence")
-    titles = KINDS["against"].titles
-    st.selectbox(
+    controls.fresh_list(
+        "against",
         ":blue[Compare with]",
-        list(titles),
-        list(titles).index(scenario.against),
-        titles.__getitem__,
+        KINDS["against"].titles,
+        scenario.against,
+        SECOND.switch,
         width=215,
-        **controls.fresh("against", scenario.against, lambda key: state.update(against=key)),
     )
     if scenario.against == "file":
         path_files.box(SECOND, ":blue[The second file]")
 
 
 def _first(scenario: Scenario) -> "Paths | None":
-    if upload := path_files.held(FIRST):
+    if upload := FIRST.upload:
         return path_files.read(FIRST, upload)
     if scenario.sample == OWN:
         text = "The paths are not in this link, nor kept after a reload. Here is an example."
@@ -122,7 +120,7 @@ def _pair(scenario: Scenario, run: Callable[..., Any]) -> Pair | None:
     """Both sets on their common times, or None while one of them is lacking."""
     first, second = _first(scenario), None
     if scenario.against == "file":
-        if upload := path_files.held(SECOND):
+        if upload := SECOND.upload:
             second = path_files.read(SECOND, upload)
         else:
             st.info("Upload the second file. Links do not hold it.", icon=":material/upload:")
@@ -157,22 +155,17 @@ def _number(name: str, label: str) -> None:
 def _bundles(scenario: Scenario, pair: Pair, times: Any, places: list[Any], own: bool) -> None:
     names = "Your paths" if own else "Autoregression", _NAMES[scenario.against]
     sets = dict(zip(names, (pair.first.values, pair.second.values), strict=True))
-    figures = plots.bundles(sets, times)
-    for place, name, figure in zip(places, sets, figures, strict=True):
+    for place, name, figure in zip(places, sets, figures.bundles(sets, times), strict=True):
         with place:
             chart(figure, f"Bundle: {name}", f"{len(sets[name]):,} paths")
 
 
 def _numbers(gap: Gap) -> None:
-    name = f":green[**Adapted**, $AW_{{{gap.p:g}}}$]"
-    st.metric(name, _short(gap.distance), width="content")
-    st.metric("Noise floor", _short(gap.noise_floor), help=_FLOOR, width="content")
-    marginal = _short(gap.so_far(gap.plain)[-1])
+    name = f":green[**Adapted**, $AW_{{{in_full(gap.p)}}}$]"
+    st.metric(name, short(gap.distance), width="content")
+    st.metric("Noise floor", short(gap.noise_floor), help=_FLOOR, width="content")
+    marginal = short(gap.so_far(gap.plain)[-1])
     st.metric(":violet[**Plain**, by time]", marginal, help=_PLAIN, width="content")
-
-
-def _short(value: float) -> str:
-    return plain(f"{value:.3g}")
 
 
 def _verdict(gap: Gap) -> str:
@@ -186,9 +179,9 @@ def _verdict(gap: Gap) -> str:
 
 
 def _model(scenario: Scenario, pair: Pair) -> None:
-    unit = " years" * bundles.is_dated(pair.times)
+    unit = " years" if bundles.is_dated(pair.times) else ""
     st.markdown(
         f"The :blue[model] is the sidebar's, *{literal(TITLES[scenario.reference.family])}*. Its "
-        f"t = 0 is the paths' first time, and it runs for T = {plain(f'{pair.T:.4g}')}{unit}."
+        f"t = 0 is the paths' first time, and it runs for T = {short(pair.T, 4)}{unit}."
     )
     st.latex(latex.equation(*written(scenario.mu), scenario.mu.x0), width="content")

@@ -14,14 +14,15 @@ from aw_core.distance.estimate import Settings
 from aw_core.errors import AWError
 from aw_core.fitting.api import Fit, region_of
 from aw_core.fitting.region import Region
-from aw_core.formats import digits, minus_signs, plain, with_error
+from aw_core.formats import digits, fixed, in_full, percent, short, with_error
 from aw_core.formulas import latex
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import label, written
-from aw_ui.settings import state
+from aw_ui.settings import pages, state
 from aw_ui.settings.model_choice import TITLES, TYPED
+from aw_ui.settings.pages import Tab
 from aw_ui.settings.scenario import KINDS, Scenario
-from aw_ui.widgets import cached, controls, formula_boxes
+from aw_ui.widgets import address, cached, controls, formula_boxes
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import literal, notes, refusals, sentence, table
 from aw_ui.your_data import figures, source
@@ -38,11 +39,66 @@ from aw_ui.your_data.series import DRAWN, Data, forecast
 from aw_ui.your_data.source import Source
 
 _SPREAD = "The spread is the fitted model's distance from its own mean path: the size of its noise."
-_ONWARD = {"Its confidence region": 1, "Its band for a decision": 2}
-"""The tabs of Model uncertainty that use a fit."""
+_ONWARD = {"Its confidence region": pages.NEARBY_MODELS, "Its band for a decision": pages.DECISION}
+"""The tabs that use a fit, by the label of the button that leads there."""
+_TITLES = TITLES | {TYPED: "Your own model"}
+_SHORT = SHORT_TITLES | {TYPED: "Yours"}
+
+_STEPS, _PATHS = 256, 2048
+"""The forecast has the sidebar's usual size, since this tab has no sidebar to change it in."""
+_GAP_PATHS = 1024
+"""Fewer for the distances between the fits, of which there may be 36."""
+_LARGEST_RATIO = 1000
+"""A radius of more spreads than this says only that the data does not fix the model."""
 
 
-def model(scenario: Scenario, family: str, found: Fit, T: float) -> DeltaGenerator:
+def show(scenario: Scenario) -> None:
+    """The page is laid out first and filled quickest first, so the data is there at once."""
+    inputs = st.container(horizontal=True, vertical_alignment="bottom", key="data_inputs")
+    with inputs:
+        source.choose(scenario)
+    with st.container():
+        given = source.read(scenario)
+    if given is None:
+        return
+    data, top = given.data, st.container()
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _as_read(given)
+    if data.dt is None and isinstance(data.series.index, pd.RangeIndex):
+        top.info("The data has no dates or times. Give dt, the time between two rows.")
+        return
+
+    remarks, fit_section, ranking_section = st.container(), st.container(), st.container()
+    own_section = st.container()
+    with own_section:
+        own = _own_fit(scenario, given)
+    with top, refusals():
+        ranking = _rank(given, own)
+        with inputs:
+            family = _choose(scenario, given, ranking)
+            T = _horizon(scenario, data)
+        found, settings = (
+            ranking.fits[family],
+            Settings(scenario.p, T, _STEPS, _PATHS, scenario.seed),
+        )
+        radius_place = _model(scenario, family, found, T)
+        spread = 0.0
+        with right, refusals():
+            future = given.run(forecast, found.model, settings)
+            spread = future.spread
+            caption = "Bands hold 50%, 80% and 95% of the :blue[fitted model's] future paths."
+            chart(figures.fan(data, future), "Future paths", caption)
+        with fit_section:
+            _residuals(data, found)
+        with remarks:
+            _radius(radius_place, given, found, settings, spread)
+            notes(found.notes)
+        with ranking_section:
+            _compare(given, ranking, family, settings)
+
+
+def _model(scenario: Scenario, family: str, found: Fit, T: float) -> DeltaGenerator:
     """The equation, the parameters and the button. Returns a place for the slower radius."""
     with st.container(horizontal=True, gap="medium", key="equations"):
         place = st.container(width=290, gap=None)
@@ -90,17 +146,16 @@ def _adopt(scenario: Scenario, family: str, found: Fit, T: float) -> None:
         )
 
 
-def _open(tab: int) -> None:
-    state.update(tab=tab, tour=0)
-    # A callback cannot switch pages, so `address.arrive` does that next.
-    st.session_state["destination"] = "Model uncertainty"
+def _open(tab: Tab) -> None:
+    state.update(tab=tab.number, tour=0)
+    address.leave_for(tab.page)
 
 
-def radius(
+def _radius(
     place: DeltaGenerator, given: Source, found: Fit, settings: Settings, spread: float
 ) -> None:
     """The radius against the model's own spread, with what it does and does not say."""
-    name = f"Radius in $AW_{{{settings.p:g}}}$"
+    name = f"Radius in $AW_{{{in_full(settings.p)}}}$"
     try:
         size = given.run(Region.radius, region_of(found), settings.T, settings.p)
     except AWError as error:
@@ -110,19 +165,19 @@ def radius(
         return
     with place:
         with st.container(horizontal=True, wrap=False, gap="medium", key="radius"):
-            st.metric(name, plain(f"{size:.3g}"), width="content")
+            st.metric(name, short(size), width="content")
             if spread:
                 st.metric("Of the spread", _share(size / spread), help=_SPREAD, width="content")
-        doubted = any(note.startswith("The residuals contradict") for note in found.notes)
-        doubt = " :red[The residuals say that it is not.]" * doubted
-        st.caption(f"95% confidence, **if the family is right**.{doubt}")
+        contradicted = any(note.startswith("The residuals contradict") for note in found.notes)
+        alarm = " :red[The residuals say that it is not.]" if contradicted else ""
+        st.caption(f"95% confidence, **if the family is right**.{alarm}")
     text = (
-        f"If the true model is of this family, it lies within **{plain(f'{size:.3g}')}** of the "
-        f"fit up to T = {settings.T:g}, with 95% confidence. The radius does not cover a wrong "
+        f"If the true model is of this family, it lies within **{short(size)}** of the "
+        f"fit up to T = {in_full(settings.T)}, with 95% confidence. The radius does not cover a wrong "
         "family."
     )
     if spread:
-        text += f" The fit's own spread is {plain(f'{spread:.3g}')}, so " + (
+        text += f" The fit's own spread is {short(spread)}, so " + (
             "**the data hardly fixes the model** this far ahead."
             if size > spread
             else "chance matters more than the error of its parameters."
@@ -133,17 +188,12 @@ def radius(
 
 
 def _share(ratio: float) -> str:
-    if ratio > 1000:
-        return "> 1,000×"
-    return f"{float(f'{ratio:.2g}'):g}×" if ratio >= 2 else f"{float(f'{100 * ratio:.2g}'):g}%"
+    if ratio > _LARGEST_RATIO:
+        return f"> {_LARGEST_RATIO:,}×"
+    return f"{short(ratio, 2)}×" if ratio >= 2 else percent(ratio)
 
 
-_TITLES = TITLES | {TYPED: "Your own model"}
-_SHORT = SHORT_TITLES | {TYPED: "Yours"}
-_GAP_PATHS = 1024
-
-
-def own_fit(scenario: Scenario, given: Source) -> Fit | None:
+def _own_fit(scenario: Scenario, given: Source) -> Fit | None:
     """The boxes of a typed reference, and its fit."""
     st.subheader("A model of your own", anchor=False)
     choice = scenario.reference
@@ -174,7 +224,7 @@ def _start_typing() -> None:
     state.store(state.current().with_family("reference", TYPED).changed(candidate=TYPED))
 
 
-def rank(given: Source, own: Fit | None) -> Candidates:
+def _rank(given: Source, own: Fit | None) -> Candidates:
     """All fits, best first. If there is none, the simplest family says why."""
     fits, refused = given.run(fit_families, given.data)
     if not fits and own is None:
@@ -182,24 +232,23 @@ def rank(given: Source, own: Fit | None) -> Candidates:
     return Candidates(ranked([*fits.items(), *([(TYPED, own)] if own else [])]), refused)
 
 
-def choose(scenario: Scenario, given: Source, ranking: Candidates) -> str:
+def _choose(scenario: Scenario, given: Source, ranking: Candidates) -> str:
     """The list of the fitted families, which starts at the best."""
     titles = {key: f"{place}. {_TITLES[key]}" for place, key in enumerate(ranking.fits, start=1)}
     family = scenario.candidate if scenario.candidate in titles else next(iter(titles))
-    shown, options = (given.data, family, *titles), list(titles)
-    binding = controls.fresh("candidate", shown, lambda key: state.update(candidate=key))
-    st.selectbox(
+    controls.fresh_list(
+        "candidate",
         "Model, best first",
-        options,
-        options.index(family),
-        titles.__getitem__,
+        titles,
+        family,
+        lambda key: state.update(candidate=key),
         width=290,
-        **binding,
+        about=given.data,
     )
     return family
 
 
-def compare(given: Source, ranking: Candidates, chosen: str, settings: Settings) -> None:
+def _compare(given: Source, ranking: Candidates, chosen: str, settings: Settings) -> None:
     """The ranking, beside the distances between the fits."""
     st.subheader("Which family, and does it matter?", anchor=False)
     left, right = st.columns(2, gap="medium")
@@ -218,7 +267,7 @@ def compare(given: Source, ranking: Candidates, chosen: str, settings: Settings)
         models = tuple(found.model for found in ranking.fits.values())
         between = given.run(gaps, models, replace(settings, paths=_GAP_PATHS))
         caption = (
-            f"$AW_{{{settings.p:g}}}$ between the fits, up to T = {settings.T:g}. Where it exceeds "
+            f"$AW_{{{in_full(settings.p)}}}$ between the fits, up to T = {in_full(settings.T)}. Where it exceeds "
             "the radius, the choice of family matters more than the error of the parameters."
         )
         if between.upper_bounds.any():
@@ -234,59 +283,10 @@ def _row(family: str, found: Fit, best: float, chosen: bool) -> dict[str, str]:
     return {
         "Family": f":blue[**{title}**]" if chosen else title,
         "Parameters": str(len(region_of(found).names)),
-        "Log-lik.": minus_signs(f"{found.log_likelihood:,.1f}"),
-        "AIC": minus_signs(f"{found.aic:,.1f}"),
-        "ΔAIC": minus_signs(f"{found.aic - best:,.1f}"),
+        "Log-lik.": fixed(found.log_likelihood, 1),
+        "AIC": fixed(found.aic, 1),
+        "ΔAIC": fixed(found.aic - best, 1),
     }
-
-
-_STEPS, _PATHS = 256, 2048
-
-
-def show(scenario: Scenario) -> None:
-    """The page is laid out first and filled quickest first, so the data is there at once."""
-    inputs = st.container(horizontal=True, vertical_alignment="bottom", key="data_inputs")
-    with inputs:
-        source.choose(scenario)
-    with st.container():
-        given = source.read(scenario)
-    if given is None:
-        return
-    data, top = given.data, st.container()
-    left, right = st.columns(2, gap="medium")
-    with left:
-        _as_read(given)
-    if data.dt is None and isinstance(data.series.index, pd.RangeIndex):
-        top.info("The data has no dates or times. Give dt, the time between two rows.")
-        return
-
-    remarks, fit_section, ranking_section = st.container(), st.container(), st.container()
-    own_section = st.container()
-    with own_section:
-        own = own_fit(scenario, given)
-    with top, refusals():
-        ranking = rank(given, own)
-        with inputs:
-            family = choose(scenario, given, ranking)
-            T = _horizon(scenario, data)
-        found, settings = (
-            ranking.fits[family],
-            Settings(scenario.p, T, _STEPS, _PATHS, scenario.seed),
-        )
-        radius_place = model(scenario, family, found, T)
-        spread = 0.0
-        with right, refusals():
-            future = given.run(forecast, found.model, settings)
-            spread = future.spread
-            caption = "Bands hold 50%, 80% and 95% of the :blue[fitted model's] future paths."
-            chart(figures.fan(data, future), "Future paths", caption)
-        with fit_section:
-            _residuals(data, found)
-        with remarks:
-            radius(radius_place, given, found, settings, spread)
-            notes(found.notes)
-        with ranking_section:
-            compare(given, ranking, family, settings)
 
 
 def _as_read(given: Source) -> None:

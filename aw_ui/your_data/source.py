@@ -7,17 +7,15 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from aw_core import read_series
-from aw_core.errors import Ambiguous
-from aw_core.progress import Progress
-from aw_ui.settings import state
 from aw_ui.settings.kinds import LARGEST
 from aw_ui.settings.scenario import OWN, Scenario
-from aw_ui.widgets import cached, controls, uploads
-from aw_ui.widgets.messages import sentence
-from aw_ui.your_data.questions import Question, Upload, ask
+from aw_ui.widgets import cached, controls
+from aw_ui.your_data import uploads
 from aw_ui.your_data.series import EXAMPLES, Data, example
+from aw_ui.your_data.uploads import Question, Slot, Upload
 
 _DEFAULT = next(iter(EXAMPLES))
+_FILE = Slot("series", "series", OWN, resets=("candidate", "ahead"))
 
 
 class Source(NamedTuple):
@@ -30,12 +28,11 @@ class Source(NamedTuple):
 def choose(scenario: Scenario) -> None:
     """The list of series, and the two ways to add one."""
     titles = {key: entry.title for key, entry in EXAMPLES.items()}
-    if upload := _upload():
+    if upload := _FILE.upload:
         titles[OWN] = upload.name
     shown = scenario.series if scenario.series in titles else _DEFAULT
-    binding, options = controls.fresh("series", (shown, titles.get(OWN)), _switch), list(titles)
-    st.selectbox("Series", options, options.index(shown), titles.__getitem__, width=255, **binding)
-    uploads.file("Upload a CSV, text or xlsx file", "series_file", _receive, _drop)
+    controls.fresh_list("series", "Series", titles, shown, _FILE.switch, width=255)
+    _FILE.box("Upload a CSV, text or xlsx file")
     with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
         st.text_area(
             "Rows from a spreadsheet, or just the values",
@@ -48,8 +45,8 @@ def choose(scenario: Scenario) -> None:
 
 
 def read(scenario: Scenario) -> Source | None:
-    """The chosen series, or None while a question about it is open."""
-    upload = _upload()
+    """The chosen series, or None while it is refused or a question about it is open."""
+    upload = _FILE.upload
     if scenario.series == OWN and upload:
         return _read_upload(upload)
     if scenario.series == OWN:
@@ -62,31 +59,9 @@ def read(scenario: Scenario) -> Source | None:
     return Source(_example(key), EXAMPLES[key].credit, cached.run)
 
 
-def _upload() -> Upload | None:
-    upload: Upload | None = st.session_state.get("upload")
-    return upload
-
-
-def _switch(series: str) -> None:
-    state.update(series=series, candidate="best", ahead=None)
-
-
-def _receive(name: str, content: bytes) -> None:
-    cached.forget_private()
-    st.session_state["upload"] = Upload(name, content)
-    _switch(OWN)
-
-
-def _drop() -> None:
-    cached.forget_private()
-    st.session_state.pop("upload", None)
-    if state.current().series == OWN:
-        _switch(_DEFAULT)
-
-
 def _paste() -> None:
     if (text := st.session_state["pasted"]).strip():
-        _receive("Pasted text", text.encode("utf-8-sig", "replace"))
+        _FILE.receive("Pasted text", text.encode("utf-8-sig", "replace"))
 
 
 @cache
@@ -94,27 +69,22 @@ def _example(key: str) -> Data:
     return Data(example(key))
 
 
-def _parsed(content: bytes, answers: tuple[tuple[str, Any], ...], progress: Progress) -> Data:
-    return Data(read_series(content, **dict(answers)))
+def _parsed(content: bytes, **answers: Any) -> Data:
+    return Data(read_series(content, **answers))
 
 
-def _spaced(data: Data, dt: float, progress: Progress) -> Data:
+def _spaced(data: Data, dt: float) -> Data:
     return Data(data.series, dt)
 
 
 def _read_upload(upload: Upload) -> Source | None:
-    row, data = st.container(horizontal=True, vertical_alignment="bottom", key="questions"), None
-    try:
-        data = cached.privately(_parsed, upload.content, tuple(upload.answers.items()))
-        if len(columns := data.series.attrs["columns"]) > 1:
-            upload.questions.setdefault("column", Question("Column", {str(c): c for c in columns}))
-    except Ambiguous as doubt:
-        upload.questions[doubt.setting] = Question(doubt.question, doubt.options)
-        st.info(sentence(doubt.reason), icon=":material/help:")
-    finally:
-        # An answer that led to a refusal must stay on the page, so that it can be changed.
-        with row:
-            ask(upload, {"column": data.series.name} if data else {})
+    row = st.container(horizontal=True, vertical_alignment="bottom", key="questions")
+    data = uploads.read(upload, _parsed)
+    if data and len(columns := data.series.attrs["columns"]) > 1:
+        upload.questions.setdefault("column", Question("Column", {str(c): c for c in columns}))
+    # An answer that led to a refusal stays on the page too, so that it can be changed.
+    with row:
+        uploads.ask(upload, {"column": data.series.name} if data else {})
     if data is None:
         return None
     if not data.dated:

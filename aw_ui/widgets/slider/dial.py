@@ -7,39 +7,39 @@ from dataclasses import dataclass
 from functools import partial
 from importlib.resources import files
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import streamlit as st
 from streamlit.components.v2 import component
-from streamlit.components.v2.get_bidi_component_manager import get_bidi_component_manager
 
 from aw_core.errors import AWError
+from aw_core.formats import in_full
 from aw_ui.settings import state
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets.messages import literal
-
-_mounts: WeakKeyDictionary[Any, Callable[..., Any]] = WeakKeyDictionary()
+from aw_ui.widgets import frontend
+from aw_ui.widgets.messages import sentence
 
 
 def _text(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
+_component = component(
+    "aw_slider",
+    html=_text("slider.html"),
+    css=_text("slider.css"),
+    js=frontend.INTERNALS + _text("frames.js") + _text("slider.js"),
+)
+
+
 def mount(key: str, data: dict[str, Any], hear: Callable[[dict[str, Any]], None]) -> None:
     """Show the component with `data`. `hear` gets what it reports, before the next run."""
-    # A component is registered once with each runtime, and tests start many.
-    if (manager := get_bidi_component_manager()) not in _mounts:
-        script = _text("frames.js") + _text("slider.js")
-        _mounts[manager] = component(
-            "aw_slider", html=_text("slider.html"), css=_text("slider.css"), js=script
-        )
 
     def changed() -> None:
         if isinstance(event := st.session_state[key].get("event"), dict):
             hear(event)
 
     # Given a bare dictionary, Streamlit would import pandas to look for tables in it.
-    _mounts[manager](key=key, data=[data], on_event_change=changed)
+    _component(key=key, data=[data], on_event_change=changed)
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def draw(dial: Dial) -> None:
     mount("dial_" + re.sub("_(?=_)", "_.", dial.key), data, partial(_hear, dial))
     key, scenario, reason = st.session_state.get("refusal", ("", None, ""))
     if key == dial.key and scenario is state.current():
-        st.error(literal(reason))
+        st.error(sentence(reason))
 
 
 def _hear(dial: Dial, event: dict[str, Any]) -> None:
@@ -106,7 +106,7 @@ def _hear(dial: Dial, event: dict[str, Any]) -> None:
     try:
         state.store(after(dial, event, state.current()))
     except AWError as error:
-        st.session_state["refusal"] = dial.key, state.current(), str(error)
+        st.session_state["refusal"] = dial.key, state.current(), error.message
 
 
 def after(dial: Dial, event: dict[str, Any], scenario: Scenario) -> Scenario:
@@ -120,5 +120,5 @@ def after(dial: Dial, event: dict[str, Any], scenario: Scenario) -> Scenario:
         return dial.typed(scenario, given["typed"])
     value = given.get("slid", given.get("typed", math.nan))
     if not dial.low <= value <= dial.high:
-        raise AWError(f"Choose a value from {dial.low:g} to {dial.high:g}.")
+        raise AWError(f"Choose a value from {in_full(dial.low)} to {in_full(dial.high)}.")
     return dial.slid(scenario, value)

@@ -1,9 +1,14 @@
 // Draws frames that Python computed ahead, while a slider is held. Nothing is simulated here:
 // between two frames, numbers are interpolated.
 
+// In milliseconds: how long a zoom waits for its new chart, how long the page gets to draw itself
+// after a release, and after how long a request for frames counts as lost.
+const LONGEST_RUN = 30_000;
+const DRAWING_PAUSE = 400;
+const ASK_AGAIN = 5000;
+
 const chartAt = (key) => key && document.querySelector(`.st-key-${key} .js-plotly-plot`);
 const allCharts = () => [...document.querySelectorAll(".js-plotly-plot")];
-const AXIS = /^[xy]axis\d*$/;
 
 /** Arrays arrive as base64 of 32-bit floats, as rows if they have two axes. */
 function unpack(value) {
@@ -63,13 +68,8 @@ const owner = (name) => name.split(" ").slice(0, 2).join(" ");
 /** Streamlit makes a chart anew whenever it changes. This carries a zoom over a slider's move. */
 const zoom = {
   of(chart) {
-    const ranges = {};
-    for (const name of Object.keys(chart._fullLayout ?? {}).filter((key) => AXIS.test(key))) {
-      const { autorange, range, _rangeInitial0, _rangeInitial1 } = chart._fullLayout[name];
-      const given = range[0] === _rangeInitial0 && range[1] === _rangeInitial1;
-      if (!autorange && !given) ranges[`${name}.range`] = [...range];
-    }
-    return ranges;
+    const zoomed = internals.axes(chart).filter((axis) => axis.zoomed);
+    return Object.fromEntries(zoomed.map(({ name, range }) => [`${name}.range`, range]));
   },
 
   keep() {
@@ -77,10 +77,10 @@ const zoom = {
       const ranges = stage.touched.get(chart)?.zoom ?? this.of(chart);
       const key = chart.closest('[class*="st-key-chart_"]')?.className.match(/st-key-(\S+)/)[1];
       if (!Object.keys(ranges).length) continue;
-      const until = performance.now() + 30_000;
+      const until = performance.now() + LONGEST_RUN;
       const look = () => {
         const next = chartAt(key);
-        if (next !== chart && next?._fullLayout?._plots) return Plotly.relayout(next, ranges);
+        if (next !== chart && internals.isDrawn(next)) return Plotly.relayout(next, ranges);
         if (performance.now() < until) requestAnimationFrame(look);
       };
       look();
@@ -102,8 +102,7 @@ const stage = {
     if (answer && answer.id === scenes[answer.key]) this.reel(answer.key).add(answer);
     if (this.active?.held) this.preview(this.active);
     else if (fresh && ![...this.sliders].some((s) => s.sent > s.data.heard)) this.restore();
-    // After a release, the page gets a moment to draw itself first.
-    setTimeout(() => this.ask(), fresh && !this.active?.held ? 400 : 0);
+    setTimeout(() => this.ask(), fresh && !this.active?.held ? DRAWING_PAUSE : 0);
   },
 
   close(report) {
@@ -131,7 +130,7 @@ const stage = {
     if (!this.scenes[key]) return;
     const { id, frames, done } = this.reel(key);
     this.near.track.dataset.frames = done ? "all" : frames.length ? "some" : "none";
-    if (done || Date.now() < this.asked + 5000 || this.near.sent > this.near.data.heard) return;
+    if (done || Date.now() < this.asked + ASK_AGAIN || this.near.sent > this.near.data.heard) return;
     this.asked = Date.now();
     this.report("event", { key, id, start: frames.length, at: this.asked });
   },
@@ -154,7 +153,7 @@ const stage = {
   },
 
   writeNumber(key, value) {
-    const box = document.querySelector(`.st-key-${key} [data-testid="stMetricValue"]`);
+    const box = internals.metricAt(key);
     const node = box && document.createTreeWalker(box, NodeFilter.SHOW_TEXT).nextNode();
     if (!node) return;
     // React owns this node, so only its text is changed, and that is put back.
@@ -166,15 +165,15 @@ const stage = {
   },
 
   draw(chart, changes) {
-    if (!chart?._fullLayout?._plots) return;
+    if (!internals.isDrawn(chart)) return;
     const [traces, layout] = [{}, {}];
     if (!this.touched.has(chart)) {
       const before = { traces: {}, layout: {}, zoom: zoom.of(chart) };
       this.touched.set(chart, before);
       // The axes hold still, so that it is the curves that move.
-      for (const [name, axis] of Object.entries(chart._fullLayout)) {
-        if (!AXIS.test(name) || !axis.autorange) continue;
-        layout[`${name}.range`] = [...axis.range];
+      for (const { name, autorange, range } of internals.axes(chart)) {
+        if (!autorange) continue;
+        layout[`${name}.range`] = range;
         before.layout[`${name}.autorange`] = true;
       }
     }
@@ -198,7 +197,7 @@ const stage = {
       if (node.nodeValue === shown) node.nodeValue = exact;
     }
     for (const [chart, { traces, layout }] of this.touched) {
-      if (chart.isConnected && chart._fullLayout) Plotly.update(chart, traces, layout);
+      if (chart.isConnected && internals.isDrawn(chart)) Plotly.update(chart, traces, layout);
     }
     this.texts.clear();
     this.touched.clear();

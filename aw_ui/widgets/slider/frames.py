@@ -21,7 +21,12 @@ from aw_ui.widgets.slider.dial import mount
 MOST_FRAMES, MOST_BYTES, MOST_SECONDS = 101, 1_000_000, 1.5
 """The bounds on all the frames of one slider. A frame that passes one is the last."""
 
+_LEAST_FRAMES = 3
+"""Sent whatever they take: both ends and one between them are the least that a preview needs."""
 _ANSWER_SECONDS = 0.06
+"""Frames are sent in batches of about this much work, so that the preview starts at once."""
+_KEPT_FRAMES = 512
+"""Shared by all users: those of about five sliders."""
 
 
 class Scene(NamedTuple):
@@ -75,7 +80,8 @@ def stops(one: dial.Dial) -> list[float]:
             gaps += [(low, middle), (middle, high)]
     values = [float(f"{v:.12g}") for v in np.linspace(one.low, one.high, count)[order]]
     # A distance has its kink where nothing is changed.
-    values[2:2] = [0.0] * (one.signed and one.low < 0 < one.high)
+    if one.signed and one.low < 0 < one.high:
+        values.insert(2, 0.0)
     return list(dict.fromkeys(values))[:MOST_FRAMES]
 
 
@@ -93,18 +99,22 @@ def _next_frames(
         if parts and first:
             parts = {name: part for name, part in parts.items() if part != first.get(name)}
         first = first or parts
-        size, seconds = size + sum(map(len, (parts or {}).values())), seconds + took * bool(index)
+        size += sum(map(len, (parts or {}).values()))
+        if index:  # The first frame may have waited for the compiler.
+            seconds += took
         if isinstance(start, int) and index >= start:
             decoded = parts and {name: json.loads(part) for name, part in parts.items()}
             frames.append({"value": value, "parts": decoded})
-        if index >= 2 and (size > MOST_BYTES or seconds > MOST_SECONDS):
+        if index + 1 < _LEAST_FRAMES:
+            continue
+        if size > MOST_BYTES or seconds > MOST_SECONDS:
             break
-        if frames and index >= 2 and time.monotonic() > deadline:
+        if frames and time.monotonic() > deadline:
             return {"frames": frames, "done": index == len(values) - 1}
     return {"frames": frames, "done": True}
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=_KEPT_FRAMES)
 def _frame(painter: Painter, scenario: Scenario) -> tuple[dict[str, str] | None, float]:
     """A scene's parts as JSON, or None if it is refused; and the seconds that it took."""
     began = time.monotonic()
@@ -114,13 +124,24 @@ def _frame(painter: Painter, scenario: Scenario) -> tuple[dict[str, str] | None,
         return None, time.monotonic() - began
     parts: dict[str, Any] = {f"{key} number": value for key, value in scene.numbers.items()}
     for name, figure in scene.charts.items():
-        # `to_dict` would copy and encode every array, which takes longer than computing them.
-        key, traces, layout = chart_key(name), figure._data, figure._layout
-        for index, trace in enumerate(traces):
-            parts |= {f"{key} {index} {k}": v for k, v in trace.items() if k != "type"}
-        parts |= {f"{key} layout {k}": layout[k] for k in ("shapes", "annotations") if k in layout}
+        parts |= _parts(chart_key(name), figure)
     encode = json.JSONEncoder(default=_packed, separators=(",", ":")).encode
     return {name: encode(part) for name, part in parts.items()}, time.monotonic() - began
+
+
+def _parts(key: str, figure: Figure) -> dict[str, Any]:
+    """What may move in a chart: each trace's properties, and the marks of the layout."""
+    # The figure's own `to_dict` would encode every array and copy the theme, which takes longer
+    # than computing a frame.
+    parts = {
+        f"{key} {index} {name}": value
+        for index, trace in enumerate(figure.data)
+        for name, value in trace.to_plotly_json().items()
+        if name != "type"
+    }
+    for name in ("shapes", "annotations"):
+        parts[f"{key} layout {name}"] = [mark.to_plotly_json() for mark in figure.layout[name]]
+    return parts
 
 
 def _packed(value: Any) -> Any:

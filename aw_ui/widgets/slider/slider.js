@@ -1,8 +1,11 @@
 // A slider that previews while it is held, and tells Python when it is let go.
-// `frames.js` stands before this file in the same module, and provides `stage` and `zoom`.
+// `internals.js` and `frames.js` stand before this file in the same module. The latter provides
+// `stage` and `zoom`.
 
 const PLAY_SECONDS = 3;
 const KEY_PAUSE = 300; // Milliseconds after the last key press at which the value counts.
+const DOUBLE_CLICK = 250; // Milliseconds that a click waits for a second, which undoes the zoom.
+const CLICK_PIXELS = 4; // A press that moves further is a drag.
 const KEYS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
 
 function spell(value, signed) {
@@ -184,14 +187,13 @@ class Slider {
 /** A click on a slider's chart moves the slider there. Dragging still zooms. */
 let pressedAt = 0;
 document.addEventListener("mousedown", (event) => {
-  const chart = event.target.closest?.(".nsewdrag")?.closest(".js-plotly-plot");
+  const chart = internals.plotAround(event.target);
   const slider = chart && [...stage.sliders].find((s) => chartAt(s.data.chart) === chart);
   if (!slider || event.detail > 1) return clearTimeout(pressedAt);
-  const x = chart._fullLayout.xaxis.p2d(event.clientX - event.target.getBoundingClientRect().left);
+  const x = internals.xAt(chart, event.clientX - event.target.getBoundingClientRect().left);
   const end = ({ clientX, clientY }) => {
-    if (Math.hypot(clientX - event.clientX, clientY - event.clientY) > 4) return;
-    // The wait leaves room for a double click, which undoes the zoom.
-    pressedAt = setTimeout(() => slider.jump(x * slider.data.chart_sign), 250);
+    if (Math.hypot(clientX - event.clientX, clientY - event.clientY) > CLICK_PIXELS) return;
+    pressedAt = setTimeout(() => slider.jump(x * slider.data.chart_sign), DOUBLE_CLICK);
   };
   window.addEventListener("mouseup", end, { once: true, capture: true });
 }, true);

@@ -5,7 +5,7 @@ function save(chart, print) {
   const figure = structuredClone({ data: chart.data, layout: chart.layout });
   Object.assign(figure.layout, print);
   const { width, height } = print;
-  Plotly.downloadImage(figure, { ...chart._context.toImageButtonOptions, width, height });
+  Plotly.downloadImage(figure, { ...internals.cameraOptions(chart), width, height });
 }
 
 function prepareCharts(print, bundles) {
@@ -17,7 +17,7 @@ function prepareCharts(print, bundles) {
   document.addEventListener("touchstart", hush, { capture: true, passive: true });
 
   const camera = (event) => {
-    if (!event.target.closest?.('.modebar-btn[data-title^="Download"]')) return;
+    if (!internals.isCamera(event.target)) return;
     event.stopPropagation();
     save(chartOf(event), print);
   };
