@@ -1,6 +1,5 @@
 """Explore from top to bottom: the headline, its refinement, the two charts, and the tabs."""
 
-import re
 from dataclasses import asdict, replace
 
 import streamlit as st
@@ -12,7 +11,7 @@ from aw_core.errors import AWError
 from aw_core.formats import digits, in_full, minus_signs, percent, short
 from aw_core.formulas import latex
 from aw_core.models.sde import SDE, label, written
-from aw_core.notes import Message
+from aw_core.notes import Message, Note
 from aw_ui.explore import figures, scenes
 from aw_ui.explore.numbers import Comparison, refined, step_warning
 from aw_ui.settings import pages
@@ -71,9 +70,6 @@ def headline(scenario: Scenario, estimate: Estimate, spread: float) -> None:
                 _equation(model, role)
 
 
-_ALARMING = re.compile("too coarse|Few paths|them cross|does not follow")
-
-
 def best_estimate(scenario: Scenario, quick: Estimate) -> Estimate:
     """The refined estimate if one was asked for, and otherwise the quick one."""
     if scenario.rtol == "off":
@@ -102,8 +98,13 @@ def refinement(scenario: Scenario, estimate: Estimate) -> None:
 
 def _alarm(scenario: Scenario, estimate: Estimate) -> str:
     """The most pressing reason not to trust the value, if there is one."""
-    if any(_ALARMING.search(note) for note in estimate.notes):
-        return "It may be off by more than its interval" + ": see Verdict." * estimate.optimal
+    warnings = {note.code for note in _beyond_headline(estimate) if note.severity == "warning"}
+    if "may_explode" in warnings:
+        return "Rare paths may explode, and then the true distance is infinite."
+    if warnings:
+        # Otherwise the badge points to Verdict already.
+        where = ": see Verdict" if estimate.optimal else ""
+        return f"It may be off by more than its interval{where}."
     if estimate.levels:
         low, high = estimate.interval
         missed = high - low > 2 * float(scenario.rtol) * estimate.distance > 0
@@ -112,9 +113,12 @@ def _alarm(scenario: Scenario, estimate: Estimate) -> str:
         halved = cached.run(step_warning, scenario.mu, scenario.nu, scenario.settings, estimate)
     except AWError:
         return "With half the step, a path is lost."
-    return (
-        "" if halved is None else f"Half the step gives {digits(halved, halved / 100)}. Refine it."
-    )
+    return "" if halved is None else f"Half the step gives {short(halved)}. Refine it."
+
+
+def _beyond_headline(estimate: Estimate) -> list[Note]:
+    """The estimate's notes, but for what the headline says: that the value is an upper bound."""
+    return [note for note in estimate.notes if note.code != "upper_bound"]
 
 
 def main_charts(scenario: Scenario, comparison: Comparison) -> None:
@@ -174,7 +178,7 @@ def verdicts(scenario: Scenario, estimate: Estimate) -> None:
             low, high = (in_full(end).replace("inf", "∞") for end in found.states)
             sentences.append(f"Its paths stay between {low} and {high}.")
         st.markdown(f"{title}&ensp;{literal(minus_signs(' '.join(sentences)))}")
-    notes(note for note in estimate.notes if not note.startswith("The value is an upper bound"))
+    notes(_beyond_headline(estimate))
 
     details = st.expander("Condition by condition", key="conditions", on_change="rerun")
     if details.open:

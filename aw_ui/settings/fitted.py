@@ -8,6 +8,7 @@ import numpy as np
 
 from aw_core.errors import AWError
 from aw_core.fitting.region import Region
+from aw_core.formats import in_full
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, START, label
 from aw_ui.settings.kinds import LARGEST, Choice, Number, Whole
@@ -17,6 +18,9 @@ from aw_ui.settings.scales import Range
 _SCALES = ("lin", "log")
 _MARGIN = 0.15
 """How far a slider reaches past the region on each side, as a share of the region's width."""
+_VALUE_PARTS, _FACTOR_PARTS = 100, 1000
+"""A value is kept to this part of its error, and the factor of the covariance, whose roundings add
+up along a row, more finely. Further digits would only lengthen a link."""
 
 
 class Entry(NamedTuple):
@@ -45,15 +49,18 @@ class Fitted:
         for name, log, row, error in zip(
             region.names, region.logarithmic, region.factor, errors.tolist(), strict=True
         ):
-            value = _rounded(params[name], error * (abs(params[name]) if log else 1) / 100)
-            entries.append(Entry(name, value, log, tuple(_rounded(v, error / 1000) for v in row)))
+            value = _rounded(params[name], error * (abs(params[name]) if log else 1) / _VALUE_PARTS)
+            entries.append(
+                Entry(name, value, log, tuple(_rounded(v, error / _FACTOR_PARTS) for v in row))
+            )
         rest = {**params, START: region.model.x0}
         entries += [Entry(name, value) for name, value in rest.items() if name not in region.names]
         for entry in entries:
             if max(map(abs, (entry.value, *entry.row))) > LARGEST:
                 raise AWError(
-                    f"The other pages take numbers up to {LARGEST:g}, and {label(entry.name)} or "
-                    "its error is larger. Give the series in a larger unit, such as millions."
+                    f"The other pages take numbers up to {in_full(LARGEST)}, and "
+                    f"{label(entry.name)} or its error is larger. Give the series in a larger "
+                    "unit, such as millions."
                 )
         return cls(region.steps, tuple(entries))
 
@@ -113,7 +120,7 @@ class FitKind:
             return None
         steps, *entries = text.split("~", MAX_PARAMETERS + 1)
         try:
-            found = Fitted(Whole(1, 10**9).read(steps), tuple(map(self._entry, entries)))
+            found = Fitted(Whole(1, int(LARGEST)).read(steps), tuple(map(self._entry, entries)))
             fitted = [entry for entry in found.entries if entry.row]
             if fitted and all(len(e.row) == n and e.row[-1] for n, e in enumerate(fitted, start=1)):
                 return found

@@ -8,9 +8,13 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
 from aw_core.errors import AWError
+from aw_core.formats import in_full
 
 LARGEST = 1e9
 """The largest size of a number that the app takes."""
+
+_MOST_DIGITS = 20
+"""More than any whole setting has. Python refuses to read a number of thousands of digits."""
 
 
 class Kind(Protocol):
@@ -36,7 +40,7 @@ class Number:
         except ValueError:
             value = math.nan
         if not self.low <= value <= self.high:
-            raise AWError(f"must be a number from {self.low:g} to {self.high:g}")
+            raise AWError(f"must be a number from {in_full(self.low)} to {in_full(self.high)}")
         return value
 
     def write(self, value: float | None) -> str:
@@ -50,7 +54,8 @@ class Whole:
     step: int = 1
 
     def read(self, text: str) -> int:
-        if not (text.isdecimal() and len(text) < 20 and self.low <= int(text) <= self.high):
+        readable = text.isdecimal() and len(text) < _MOST_DIGITS
+        if not (readable and self.low <= int(text) <= self.high):
             raise AWError(f"must be a whole number from {self.low} to {self.high:,}")
         return int(text)
 

@@ -25,6 +25,9 @@ _PARTS = ("drift", "diffusion")
 _FORMULA = Text(MAX_LENGTH)
 _FOREIGN = re.compile(r"utm_\w+|fbclid|gclid|embed|embed_options|visit")
 """Names that mail programs, social networks, Streamlit and `widgets.address` add to a link."""
+_PLAIN = re.compile(r"((reference|other|ref|alt)\.)?\w{1,24}")
+_MOST_LISTED = 4
+"""With so few names, each one short word, a stranger's link can spell no sentence on a page."""
 
 
 class Reading(NamedTuple):
@@ -124,7 +127,8 @@ class _Link:
 
     def take(self, key: str, kind: Kind, default: Any, *, required: bool) -> Any:
         if key not in self.unread:
-            self.missing += [key] * required
+            if required:
+                self.missing.append(key)
             return default
         try:
             return kind.read(self.unread.pop(key))
@@ -185,9 +189,8 @@ def _key(stem: str, name: str) -> str:
 
 def _listed(keys: list[str]) -> str:
     """A few names. Only plain ones are repeated, so a link cannot put its own words on a page."""
-    plain = [
-        f"'{key}'" for key in keys if re.fullmatch(r"((reference|other|ref|alt)\.)?\w{1,24}", key)
-    ][:4]
-    rest = len(keys) - len(plain)
-    others = [f"{rest} {'more' if plain else 'of its entries'}"] * bool(rest)
-    return " and ".join(filter(None, [", ".join(plain), *others]))
+    plain = [f"'{key}'" for key in keys if _PLAIN.fullmatch(key)][:_MOST_LISTED]
+    named, rest = ", ".join(plain), len(keys) - len(plain)
+    if not plain:
+        return f"{rest} of its entries"
+    return f"{named} and {rest} more" if rest else named

@@ -7,19 +7,32 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from aw_core.errors import AWError, FormulaError
+from aw_core.formats import in_full
 from aw_core.formulas.ambiguities import Mending
 from aw_core.formulas.equations import is_equation, split_equation
 from aw_core.formulas.parser import parameter_names
 from aw_core.models.families import FAMILIES, REAL, Domain, Slider
 from aw_core.models.sde import SDE, START, constant, label
 from aw_ui.settings.kinds import LARGEST
-from aw_ui.settings.scales import ModelText, Range, own_range, plus, scale_at_zero
+from aw_ui.settings.scales import (
+    ModelText,
+    Range,
+    own_range,
+    plus,
+    same_magnitude,
+    scale_at_zero,
+    tidy,
+)
 
 TYPED = "typed"
 TITLES = {key: family.title for key, family in FAMILIES.items()} | {TYPED: "Type your own…"}
 MAX_PARAMETERS = 8
+"""Of a typed model. Each gets a slider, a curve and a bar in the ranking."""
 
 _NEW_VALUE = 1.0
+"""A new parameter starts here, where it leaves a product or a power as it was."""
+_SHIFT_PARTS = 8
+"""The usual shift is this part of its slider: plain to see, with room to go further."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +85,7 @@ class ModelChoice:
         for other, _ in new.ranges:
             if other != name and not new.value(other):
                 now = new._own_range(other)
-                if not 0.1 < now.size / self._own_range(other).size < 10:
+                if not same_magnitude(now.size, self._own_range(other).size):
                     ranges[other] = now
         return new._ranged(ranges)
 
@@ -89,11 +102,11 @@ class ModelChoice:
     def check(self, name: str, value: float) -> None:
         """Refuse a value outside the app's limits or the family's domain."""
         if not abs(value) <= LARGEST:
-            raise AWError(f"{label(name)} must be from {-LARGEST:g} to {LARGEST:g}.")
+            raise AWError(f"{label(name)} must be from {in_full(-LARGEST)} to {in_full(LARGEST)}.")
         if not (domain := self.domain(name)).holds(value):
             raise AWError(
-                f"In this family {label(name)} must be {domain.words}, so it cannot be {value:g}. "
-                f"To go beyond that, choose “{TITLES[TYPED]}”."
+                f"In this family {label(name)} must be {domain.words}, so it cannot be "
+                f"{in_full(value)}. To go beyond that, choose “{TITLES[TYPED]}”."
             )
 
     def _ranged(self, changes: dict[str, Range]) -> ModelChoice:
@@ -195,9 +208,9 @@ class ModelChoice:
         return abs(self.value(name)) or self._own_range(name).size / 2
 
     def usual_shift(self, name: str, sign: float = 1.0) -> float:
-        """An eighth of the slider, in the direction of `sign` if there is room."""
+        """A moderate shift, in the direction of `sign` if there is room."""
         (low, high), step = self.reach(name), self.slider(name).step
-        shift = float(f"{math.copysign(round((high - low) / 8 / step) * step, sign):.12g}")
+        shift = tidy(math.copysign(round((high - low) / _SHIFT_PARTS / step) * step, sign))
         return shift if low <= shift <= high else -shift
 
     def model(self) -> SDE:
@@ -217,7 +230,7 @@ class ModelChoice:
                 fits = value == usual.default or ends.suits(value)
             else:
                 at_first = scale_at_zero(self.of(self.family)._formulas(name), name)
-                fits = ends.holds(0) and 0.1 < scale_at_zero(model, name) / at_first < 10
+                fits = ends.holds(0) and same_magnitude(scale_at_zero(model, name), at_first)
             if fits:
                 return ends
         return own_range(model, name, self.domain(name))

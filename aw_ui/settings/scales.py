@@ -19,6 +19,19 @@ SMALLEST = 1e-100
 """The width of the narrowest range."""
 
 _TIMES = np.array([0.0, 0.3, 0.7])
+"""Where the formulas are tried. The later two miss the zeros of a seasonal term."""
+_MAGNITUDE = 10
+"""Sizes that differ by this factor do not go on one slider."""
+_LEAST_STEPS = 60
+"""Enough for a slider to feel smooth, and few enough for its keys."""
+_NARROWEST = 1e-9
+"""A range's least width as a share of its ends, so that its steps survive `tidy`."""
+_ROUNDING = 1e-9
+"""A share by which a number may miss a round one, and still count as it."""
+_TRIALS = 21
+"""The values at which a new range is tried for poles, so that it is cut at round ones."""
+_SIZES = 10.0 ** np.arange(-15, 9.1, 0.25)
+"""The sizes that a parameter at zero may be given: four to a decade, up to `LARGEST`."""
 
 
 class Range(NamedTuple):
@@ -32,20 +45,20 @@ class Range(NamedTuple):
     @property
     def step(self) -> float:
         """A round step, of which the range has 60 to 150."""
-        least = (self.high - self.low) / 60
-        return max(n for n in _round_numbers(least, (1, 2, 5)) if n <= least * (1 + 1e-9))
+        least = (self.high - self.low) / _LEAST_STEPS
+        return max(n for n in _round_numbers(least, (1, 2, 5)) if n <= least * (1 + _ROUNDING))
 
     @property
     def usable(self) -> bool:
         """Whether the ends are in order, and far enough apart to have steps between them."""
-        return self.high - self.low >= max(SMALLEST, 1e-9 * self.size)
+        return self.high - self.low >= max(SMALLEST, _NARROWEST * self.size)
 
     def holds(self, value: float) -> bool:
         return self.low <= value <= self.high
 
     def suits(self, value: float) -> bool:
         """Whether the value lies inside, and is not of a smaller magnitude."""
-        return self.holds(value) and not 0 < abs(value) < self.size / 10
+        return self.holds(value) and not 0 < abs(value) < self.size / _MAGNITUDE
 
     def nearest(self, value: float) -> float:
         return min(max(value, self.low), self.high)
@@ -72,6 +85,15 @@ class ModelText(NamedTuple):
         return np.array([np.broadcast_to(one, shape) for one in found])
 
 
+def same_magnitude(a: float, b: float) -> bool:
+    return 1 / _MAGNITUDE < a / b < _MAGNITUDE
+
+
+def tidy(value: float) -> float:
+    """A slider's value without the dust of binary fractions."""
+    return float(f"{value:.12g}")
+
+
 def plus(a: float, b: float) -> float:
     """a + b without the dust of binary fractions, at any scale."""
     size = max(abs(a), abs(b))
@@ -81,7 +103,7 @@ def plus(a: float, b: float) -> float:
 def rounded_up(size: float) -> float:
     """The next of 1, 2, 3, 5, 10, 20, …, within the app's limits."""
     size = min(max(size, SMALLEST), LARGEST)
-    return min(n for n in _round_numbers(size, (1, 2, 3, 5)) if n >= size * (1 - 1e-9))
+    return min(n for n in _round_numbers(size, (1, 2, 3, 5)) if n >= size * (1 - _ROUNDING))
 
 
 def _round_numbers(near: float, digits: tuple[int, ...]) -> list[float]:
@@ -94,8 +116,8 @@ def own_range(model: ModelText, name: str, domain: Domain) -> Range:
     """From zero to about twice the value, as far as the model is defined at its start."""
     value = dict(model.values)[name]
     end = rounded_up(2 * abs(value) or scale_at_zero(model, name))
-    grid = np.linspace(-end * (value <= 0), end * (value >= 0), 21)
-    points = sorted({value, *(float(f"{point:.12g}") + 0.0 for point in grid)})
+    grid = np.linspace(-end * (value <= 0), end * (value >= 0), _TRIALS)
+    points = sorted({value, *(tidy(point) + 0.0 for point in grid)})
     here = points.index(value)
     defined = np.isfinite(model.at({name: np.array(points)[:, None]})).all(axis=(0, 2))
     allowed = np.array([domain.holds(point) for point in points])
@@ -116,9 +138,8 @@ def scale_at_zero(model: ModelText, name: str) -> float:
     motion = motion or abs(dict(model.values)[START]) or 1.0
     if name == START:
         return motion
-    sizes = 10.0 ** np.arange(-15, 9.1, 0.25)
     away = np.array([[-motion], [0.0], [motion]]) / 2
     with np.errstate(all="ignore"):
-        change = model.at({name: sizes[:, None, None]}, away) - model.at(zero, away)[:, None]
-    enough = sizes[(np.abs(change) >= motion).any(axis=(0, 2, 3))]
+        change = model.at({name: _SIZES[:, None, None]}, away) - model.at(zero, away)[:, None]
+    enough = _SIZES[(np.abs(change) >= motion).any(axis=(0, 2, 3))]
     return float(enough[0]) if enough.size else motion

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from aw_core.distance.estimate import Settings
 from aw_core.errors import AWError
 from aw_core.fitting.region import Region
+from aw_core.formats import in_full
 from aw_core.formulas.tokens import MAX_LENGTH
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
@@ -36,6 +37,11 @@ KNOBS = {
 
 OWN = "own"
 """The series or the paths that a user gave. They are in their session, and in no link."""
+
+_VISIBLE_PARTS = 50
+"""A shift below this part of its slider, about two steps, can hardly be told from none."""
+_MOST_TOUR_STEPS = 20
+"""Room for the tour to grow. A link to a step that it lacks opens the page as usual."""
 
 _PROBLEM = ("reference", "other", "compare", "vary", "shift", *(f.name for f in fields(Settings)))
 _SIGN, _OU = ModelChoice.of("sign"), ModelChoice.of("ou")
@@ -150,7 +156,7 @@ class Scenario:
     # Every page
     tab: int = _setting(FIRST_TAB, Whole(FIRST_TAB, LAST_TAB))
     image: str = _choice(svg="SVG", png="PNG")
-    tour: int = _setting(0, Whole(0, 20))
+    tour: int = _setting(0, Whole(0, _MOST_TOUR_STEPS))
 
     shelf: tuple[_Shelved, ...] = field(default=(), compare=False, repr=False)
     """What `with_family` brings back. It is no setting, so links leave it out."""
@@ -190,7 +196,8 @@ class Scenario:
         rescaled = choice.values != old.reference.values and (
             choice.range(name) != old.reference.range(name)
         )
-        if rescaled and shift and not (low <= shift <= high and abs(shift) >= (high - low) / 50):
+        visible = low <= shift <= high and abs(shift) >= (high - low) / _VISIBLE_PARTS
+        if rescaled and shift and not visible:
             return choice.usual_shift(name, shift)
         domain = choice.domain(name)
         if domain.holds(value) and not domain.holds(plus(value, shift)):
@@ -309,7 +316,7 @@ class Scenario:
 
 def _check_shift(shift: float) -> None:
     if not abs(shift) <= LARGEST:
-        raise AWError(f"A change must be from {-LARGEST:g} to {LARGEST:g}.")
+        raise AWError(f"A change must be from {in_full(-LARGEST)} to {in_full(LARGEST)}.")
 
 
 KINDS: dict[str, Any] = {f.name: f.metadata["kind"] for f in fields(Scenario) if f.metadata}

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from aw_core.formats import percent
 from aw_core.notes import Message, Term
 from aw_core.simulation.schemes import AUTO, SCHEMES
 
@@ -12,7 +13,7 @@ WORDS: dict[str, str | Callable[[Any], str]] = {
     "scheme": lambda name: f"“{_TITLES[name]}”",
     "ask_for_rtol": "choose an accuracy under Refine, on Explore",
     "budget_spent": lambda rtol: (
-        f"Refine stopped at the app's limit on work, short of ±{100 * rtol:g}%"
+        f"Refine stopped at the app's limit on work, short of ±{percent(rtol)}"
     ),
     "raise_budget": "Ask for less, or go further with the lines under Python",
     "unused_sizes": "Refine chooses its own steps and paths",

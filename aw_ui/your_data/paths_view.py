@@ -79,8 +79,8 @@ def show(scenario: Scenario) -> None:
         if scenario.against == "model":
             _model(scenario, pair)
         st.caption(
-            f"Above, up to {figures.DRAWN} paths of each set lie over a band that holds 90% of each "
-            "time's values. The build-up ends at the distance."
+            f"Above, up to {figures.DRAWN} paths of each set lie over a band that holds 90% of "
+            "each time's values. The build-up ends at the distance."
         )
     with right:
         caption = (

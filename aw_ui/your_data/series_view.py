@@ -168,13 +168,13 @@ def _radius(
             st.metric(name, short(size), width="content")
             if spread:
                 st.metric("Of the spread", _share(size / spread), help=_SPREAD, width="content")
-        contradicted = any(note.startswith("The residuals contradict") for note in found.notes)
+        contradicted = any(note.code == "bad_residuals" for note in found.notes)
         alarm = " :red[The residuals say that it is not.]" if contradicted else ""
         st.caption(f"95% confidence, **if the family is right**.{alarm}")
     text = (
         f"If the true model is of this family, it lies within **{short(size)}** of the "
-        f"fit up to T = {in_full(settings.T)}, with 95% confidence. The radius does not cover a wrong "
-        "family."
+        f"fit up to T = {in_full(settings.T)}, with 95% confidence. The radius does not cover a "
+        "wrong family."
     )
     if spread:
         text += f" The fit's own spread is {short(spread)}, so " + (
@@ -267,8 +267,9 @@ def _compare(given: Source, ranking: Candidates, chosen: str, settings: Settings
         models = tuple(found.model for found in ranking.fits.values())
         between = given.run(gaps, models, replace(settings, paths=_GAP_PATHS))
         caption = (
-            f"$AW_{{{in_full(settings.p)}}}$ between the fits, up to T = {in_full(settings.T)}. Where it exceeds "
-            "the radius, the choice of family matters more than the error of the parameters."
+            f"$AW_{{{in_full(settings.p)}}}$ between the fits, up to T = {in_full(settings.T)}. "
+            "Where it exceeds the radius, the choice of family matters more than the error of the "
+            "parameters."
         )
         if between.upper_bounds.any():
             caption += " ≤ marks an upper bound."

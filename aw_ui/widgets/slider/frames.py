@@ -13,6 +13,7 @@ import streamlit as st
 from aw_core.errors import AWError
 from aw_core.plots.style import Figure
 from aw_ui.settings import state
+from aw_ui.settings.scales import tidy
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets.charts import chart_key
 from aw_ui.widgets.slider import dial
@@ -78,7 +79,7 @@ def stops(one: dial.Dial) -> list[float]:
         if high - low > 1:
             order.append(middle := (low + high) // 2)
             gaps += [(low, middle), (middle, high)]
-    values = [float(f"{v:.12g}") for v in np.linspace(one.low, one.high, count)[order]]
+    values = [tidy(v) for v in np.linspace(one.low, one.high, count)[order]]
     # A distance has its kink where nothing is changed.
     if one.signed and one.low < 0 < one.high:
         values.insert(2, 0.0)

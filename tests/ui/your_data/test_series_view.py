@@ -11,19 +11,20 @@ from hypothesis import strategies as st
 from aw_core import optimal_stopping
 from aw_core.plots.export import to_csv
 from aw_ui.model_uncertainty.decisions import typical_level
-from aw_ui.settings import links
+from aw_ui.settings import links, pages
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import cached
 from aw_ui.your_data import figures
 from aw_ui.your_data.series import example, thinned
 from tests.support.app import assert_sound, charts_of, numbers, open_page, scenario_of, text_of
+from tests.ui.shared import (
+    labelled,
+    open_tab,
+    press,
+    shared_results,
+)
 
 NOISE = np.random.default_rng(0).normal(size=(2, 120)).cumsum(axis=1).round(3)
 WALK = NOISE[0] - NOISE[0].mean().round(3)
-
-
-def labelled(widgets, label):
-    return next(widget for widget in widgets if widget.label.startswith(label))
 
 
 def uploaded(text):
@@ -33,10 +34,6 @@ def uploaded(text):
 
 def table(*columns, header):
     return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))])
-
-
-def shared_results():
-    return {(function, key) for function, store in cached._stores.items() for key in store._results}
 
 
 def drawn(app, chart=0, name="Data"):
@@ -51,7 +48,7 @@ def test_the_example_is_fitted_as_a_regression_would():
     flow = numbers(drawn(app)["y"])
     assert (len(flow), flow[0], flow[-1]) == (100, 1120, 740)
     slope, intercept = np.polyfit(flow[:-1], flow[1:], 1)
-    model = scenario_of(labelled(app.button, "Use as").click().run()).mu
+    model = scenario_of(press(app, "Use as")).mu
     assert model.params["kappa"] == pytest.approx(-np.log(slope), abs=0.002)
     assert model.params["eta"] == pytest.approx(intercept / (1 - slope), abs=0.3)
     assert model.x0 == 740
@@ -59,8 +56,8 @@ def test_the_example_is_fitted_as_a_regression_would():
 
 def test_the_fit_reaches_the_map_and_the_decision_through_a_link():
     app = open_page("Your data", Scenario(candidate="ou", paths=64, steps=32))
-    scenario = scenario_of(labelled(app.button, "Use as").click().run())
-    labelled(app.button, "Its confidence region").click().run()
+    scenario = scenario_of(press(app, "Use as"))
+    press(app, "Its confidence region")
     assert_sound(app)
     rim, grid = drawn(app, name="95% region"), drawn(app, name="Distance")
     for axis, name in (("x", "kappa"), ("y", "eta")):
@@ -69,7 +66,7 @@ def test_the_fit_reaches_the_map_and_the_decision_through_a_link():
         # Hotelling's bound for three parameters and 99 steps: √(3 · 2.70).
         assert np.ptp(ends) / 2 == pytest.approx(2.846 * scenario.region.stderr[name], rel=0.01)
 
-    app = open_page("Model uncertainty", scenario.changed(tab=2))
+    app = open_tab(pages.DECISION, scenario)
     assert_sound(app)
     assert "but not the data" in text_of(app)
     low, high = np.unique(numbers(drawn(app, name="From the data")["y"]))[:2]
@@ -103,7 +100,7 @@ def test_an_upload_is_asked_about_and_stays_in_its_session():
 
 def test_removing_the_file_forgets_it():
     app = uploaded("no numbers here").file_uploader[0].clear().run()
-    assert "upload" not in app.session_state
+    assert "series_upload" not in app.session_state
     assert scenario_of(app) == Scenario()
 
 
@@ -117,11 +114,11 @@ def test_a_fit_whose_paths_run_away_gets_no_made_up_distance():
 def test_pasted_values_need_the_time_between_them():
     app = open_page("Your data", Scenario())
     app.text_area("pasted").set_value("\n".join(map(str, WALK)))
-    labelled(app.button, "Read it").click().run()
+    press(app, "Read it")
     assert "Give dt" in app.info[0].value
     labelled(app.number_input, "Time between").set_value(0.25).run()
     labelled(app.selectbox, "Model").select("brownian").run()
-    sigma = scenario_of(labelled(app.button, "Use as").click().run()).mu.params["sigma"]
+    sigma = scenario_of(press(app, "Use as")).mu.params["sigma"]
     assert sigma == pytest.approx(np.diff(WALK).std() / 0.25**0.5, rel=0.002)
 
 
@@ -143,12 +140,12 @@ def test_a_file_that_cannot_be_fitted_gets_a_reason(text, refusal):
 
 def test_a_typed_model_joins_the_ranking_and_is_not_shifted_twice():
     app = open_page("Your data", Scenario().with_family("reference", "ou"))
-    labelled(app.button, "Type a model").click().run()
+    press(app, "Type a model")
     app.text_input("reference_drift").input("k*(a*c + b*t - x)").run()
     assert_sound(app)
     assert "Your own model" in labelled(app.selectbox, "Model").options[0]
     assert "not\u00a0told" in text_of(app)
-    labelled(app.button, "Use as").click().run()
+    press(app, "Use as")
     assert "(t + 99)" in scenario_of(app).mu.drift
     assert "It is the reference" in text_of(app)
 

@@ -1,12 +1,11 @@
-import re
+"""Numbers are written with the digits that they deserve."""
+
 from decimal import Decimal
 
 import numpy as np
 import pytest
 
-from aw_core import SDE, AWError, Transformation, aw_distance
-from aw_core.formats import digits, with_error
-from aw_ui.widgets.wording import in_app_words
+from aw_core.formats import digits, fixed, in_full, percent, with_error
 
 
 @pytest.mark.parametrize(
@@ -48,26 +47,18 @@ def test_digits_follow_the_error():
     ]
 
 
-def refusal(work):
-    with pytest.raises(AWError) as caught:
-        work()
-    return str(caught.value)
-
-
-def test_the_librarys_sentences_name_the_apps_controls():
-    mu, nu = SDE("-x^3", "1", 1.0), SDE("-x", "1", 1.0)
-    sentences = [
-        *aw_distance(mu, nu, steps=4, paths=256).notes,
-        *aw_distance(mu, nu, rtol=0.001, budget=1e5).notes,
-        refusal(lambda: SDE("a*x", "1")),
-        refusal(lambda: Transformation.of(SDE("sign(x)", "1"), c0=50)),
-        refusal(lambda: aw_distance(SDE("t*sign(x)", "1"), nu, scheme="transformed")),
-    ]
-    jargon = r"rtol|budget|params|c0|'auto'|semi_implicit"
-    assert {"rtol", "budget", "c0", "'auto'"} <= set(re.findall(jargon, " ".join(sentences)))
-    assert not [s for s in map(in_app_words, sentences) if re.search(jargon, s)]
-
-
-def test_a_users_own_names_are_left_alone():
-    text = "Unknown name 'auto'. The parameters are budget, rtol, c0 and 'euler'."
-    assert in_app_words(text) == text
+@pytest.mark.parametrize(
+    ("written", "shown"),
+    [
+        (percent(0.997), "100%"),
+        (percent(0.01234), "1.2%"),
+        (percent(123.4), "12,000%"),
+        (percent(-0.0123, 1, signed=True), "−1.2%"),
+        (percent(0.0123, 1, signed=True), "+1.2%"),
+        (fixed(-1234.56, 1), "−1,234.6"),
+        (in_full(-1e9), "−1e9"),
+        (in_full(0.123456), "0.123456"),
+    ],
+)
+def test_shares_columns_and_settings(written, shown):
+    assert written == shown

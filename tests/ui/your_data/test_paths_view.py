@@ -11,12 +11,16 @@ from aw_core import aw_samples
 from aw_core.distance.estimate import Settings
 from aw_core.models.sde import SDE
 from aw_core.reading.paths import Paths
-from aw_ui.settings import links
+from aw_ui.settings import links, pages
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import cached
 from aw_ui.your_data import bundles
-from tests.support.app import assert_sound, charts_of, numbers, open_page, scenario_of, text_of
+from tests.support.app import assert_sound, charts_of, numbers, scenario_of, text_of
+from tests.ui.shared import (
+    open_tab,
+    scores,
+    shared_results,
+)
 
 RANDOM = np.random.default_rng(0)
 X = RANDOM.normal(size=(200, 5)).cumsum(axis=1).round(4)
@@ -30,18 +34,10 @@ def csv(values, times=QUARTERS):
 
 def uploaded(*texts, **changes):
     against = {"against": "file"} if len(texts) > 1 else {}
-    app = open_page("Your data", Scenario(tab=1, **against, **changes))
+    app = open_tab(pages.SAMPLE_PATHS, Scenario(), **against, **changes)
     for index, text in enumerate(texts):
         app.file_uploader[index].set_value(("secret.csv", text.encode(), "text/csv")).run()
     return app
-
-
-def scores(app):
-    return [float(metric.value) for metric in app.metric]
-
-
-def shared_results():
-    return {(function, key) for function, store in cached._stores.items() for key in store._results}
 
 
 @settings(max_examples=30, deadline=None, derandomize=True)
@@ -79,7 +75,7 @@ def test_the_model_is_simulated_at_uneven_times():
     ],
 )
 def test_two_files_give_the_librarys_numbers_and_stay_in_the_session(changes, options):
-    open_page("Your data", Scenario(tab=1))
+    open_tab(pages.SAMPLE_PATHS)
     before = shared_results()
     app = uploaded(csv(X), pd.DataFrame(Y.T, QUARTERS).to_csv(sep=";", decimal=","), **changes)
     assert_sound(app)
@@ -126,7 +122,7 @@ def test_uneven_times_are_noted():
     assert "the step from 2 to 5 is 3 times the usual" in text_of(app)
 
 
-def test_a_doubt_is_asked_and_the_orientation_can_be_flipped():
+def test_an_ambiguity_is_asked_about_and_the_orientation_can_be_flipped():
     def answer(label, option):
         next(box for box in app.selectbox if box.label == label).select(option).run()
 
@@ -140,7 +136,7 @@ def test_a_doubt_is_asked_and_the_orientation_can_be_flipped():
 
 
 def test_a_link_says_that_it_lacks_the_files():
-    app = open_page("Your data", Scenario(tab=1, sample="own", against="file"))
+    app = open_tab(pages.SAMPLE_PATHS, sample="own", against="file")
     assert_sound(app)
     assert len(app.info) == 2
     assert not app.metric

@@ -17,6 +17,10 @@ from tests.support.app import (
     scenario_of,
     text_of,
 )
+from tests.ui.shared import (
+    press,
+    scores,
+)
 
 TITLES = [step.title for step in STEPS]
 
@@ -26,16 +30,8 @@ def visit(title, **changes):
     return open_page(STEPS[index].page, opening(index + 1).changed(**changes))
 
 
-def scores(app):
-    return [float(metric.value) for metric in app.metric]
-
-
 def to_the_end(app, key):
     return gesture(app, key, slid=dials_of(app)[key].high)
-
-
-def press(app, label):
-    return next(button for button in app.button if button.label == label).click().run()
 
 
 def test_next_leads_through_every_step():
@@ -170,19 +166,6 @@ def test_with_a_capped_gap_the_paths_mirror_until_they_meet():
     dot = traces(to_the_end(app, "moment"), 1)["The pair at time t"]
     assert numbers(dot["x"]) == pytest.approx(numbers(dot["y"]), abs=0.1)
     assert (correlations(visit(title, cost="distance")) == 1).all()
-
-
-@pytest.mark.parametrize(
-    ("page", "changes", "live"),
-    [
-        ("Schemes", {"tab": 1}, False),
-        ("Schemes", {"tab": 2}, False),
-        ("Schemes", {"tab": 2, "stepped": "reference"}, True),
-        ("Transformations", {"tab": 2}, False),
-    ],
-)
-def test_the_sidebar_has_controls_only_where_they_act(page, changes, live):
-    assert bool(open_page(page, Scenario(**changes)).sidebar.selectbox) == live
 
 
 def test_the_nile_fixes_its_model_and_interest_rates_do_not():

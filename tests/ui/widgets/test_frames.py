@@ -15,7 +15,6 @@ from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets.sidebar import main_dial
 from aw_ui.widgets.slider import frames
 from aw_ui.widgets.slider.dial import after
-from tests.support.app import open_page
 
 
 def all_frames(dial, painter, scenario):
@@ -58,9 +57,3 @@ def test_a_preview_has_the_traces_of_the_page(family):
 def test_a_gesture_that_makes_no_sense_is_refused(event):
     with pytest.raises(AWError):
         after(main_dial(Scenario()), event, Scenario())
-
-
-def test_the_distance_is_shown_beside_the_spread():
-    """Brownian motions with noises 1 and 1.5 are half the first one's spread apart."""
-    app = open_page("Explore", Scenario().changed(reference=ModelChoice.of("brownian"), shift=0.5))
-    assert app.metric[1].value == "50%"

@@ -10,7 +10,7 @@ from tests.support.app import open_page
 
 @pytest.mark.parametrize("name", ["epsilon", *KNOBS])
 def test_a_scene_keeps_its_traces_along_a_slider(name):
-    painter = view.hint if name == "epsilon" else view.counterexample
+    painter = view.hint if name == "epsilon" else view.both_pairings
     values = np.linspace(KINDS[name].low, KINDS[name].high, 6)
     charts = [painter(Scenario(**{name: float(value)})).charts for value in values]
     assert len({tuple(len(figure.data) for figure in one.values()) for one in charts}) == 1

@@ -3,12 +3,16 @@
 import pytest
 
 from aw_core.models.sde import START
+from aw_ui.settings import pages
 from aw_ui.settings.costs import PRESETS
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
 from tests.support.app import assert_sound, open_page, scenario_of, text_of
+from tests.ui.shared import (
+    open_tab,
+)
 
-ANY_COST = Scenario(steps=64, paths=256, tab=2)
+ANY_COST = Scenario(steps=64, paths=256, tab=pages.ANY_COST.number)
 
 
 def typed(drift, diffusion, start=0.0):
@@ -16,7 +20,7 @@ def typed(drift, diffusion, start=0.0):
 
 
 def check(reference, other):
-    app = open_page("Couplings", Scenario(reference, other, compare="other", tab=1))
+    app = open_tab(pages.INDEPENDENT_CHECK, Scenario(reference, other, compare="other"))
     assert_sound(app)
     return text_of(app)
 

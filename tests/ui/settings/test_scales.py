@@ -1,4 +1,4 @@
-"""Ranges, perturbations, the map and the ranking take their scale from the model."""
+"""Ranges, perturbations and the axes of the map take their scale from the model."""
 
 import numpy as np
 import pytest
@@ -11,27 +11,12 @@ from aw_core.models.sde import START, value_of
 from aw_ui.model_uncertainty.parameters import SIDE, Room
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
-from tests.support.app import assert_sound, charts_of, numbers, open_page
+from tests.ui.shared import (
+    AT_SCALE,
+    RATE,
+    at_scale,
+)
 
-
-def typed_in(drift, diffusion, x0, T=1.0, **values):
-    """The scenario after typing a model, one box at a time."""
-    scenario = Scenario(steps=64, paths=64, T=T).with_family("reference", TYPED)
-    for part, text in (("drift", drift), ("diffusion", diffusion)):
-        scenario = scenario.changed(reference=scenario.reference.with_text(part, text))
-    for name, value in (values | {START: x0}).items():
-        scenario = scenario.changed(reference=scenario.reference.typed(name, value))
-    return scenario
-
-
-RATE = typed_in("kappa*(theta - x)", "sigma", 0.03, 10.0, kappa=0.15, theta=0.04, sigma=0.01)
-AT_SCALE = {
-    "rate": RATE,
-    "share": typed_in("mu*x", "sigma*x", 100.0, mu=0.05, sigma=0.2),
-    "population": typed_in("r*x*(1 - x/K)", "sigma*x", 1e5, r=0.5, K=1e6, sigma=0.1),
-    "tiny": typed_in("a", "sigma", 2e-12, a=-3e-12, sigma=1e-12),
-}
-at_scale = pytest.mark.parametrize("scenario", AT_SCALE.values(), ids=list(AT_SCALE))
 sizes = st.builds(lambda digits, power: digits * 10.0**power, st.floats(1, 9), st.integers(-14, 8))
 
 
@@ -120,17 +105,3 @@ def test_an_axis_of_the_map_is_even_and_holds_the_reference(reach, below, above)
     assert 0 in shifts
     assert -below * reach <= shifts[0] < shifts[-1] <= above * reach
     assert np.diff(shifts) == pytest.approx(np.ptp(shifts) / (SIDE - 1), rel=1e-6, abs=0)
-
-
-@at_scale
-def test_both_axes_of_the_map_matter(scenario):
-    app = open_page("Model uncertainty", scenario.changed(tab=1))
-    assert_sound(app)
-    z = numbers(charts_of(app)[0]["data"][0]["z"]).reshape(SIDE, SIDE)
-    row, column = divmod(z.argmin(), SIDE)
-    assert min(z[row].max(), z[:, column].max()) > z.max() / 10
-
-
-def test_the_ranking_changes_each_parameter_at_its_own_scale():
-    bars = charts_of(open_page("Model uncertainty", RATE))[0]["data"][0]
-    assert set(bars["y"]) == {"κ by +0.015", "θ by +0.004", "σ by +0.001", "x₀ by +0.003"}
