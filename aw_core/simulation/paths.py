@@ -13,7 +13,7 @@ from aw_core.errors import AWError
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.engine import Noise, record, spread
-from aw_core.simulation.planning import Plan, make_plan
+from aw_core.simulation.planning import TOO_FEW, Plan, make_plan
 
 MAX_VALUES = 2**27
 """The most that `simulate` returns: a gigabyte."""
@@ -83,7 +83,7 @@ def simulate(
             f"{paths:,} paths of {plan.requested:,} steps are more than the {MAX_VALUES:,} values "
             "that simulate returns. Ask for fewer; aw_distance stores no paths."
         )
-    if plan.steps != plan.requested or plan.runs[0].steps_needed > 2.01 * plan.steps:
+    if plan.steps != plan.requested or plan.runs[0].steps_needed > TOO_FEW * plan.steps:
         warnings.warn(" ".join(plan.notes(0)), stacklevel=2)
     marks = range(0, plan.steps + 1, plan.steps // plan.requested)
     return np.ascontiguousarray(sample_paths(plan, paths, seed, marks=marks).paths[0])

@@ -1,5 +1,4 @@
 """Transformations: G and Zvonkin's map. Start at its outline, pages/transformations.py.
 
-`numbers` computes and `figures` draws, both without Streamlit. `view` gives the charts that follow
-a slider while it is held.
+`numbers` computes and `figures` draws, both without Streamlit. `view` shows the results.
 """

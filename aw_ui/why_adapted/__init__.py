@@ -1,5 +1,5 @@
 """Why adapted? Two examples in discrete time. Start at its outline, pages/why_adapted.py.
 
 `numbers` holds the examples and `figures` draws their costs, both without Streamlit. `view` shows
-them, and the processes that a user types.
+them, and `own_processes` those that a user types.
 """

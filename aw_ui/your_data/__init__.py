@@ -2,5 +2,5 @@
 
 For a series, `source` gets it, `series` holds it, `candidates` fits it and `series_view` shows it.
 For paths, `path_files` gets them, `bundles` compares them and `paths_view` shows them. `figures`
-draws for both, and `questions` asks what a file leaves open.
+draws for both, and `uploads` holds a user's files and asks what they leave open.
 """
