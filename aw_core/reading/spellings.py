@@ -71,7 +71,9 @@ CLOCK = (
     r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?" + "[ \u202f]?" + r"(?:([ap])\.?m\.?|uhr)?"
     r" ?((?:utc|gmt)?[-+]\d\d?(?::?\d\d)?|z|utc|[a-z]{1,3}[tz]|[a-z]+/[a-z_/]+)?"
 )
-DATE = rf"{DAY}|(?:{DAY}|\d{{8}})(?:t|_|,? +){CLOCK}|\d{{8}}t\d{{6}}z?"
+_THEN_CLOCK = f"(?:t|_|,? +){CLOCK}"
+# Arrow compiles a pattern at every use, so the long DAY stands in it only once.
+DATE = rf"{DAY}(?:{_THEN_CLOCK})?|\d{{8}}{_THEN_CLOCK}|\d{{8}}t\d{{6}}z?"
 
 TOTAL = re.compile(
     r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std)\b"

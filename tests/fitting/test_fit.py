@@ -1,36 +1,36 @@
 import math
 import pickle
-import warnings
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.linalg import expm
 
-from aw_core import SDE, AWError, aw_distance, fit, simulate
+from aw_core import SDE, AWError, aw_distance, fit
 from aw_core.fitting.api import region_of
 from aw_core.formulas.expression import evaluate
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import bound
 from tests.support.plain import SIGMAS
-from tests.support.series import MODELS, draw, exact_fit, log_likelihood
+from tests.support.series import MODELS, draw, euler_series, exact_fit, log_likelihood
 
 OU = MODELS["ou"]
 MONTHS = draw("ou", (2.0, 5.0, 1.0), 5.0, [1 / 12] * 400, np.random.default_rng(0))
 
 
-def path(model, T, count, seed=0):
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return simulate(model, T=T, steps=32 * count, paths=1, seed=seed)[0, ::32]
+@cache
+def ou_fit(dt=1 / 12):
+    return fit(OU, MONTHS, dt)
 
 
 def ones(model):
     return model.with_params(**dict.fromkeys(model.params, 1.0))
 
 
-def noted(found, words):
-    return any(words in note for note in found.notes)
+def noted(found, code, words=""):
+    return any(note.code == code and words in note for note in found.notes)
 
 
 def assert_near(found, truth):
@@ -64,7 +64,7 @@ def test_far_apart_the_fit_is_exact_maximum_likelihood(family, truth, x0, h, une
     )
     assert found.aic == 2 * len(truth) - 2 * found.log_likelihood
     assert found.model.x0 == values[-1]
-    assert not noted(found, "contradict")
+    assert not noted(found, "bad_residuals")
 
 
 @pytest.mark.parametrize(
@@ -78,27 +78,38 @@ def test_far_apart_the_fit_is_exact_maximum_likelihood(family, truth, x0, h, une
         (SDE("k*(m - x)", "a + b*(x > c)", 50, {"k": 1, "m": 50, "a": 2, "b": 3, "c": 51}), 40),
         (SDE("k*(m - x)", "s*sqrt(x*(1 - x))", 0.3, {"k": 2, "m": 0.3, "s": 0.6}), 200),
         (SDE("m - s^2/2 - x", "s", 0, {"m": 5, "s": 3}), 100),
-        (SDE("-k*x + a*(t > c)", "s", 0, {"k": 2, "a": 5e3, "c": 17, "s": 1e3}), 60),
-        (SDE("k*(a*sin(w*t) - x)", "s", 0, {"k": 3, "a": 2, "w": 2.6, "s": 1}), 60),
     ],
     ids=lambda value: getattr(value, "drift", ""),
 )
 def test_any_model_is_found_from_parameters_of_one(truth, T):
-    assert_near(fit(ones(truth), path(truth, T, 2000), T / 2000), truth)
+    assert_near(fit(ones(truth), euler_series(truth, T, 2000), T / 2000), truth)
 
 
-@pytest.mark.parametrize("noise", ["a + b*x", "sqrt(a + b*x)", "sqrt(a + b*x^2)"])
+@pytest.mark.parametrize(
+    "truth",
+    [
+        SDE("-k*x + a*(t > c)", "s", 0, {"k": 2, "a": 5e3, "c": 7, "s": 1e3}),
+        SDE("k*(a*sin(w*t) - x)", "s", 0, {"k": 3, "a": 2, "w": 2.6, "s": 1}),
+    ],
+    ids=["break", "cycle"],
+)
+def test_a_model_in_t_is_found_too(truth):
+    assert_near(fit(ones(truth), euler_series(truth, 24, 800), 24 / 800), truth)
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_a_wider_family_gains_only_what_chance_allows(noise, seed):
+def test_a_wider_family_gains_only_what_chance_allows(seed):
     values = draw("ou", (2, 5, 0.4), 5, [0.1] * 500, np.random.default_rng(seed))
-    wider = fit(SDE("k*(m - x)", noise, params=dict.fromkeys("kmab", 1)), values, 0.1)
-    assert -0.05 < wider.log_likelihood - fit(OU, values, 0.1).log_likelihood < SIGMAS**2 / 2
+    narrow = fit(OU, values, 0.1)
+    for noise in ("a + b*x", "sqrt(a + b*x)", "sqrt(a + b*x^2)"):
+        wider = fit(SDE("k*(m - x)", noise, params=dict.fromkeys("kmab", 1)), values, 0.1)
+        assert -0.05 < wider.log_likelihood - narrow.log_likelihood < SIGMAS**2 / 2, noise
 
 
 def test_a_zero_of_the_noise_that_chases_the_data_gets_a_note():
     values = 3 + draw("cir", (0.5, 0.02, 0.2), 0.02, [1 / 12] * 400, np.random.default_rng(0))
     shifted = SDE("k*(m - x)", "s*sqrt(x - c)", params=dict.fromkeys("kmsc", 1))
-    assert noted(fit(shifted, values, 1 / 12), "right beside the data")
+    assert noted(fit(shifted, values, 1 / 12), "vanishing_noise")
     assert fit(shifted, values, 1 / 12, fixed={"c": 3}).log_likelihood == pytest.approx(
         fit(MODELS["cir"], values - 3, 1 / 12).log_likelihood, abs=0.1
     )
@@ -106,7 +117,7 @@ def test_a_zero_of_the_noise_that_chases_the_data_gets_a_note():
 
 def test_a_bending_drift_has_nearly_the_likelihood_of_a_fine_chain():
     truth = FAMILIES["double_well"].model()
-    values = path(truth, 50, 1000)
+    values = euler_series(truth, 50, 1000)
     found = fit(truth, values, 0.05)
     x, dx = np.linspace(-3, 3, 401, retstep=True)
     push, noise = (evaluate(tree, x=x) for tree in bound(found.model))
@@ -119,18 +130,21 @@ def test_a_bending_drift_has_nearly_the_likelihood_of_a_fine_chain():
     )
 
 
-@pytest.mark.parametrize("unit", [1e-8, 1e9])
-def test_units_do_not_matter(unit):
+def test_units_do_not_matter():
     model = ones(FAMILIES["ckls"].model())
-    plain, scaled = fit(model, MONTHS, 1 / 12), fit(model, MONTHS * unit, 1 / 12)
-    assert scaled.log_likelihood + 400 * math.log(unit) == pytest.approx(plain.log_likelihood)
-    assert scaled.stderr["gamma"] == pytest.approx(plain.stderr["gamma"], rel=0.01)
-    assert scaled.radius() == pytest.approx(unit * plain.radius(), rel=0.05)
+    plain = fit(model, MONTHS, 1 / 12)
+    radius = plain.radius()
+    for unit in (1e-8, 1e9):
+        scaled = fit(model, MONTHS * unit, 1 / 12)
+        assert scaled.log_likelihood + 400 * math.log(unit) == pytest.approx(plain.log_likelihood)
+        assert scaled.stderr["gamma"] == pytest.approx(plain.stderr["gamma"], rel=0.01)
+        assert scaled.radius() == pytest.approx(unit * radius, rel=0.05)
 
 
 def test_a_fitted_model_in_t_goes_on_from_the_last_observation():
     truth = SDE(r"k(2t - x) + a\sin(2\pi t)", "s", 0, {"k": 3, "a": 4, "s": 0.3})
-    found = fit(ones(truth), path(truth, 10.25, 500), 10.25 / 500)
+    values = euler_series(SDE("3*(2*t - x) + 4*sin(2*pi*t)", "0.3"), 10.25, 500)
+    found = fit(ones(truth), values, 10.25 / 500)
     now = evaluate(bound(replace(truth, params=found.model.params)).drift, t=10.25 + 0.1, x=1)
     assert evaluate(bound(found.model).drift, t=0.1, x=1) == pytest.approx(now)
 
@@ -141,21 +155,24 @@ def test_errors_are_robust_to_heavy_tails_which_get_a_note():
     z = (moves[1:] - moves[1:].mean()) / moves[1:].std()
     sandwich = moves[1:].std() * (z**2).std() / 2 / len(z) ** 0.5
     assert found.stderr["sigma"] == pytest.approx(sandwich, rel=0.02)
-    assert noted(found, "heavy tails")
+    assert noted(found, "bad_residuals", "heavy tails")
+    assert found.notes[0].severity == "warning"
 
 
 def test_a_wrong_family_and_a_failed_search_get_notes():
-    assert noted(fit(OU, path(SDE("1 - x", "x", 1), 100, 2000), 0.05), "size that changes")
-    assert noted(fit(OU, np.convolve(MONTHS, np.ones(4), "valid"), 1.0), "correlated in time")
+    proportional = fit(OU, euler_series(SDE("1 - x", "x", 1), 100, 2000), 0.05)
+    assert noted(proportional, "bad_residuals", "size that changes")
+    smoothed = fit(OU, np.convolve(MONTHS, np.ones(4), "valid"), 1.0)
+    assert noted(smoothed, "bad_residuals", "correlated in time")
     zigzag = fit(OU, (-1.0) ** np.arange(100) + MONTHS[:100], 1.0)
-    assert noted(zigzag, "nearly forgotten")
+    assert noted(zigzag, "fast_reversion")
 
 
 def test_parameters_that_cannot_be_told_apart_are_held():
     model = SDE("a*b*(m - x)", "s", params={"a": 1, "b": 2, "m": 1, "s": 1, "spare": 7})
-    found, plain = fit(model, MONTHS, 1 / 12), fit(OU, MONTHS, 1 / 12)
-    assert noted(found, "b cannot be told apart from a")
-    assert noted(found, "spare has no effect")
+    found, plain = fit(model, MONTHS, 1 / 12), ou_fit()
+    assert noted(found, "held_parameter", "b cannot be told apart from a")
+    assert noted(found, "held_parameter", "spare has no effect")
     assert (found.model.params["b"], found.stderr["b"]) == (2, math.inf)
     assert found.aic == pytest.approx(plain.aic)
 
@@ -180,7 +197,7 @@ def test_on_a_short_series_the_radius_is_wide_and_a_note_says_why(family):
     found = fit(MODELS[family], values, 1 / 12)
     true = found.model.with_params(**dict(zip(found.model.params, truth, strict=True)))
     assert aw_distance(found.model, true, steps=64, paths=512).distance < found.radius()
-    assert noted(found, "does not fix the drift")
+    assert noted(found, "uncertain_drift")
 
 
 @pytest.mark.parametrize(
@@ -200,17 +217,15 @@ def test_on_a_short_series_the_radius_is_wide_and_a_note_says_why(family):
 )
 def test_an_index_gives_the_times(index, dt, words):
     found = fit(OU, pd.Series(MONTHS, index)[::-1])
-    assert dict(found.model.params) == pytest.approx(
-        dict(fit(OU, MONTHS, dt).model.params), rel=1e-3
-    )
-    assert noted(found, words)
+    assert dict(found.model.params) == pytest.approx(dict(ou_fit(dt).model.params), rel=1e-3)
+    assert noted(found, "time_scale", words)
 
 
 def test_a_missing_value_leaves_a_longer_step():
     holed = np.where(np.arange(401) % 2, np.nan, MONTHS)
     found = fit(OU, holed, 1 / 12)
     assert found.log_likelihood == pytest.approx(fit(OU, MONTHS[::2], 1 / 6).log_likelihood)
-    assert noted(found, "200 missing")
+    assert noted(found, "missing_values", "200")
 
 
 @pytest.mark.parametrize(

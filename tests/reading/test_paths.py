@@ -40,9 +40,9 @@ def lines(rows):
 )
 def test_labels_are_never_values(times, names, flags, dialect, encoding):
     turned, header, index, titled = flags
-    frame = pd.DataFrame(VALUES, NAMES[names], TIMES[times])
+    table = pd.DataFrame(VALUES, NAMES[names], TIMES[times])
     options = {"header": header, "index": index, "sep": dialect[0], "decimal": dialect[1]}
-    text = "My simulator\n\n" * titled + (frame.T if turned else frame).to_csv(**options)
+    text = "My simulator\n\n" * titled + (table.T if turned else table).to_csv(**options)
     found = read_paths(text.encode(encoding))
     assert np.array_equal(found.values, VALUES)
     assert (found.header, found.index) == (header, index)
@@ -81,7 +81,9 @@ def test_a_shared_start_settles_it_and_a_guess_is_owned_up_to():
     started = np.column_stack([np.zeros(3), VALUES[:3]])
     assert np.array_equal(read(lines(started)).values, started)
     assert np.array_equal(read(lines(started.T)).values, started)
-    assert "a guess" in read(lines(VALUES[:3])).notes[0]
+    guess = read(lines(VALUES[:3]))
+    assert guess.guessed
+    assert [note.code for note in guess.notes if "a guess" in note] == ["orientation"]
     assert np.array_equal(read(lines(VALUES[:3]), paths_in="rows").values, VALUES[:3])
 
 
@@ -94,9 +96,9 @@ def test_a_shared_start_settles_it_and_a_guess_is_owned_up_to():
     ],
 )
 def test_numbers_that_may_be_labels_are_asked_about(rows, setting):
-    with pytest.raises(Ambiguous) as doubt:
+    with pytest.raises(Ambiguous) as asked:
         read(lines(rows))
-    assert doubt.value.setting == setting
+    assert asked.value.setting == setting
     assert read(lines(rows), **{setting: False}).values.size == np.size(rows)
     assert read(lines(rows), **{setting: True}).values.size < np.size(rows)
 

@@ -8,15 +8,7 @@ import pytest
 
 from aw_core import AWError, read_series
 from aw_core.errors import Ambiguous
-
-
-def read(text, *args, **settings):
-    """Read a text in which ¶ ends a line."""
-    return read_series(text.replace("¶", "\n").encode(), *args, **settings)
-
-
-def notes(series):
-    return " ".join(series.attrs["notes"])
+from tests.support.files import notes, read
 
 
 @pytest.mark.parametrize(
@@ -189,7 +181,7 @@ def test_refusals(text, cause):
 def test_a_sentinel_is_missing_only_far_from_the_data():
     series = read("t,v¶1,1.5¶2,-99.99¶3,2.5")
     assert list(series) == [1.5, 2.5]
-    assert "1 missing value, first in row 3" in notes(series)
+    assert "1 missing value, first in row 3" in notes(series)["missing_values"]
     assert list(read("t,v¶1,-950¶2,-999¶3,-900")) == [-950, -999, -900]
     assert list(read("t,v¶1,950¶2,999¶3,900")) == [950, 999, 900]
 
@@ -203,3 +195,14 @@ def test_levels_of_names_are_joined_where_one_is_not_enough():
     series = read_series(io.StringIO(text.replace("¶", "\n")), "close b")
     assert list(series) == [2]
     assert series.attrs["columns"] == ("Close A", "Close B", "Open A")
+
+
+def test_notes_keep_their_kind_through_pandas_and_pickle():
+    series = read("v¶1.5¶NA¶2.5")
+    kinds = [("closed_gaps", "warning"), ("missing_values", "info"), ("no_times", "info")]
+    for kept in (series, series.copy(), pickle.loads(pickle.dumps(series))):
+        assert [(note.code, note.severity) for note in kept.attrs["notes"]] == kinds
+    table = series.to_frame()
+    table.attrs = series.attrs
+    saved = pd.read_parquet(io.BytesIO(table.to_parquet()))
+    assert saved.attrs["notes"] == list(series.attrs["notes"])

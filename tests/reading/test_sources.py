@@ -4,25 +4,12 @@ import io
 import zipfile
 from datetime import datetime, time
 
-import openpyxl
 import pytest
 
 from aw_core import AWError, read_series
 from aw_core.errors import Ambiguous
 from aw_core.reading import source, tables
-
-ROWS = [[datetime(2020, 1, day), day + 0.125] for day in (1, 2, 3)]
-
-
-def xlsx(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
+from tests.support.files import ROWS, xlsx
 
 
 @pytest.mark.parametrize(

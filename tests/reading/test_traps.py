@@ -7,8 +7,7 @@ import pytest
 
 from aw_core import AWError, read_series
 from aw_core.errors import Ambiguous
-from tests.reading.test_series import notes, read
-from tests.reading.test_sources import ROWS, xlsx
+from tests.support.files import ROWS, notes, read, xlsx
 
 
 def dated(times, header="Date,v"):
@@ -29,7 +28,7 @@ def test_a_header_of_numbers():
     assert list(read("0,1¶2020-01-01,1.5¶2020-01-02,2.5")) == [1.5, 2.5]
     path = read("0¶0.5¶-0.25¶0.75")
     assert len(path) == 4
-    assert "if it is a header" in notes(path)
+    assert "possible_header" in notes(path)
 
 
 @pytest.mark.parametrize("way", [1, -1])
@@ -104,13 +103,13 @@ def test_tenths_of_a_year_are_not_months():
 def test_a_total_is_not_a_value():
     series = read("name,v¶a,1.5¶b,2.5¶Total,4")
     assert list(series) == [1.5, 2.5]
-    assert "Total" in notes(series)
+    assert "Total" in notes(series)["skipped_rows"]
 
 
 def test_a_lone_999_among_whole_numbers_is_kept():
     series = read("v¶12¶999¶14")
     assert list(series) == [12, 999, 14]
-    assert "may be a code" in notes(series)
+    assert "suspect_value" in notes(series)
 
 
 def test_dates_that_a_spreadsheet_swapped():

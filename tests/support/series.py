@@ -1,4 +1,6 @@
-"""Series drawn from exact transition laws, and their exact likelihoods."""
+"""Series drawn without the library, and the exact likelihoods of some families."""
+
+import math
 
 import numpy as np
 from scipy import optimize, stats
@@ -32,6 +34,20 @@ def draw(family, params, x0, steps, rng):
         law, arguments = _law(family, params, values[-1], h)
         values.append(float(law.rvs(*arguments, random_state=rng)))
     return np.array(values)
+
+
+def euler_series(model, T, count, substeps=32):
+    """The start and `count` even observations of a model whose formulas are nearly Python."""
+    scope = {**vars(math), "sign": lambda x: (x > 0) - (x < 0), **model.params}
+    drift, noise = (
+        eval(f"lambda t, x: {text.replace('^', '**')}", scope)
+        for text in (model.drift, model.diffusion)
+    )
+    h, path = T / (count * substeps), [model.x0]
+    for k, dw in enumerate(np.random.default_rng(0).normal(0, h**0.5, count * substeps).tolist()):
+        t, x = k * h, path[-1]
+        path.append(x + drift(t, x) * h + noise(t, x) * dw)
+    return np.array(path[::substeps])
 
 
 def log_likelihood(family, params, values, steps):
