@@ -9,10 +9,17 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from aw_core.analysis.canonical import polynomial, slope
-from aw_core.analysis.intervals import LINE, ROUNDING, Interval, apply, apply_rounded
+from aw_core.analysis.intervals import BASIC, LINE, ROUNDING, Interval, apply, apply_rounded
 from aw_core.formulas.expression import Call, Expr
 
+MOST_DERIVATIVES = 3
+"""How often a rule turns to the derivative before it gives up. Each is a much larger tree."""
+
 _NOTHING = Interval(0.0, 0.0)
+_DIGITS = 12
+"""Exponents are rounded to the digits of `ROUNDING`, so that equal ones compare equal."""
+_SAME_RATE = 10 * ROUNDING
+"""Two rates that were rounded to `_DIGITS` can differ by this share."""
 
 
 class Approach(NamedTuple):
@@ -26,7 +33,7 @@ class Approach(NamedTuple):
 class Scale(NamedTuple):
     """exp(rate·s) · s^power · log(s)^log. Tuples compare as the scales do.
 
-    `wild` is 1 or −1 for exp(±s^η) with some η > 1, of which only that much is known.
+    `wild` is 1 or −1 for exp(±s^η) with some η > 1, whose η is not kept.
     """
 
     wild: float = 0
@@ -37,6 +44,8 @@ class Scale(NamedTuple):
 
 ONE = Scale()
 LINEAR = Scale(power=1)
+_BELOW_ANY_POWER = Scale(power=-100)
+"""A true bound on what decays faster than every power, and lower than a formula's own powers."""
 
 
 class Asymptotic(NamedTuple):
@@ -63,8 +72,8 @@ def at_most(f: Asymptotic | None, scale: Scale) -> bool | None:
 
 
 @lru_cache(maxsize=4096)
-def asymptotic(expr: Expr, to: Approach, retries: int = 3) -> Asymptotic | None:
-    """The germ of a canonical formula that is smooth on the way to the point."""
+def asymptotic(expr: Expr, to: Approach, retries: int = MOST_DERIVATIVES) -> Asymptotic | None:
+    """The behaviour of a canonical formula that is smooth on the way to the point."""
     if not isinstance(expr, Call):
         return _leaf(expr, to)
     result = _apply(expr, [asymptotic(arg, to, retries) for arg in expr.args], to)
@@ -96,8 +105,8 @@ def _apply(expr: Call, args: list[Asymptotic | None], to: Approach) -> Asymptoti
             return Asymptotic(apply(expr.op, signs, *[_NOTHING] * (len(args) - 1)), ONE)
         case "sin" | "tanh" | "atan" | "asinh" if f and f.scale < ONE:
             return f
-        case "sin" | "cos" | "tanh" | "atan":
-            return Asymptotic(apply_rounded(expr.op, limits(f)), ONE)
+        case op if op in ("sin", "cos", "tanh", "atan") or op not in BASIC:
+            return Asymptotic(apply_rounded(op, limits(f)), ONE)
     if f is None or g is None:
         return None
     match expr.op:
@@ -132,12 +141,12 @@ def _scaled(factor: Interval, exponents: list[float]) -> Asymptotic:
     if exponents[0]:
         return Asymptotic(factor, Scale(wild=math.copysign(1, exponents[0])))
     _, rate, power, log = exponents
-    return Asymptotic(factor, Scale(0, _rate(rate), round(power, 12), round(log, 12)))
+    return Asymptotic(factor, Scale(0, _rate(rate), round(power, _DIGITS), round(log, _DIGITS)))
 
 
 def _rate(value: float) -> float:
-    """Rounded, so that equal rates compare equal; to digits, because a rate has the unit 1/x."""
-    return float(f"{value:.12g}")
+    """Rounded to significant digits, because a rate has the unit 1/x."""
+    return float(f"{value:.{_DIGITS}g}")
 
 
 def _unless_underflowed(result: Asymptotic, *sources: Asymptotic) -> Asymptotic | None:
@@ -149,7 +158,7 @@ def _product(f: Asymptotic, g: Asymptotic) -> Asymptotic | None:
     if f.scale.wild * g.scale.wild < 0:
         return None
     exponents = [a + b for a, b in zip(f.scale, g.scale, strict=True)]
-    if abs(exponents[1]) < 10 * ROUNDING * abs(f.scale.rate):
+    if abs(exponents[1]) < _SAME_RATE * abs(f.scale.rate):
         exponents[1] = 0.0
     return _unless_underflowed(_scaled(apply("*", f.factor, g.factor), exponents), f, g)
 
@@ -169,7 +178,7 @@ def _exp(f: Asymptotic, argument: Expr, to: Approach) -> Asymptotic | None:
     if f.factor.sign and polynomial_size and f.scale.power > 1:
         return Asymptotic(Interval(1.0, 1.0), Scale(wild=f.factor.sign))
     if f.factor.sign < 0 and (f.scale.power > 0 or not polynomial_size):
-        return Asymptotic(_NOTHING, Scale(power=-100))  # Smaller than any power.
+        return Asymptotic(_NOTHING, _BELOW_ANY_POWER)
     return None
 
 
@@ -186,7 +195,7 @@ def _log(f: Asymptotic) -> Asymptotic | None:
 
 
 def _integral(rate: Asymptotic | None, side: int) -> Asymptotic | None:
-    """The germ of a function that tends to zero at a finite point, from its derivative's."""
+    """The behaviour of a function that tends to zero at a finite point, from its derivative's."""
     if rate is None or rate.scale >= LINEAR:
         return None
     if rate.scale.wild or rate.scale.rate:

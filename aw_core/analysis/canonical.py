@@ -1,32 +1,28 @@
-"""Rewrite formulas in the few operations that the analysis has rules for.
+"""Rewrite formulas in the few operations that the analysis has rules for, `intervals.BASIC`.
 
-Those are +, *, powers with a constant exponent, exp, log, sin, cos, tanh, atan, asinh, abs, sign,
-min, max, and the comparisons u > 0 and u >= 0.
+Exponents become constants, and comparisons become u > 0 or u >= 0. A function whose entry in
+`OPERATIONS` has no rewriting stays as it is.
 """
 
 import math
 from functools import lru_cache, reduce
 from itertools import zip_longest
 
-from aw_core.analysis.intervals import ROUNDING
+from aw_core.analysis.intervals import ROUNDING, is_opaque
 from aw_core.formulas.calculus import derivative
-from aw_core.formulas.expression import Call, Expr, call
+from aw_core.formulas.expression import COMPARISONS, Call, Expr, call, substitute, walk
+from aw_core.formulas.operations import OPERATIONS
+from aw_core.formulas.parser import parse_rule
 
 _MAX_DEGREE = 12
+"""Polynomials are multiplied out up to this degree. Beyond it, that is slow and loses digits."""
+_CANCELLED = ROUNDING / 1000
+"""A sum this small beside its terms is a few units in their last place."""
 
 
 def minus(u: Expr, v: Expr) -> Expr:
     """u − v."""
     return call("+", u, call("*", -1.0, v))
-
-
-def _over(u: Expr, v: Expr) -> Expr:
-    return call("*", u, call("^", v, -1.0))
-
-
-def _asin(u: Expr) -> Expr:
-    cosine = call("^", minus(1.0, call("^", u, 2.0)), 0.5)
-    return call("*", 2.0, call("atan", _over(u, call("+", 1.0, cosine))))
 
 
 @lru_cache(maxsize=1024)
@@ -36,34 +32,12 @@ def canonical(expr: Expr) -> Expr:
         return expr
     args = [canonical(arg) for arg in expr.args]
     u, v = args[0], args[-1]
-    match expr.op:
-        case "-":
-            return minus(u, v)
-        case "neg":
-            return call("*", -1.0, u)
-        case "/":
-            return _over(u, v)
-        case "sqrt":
-            return call("^", u, 0.5)
-        case "^" if not isinstance(v, float):
-            return call("exp", call("*", v, call("log", u)))
-        case ">" | ">=":
-            return call(expr.op, minus(u, v), 0.0)
-        case "<" | "<=":
-            return call(expr.op.replace("<", ">"), minus(v, u), 0.0)
-        case "tan":
-            return _over(call("sin", u), call("cos", u))
-        case "sinh" | "cosh":
-            mirror = call("*", 1.0 if expr.op == "cosh" else -1.0, call("exp", minus(0.0, u)))
-            return call("*", 0.5, call("+", call("exp", u), mirror))
-        case "asin":
-            return _asin(u)
-        case "acos":
-            return minus(math.pi / 2, _asin(u))
-        case "acosh":
-            return call("log", call("+", u, call("^", minus(call("^", u, 2.0), 1.0), 0.5)))
-        case "atanh":
-            return call("*", 0.5, call("log", _over(call("+", 1.0, u), minus(1.0, u))))
+    if rewritten := OPERATIONS[expr.op].rewritten:
+        return substitute(canonical(parse_rule(rewritten)), {"u": u, "v": v})
+    if expr.op == "^" and not isinstance(v, float):
+        return call("exp", call("*", v, call("log", u)))
+    if expr.op in COMPARISONS:
+        return call(expr.op, minus(u, v), 0.0)
     return call(expr.op, *args)
 
 
@@ -77,6 +51,13 @@ def factors(expr: Expr) -> list[Expr]:
     if isinstance(expr, Call) and expr.op == "*":
         return [factor for arg in expr.args for factor in factors(arg)]
     return [expr]
+
+
+def has_opaque(expr: Expr) -> bool:
+    """Whether a formula holds a function of which the analysis knows nothing."""
+    calls = (node for node in walk(expr) if isinstance(node, Call))
+    rules = ((node.op, OPERATIONS[node.op].rewritten) for node in calls)
+    return any(has_opaque(parse_rule(rule)) if rule else is_opaque(op) for op, rule in rules)
 
 
 def polynomial(expr: Expr) -> list[float] | None:
@@ -103,7 +84,7 @@ def polynomial(expr: Expr) -> list[float] | None:
 
 def _add(a: float, b: float) -> float:
     """The sum, or zero if rounding is all that is left: that would put a false root far out."""
-    return 0.0 if abs(a + b) < ROUNDING / 1000 * abs(a) else a + b
+    return 0.0 if abs(a + b) < _CANCELLED * abs(a) else a + b
 
 
 def _multiply(left: list[float], right: list[float]) -> list[float]:

@@ -19,7 +19,7 @@ from aw_core.analysis.asymptotics import (
     at_most,
     limits,
 )
-from aw_core.analysis.canonical import canonical, factors, slope
+from aw_core.analysis.canonical import canonical, factors, has_opaque, slope
 from aw_core.analysis.intervals import LINE, ROUNDING, Interval, enclose
 from aw_core.analysis.pieces import Piece, pieces
 from aw_core.analysis.roots import distinct, same_point, zeros
@@ -36,7 +36,7 @@ from aw_core.formulas.expression import (
 
 
 def every(answers: Iterable[bool | None]) -> bool | None:
-    """`all` for answers that may be unknown."""
+    """`all` for answers that may be None."""
     given = set(answers)
     return False if False in given else None if None in given else True
 
@@ -195,6 +195,8 @@ class Coefficient:
 
     def continuous(self, states: Interval) -> bool | None:
         """Continuous in t and x, given that it is defined."""
+        if has_opaque(self.expr):
+            return None
         if not has_switch(self.expr):
             return True
         if any(states.reaches(jump.position) for jump in self.breaks):
@@ -208,7 +210,7 @@ class Coefficient:
 
     def continuous_in_x(self, states: Interval) -> bool | None:
         """Continuous in x at each t, given that it is defined."""
-        if not switches(self.expr, "x"):
+        if not switches(self.expr, "x") and not has_opaque(self.expr):
             return True
         whole = self.continuous(states)
         if whole is not None or not isinstance(self.expr, Call) or self.expr.op in SWITCHES:

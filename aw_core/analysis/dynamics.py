@@ -9,10 +9,10 @@ import numpy as np
 from aw_core.analysis.asymptotics import ONE, Approach, asymptotic
 from aw_core.analysis.coefficient import Jump, analyse
 from aw_core.analysis.intervals import Interval
-from aw_core.analysis.timeline import BRANCHING, Timeline, timeline
+from aw_core.analysis.timeline import Timeline, timeline
 from aw_core.arrays import Array
 from aw_core.formulas.calculus import derivative
-from aw_core.formulas.expression import Call, Expr, evaluate, names, walk
+from aw_core.formulas.expression import BRANCHING, Call, Expr, evaluate, names, walk
 from aw_core.models.sde import SDE, bound
 
 _OFFSETS = np.sinh(np.linspace(-20.0, 20.0, 1001)) / 64 + 1e-9

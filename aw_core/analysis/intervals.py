@@ -4,11 +4,19 @@ import math
 from typing import NamedTuple
 
 from aw_core.formulas.expression import Call, Expr, call
+from aw_core.formulas.operations import OPERATIONS
 
 ROUNDING = 1e-12
 """Two numbers that agree to this relative error count as equal."""
 
+BASIC = frozenset({
+    "+", "*", "^", "exp", "log", "sin", "cos", "tanh", "atan", "asinh",
+    "abs", "min", "max", "sign", ">", ">=",
+})  # fmt: skip
+"""The operations for which the analysis has rules of their own."""
+
 _WIDEST_ANGLE = 1e6
+"""A sine's rounding grows with its angle. It is counted up to here, lest all values pass for 0."""
 
 
 class Interval(NamedTuple):
@@ -39,6 +47,11 @@ class Interval(NamedTuple):
 
 
 LINE = Interval(-math.inf, math.inf)
+
+
+def is_opaque(op: str) -> bool:
+    """Whether nothing is known of a canonical operation: it may jump, blow up or be undefined."""
+    return op not in BASIC and not OPERATIONS[op].increasing
 
 
 def enclose(expr: Expr, x: Interval, t: Interval) -> Interval:
@@ -72,6 +85,8 @@ def apply_rounded(op: str, *args: Interval) -> Interval:
 
 def apply(op: str, *args: Interval) -> Interval:
     """Bounds on one canonical operation."""
+    if is_opaque(op):
+        return LINE
     u, v = args[0], args[-1]
     match op:
         case "+":

@@ -14,10 +14,30 @@ from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from aw_core.analysis.canonical import canonical, factors, slope
-from aw_core.analysis.intervals import LINE, ROUNDING, Interval, apply, apply_rounded, enclose
+from aw_core.analysis.intervals import (
+    BASIC,
+    LINE,
+    ROUNDING,
+    Interval,
+    apply,
+    apply_rounded,
+    enclose,
+    is_opaque,
+)
 from aw_core.formulas.expression import SWITCHES, Call, Expr, call, larger_than
 
 ZERO, ONE, UPWARDS = Interval(0.0, 0.0), Interval(1.0, 1.0), Interval(0.0, math.inf)
+
+_MAX_NODES = 4000
+"""The canonical form of nested functions doubles with each. Past this size nothing is shown."""
+
+
+class Box(NamedTuple):
+    """The states and times over which a formula is judged."""
+
+    x: Interval
+    y: Interval
+    t: Interval
 
 
 class DerivativeBounds(NamedTuple):
@@ -40,6 +60,18 @@ class DerivativeBounds(NamedTuple):
     def stateless(self) -> bool:
         """Whether it changes with t at most."""
         return self.dx == self.dy == ZERO
+
+
+def too_large(expr: Expr) -> bool:
+    """Whether the analysis of a formula would be slow."""
+    return larger_than(canonical(expr), _MAX_NODES)
+
+
+def bounds_of(expr: Expr, box: Box) -> DerivativeBounds:
+    """What can be shown about a formula on a box."""
+    if too_large(expr):
+        return constant(math.nan)
+    return _bounds(_tidy(canonical(expr), box), box)
 
 
 def constant(value: float) -> DerivativeBounds:
@@ -112,6 +144,8 @@ def chain(
 
 def function(op: str, u: DerivativeBounds, *numbers: float) -> DerivativeBounds:
     """Any other canonical operation. `numbers` holds its exponent or its threshold."""
+    if is_opaque(op):
+        return constant(math.nan)
     values = apply_rounded(op, u.values, *(Interval(number, number) for number in numbers))
     if op in SWITCHES:
         if values.low == values.high or u.stateless:
@@ -122,7 +156,7 @@ def function(op: str, u: DerivativeBounds, *numbers: float) -> DerivativeBounds:
 
     first = slope(call(op, "x", *numbers))
     result = chain(u, values, enclose(first, u.values, ZERO), enclose(slope(first), u.values, ZERO))
-    if op == "exp":
+    if op == "exp" or op not in BASIC:
         return result._replace(polynomial=values.finite)
     if u.values.low < 0 and (op == "log" or (op == "^" and not numbers[0].is_integer())):
         return result._replace(defined=False, continuous=False, polynomial=False)
@@ -142,7 +176,7 @@ def _built_from(
     dx_dy: Interval,
     mixed: Interval,
 ) -> DerivativeBounds:
-    """A shape that is as well behaved as its parts, and has the tighter bound on `dx_dy`."""
+    """Bounds on a function as well behaved as its parts, with the tighter one on `dx_dy`."""
     plain = _product(dx, dy)
     tighter = Interval(max(dx_dy.low, plain.low), min(dx_dy.high, plain.high))
     return DerivativeBounds(
@@ -184,32 +218,8 @@ def _either(a: Interval, b: Interval) -> Interval:
     return Interval(min(a.low, b.low), max(a.high, b.high))
 
 
-_MAX_NODES = 4000
-"""The canonical form of nested functions doubles with each. Past this size nothing is shown."""
-
-
-class Box(NamedTuple):
-    """The states and times over which a formula is judged."""
-
-    x: Interval
-    y: Interval
-    t: Interval
-
-
-def too_large(expr: Expr) -> bool:
-    """Whether the analysis of a formula would be slow."""
-    return larger_than(canonical(expr), _MAX_NODES)
-
-
-def bounds_of(expr: Expr, box: Box) -> DerivativeBounds:
-    """What can be shown about a formula on a box."""
-    if too_large(expr):
-        return constant(float("nan"))
-    return _shape(_tidy(canonical(expr), box), box)
-
-
 @lru_cache(maxsize=4096)
-def _shape(expr: Expr, box: Box) -> DerivativeBounds:
+def _bounds(expr: Expr, box: Box) -> DerivativeBounds:
     if not isinstance(expr, Call):
         leaves = {
             "x": DerivativeBounds(box.x, dx=ONE),
@@ -217,7 +227,7 @@ def _shape(expr: Expr, box: Box) -> DerivativeBounds:
             "t": DerivativeBounds(box.t),
         }
         return leaves[expr] if isinstance(expr, str) else constant(expr)
-    u, v = _shape(expr.args[0], box), _shape(expr.args[-1], box)
+    u, v = _bounds(expr.args[0], box), _bounds(expr.args[-1], box)
     match expr.op:
         case "+":
             return plus(u, v)
@@ -239,13 +249,13 @@ def _leg(base: Expr, root: float, box: Box) -> DerivativeBounds | None:
     """|u|, if base^root is (a + b·|u|^p)^root and so convex in |u|, as a hypotenuse is."""
 
     def only_moving(parts: list[Expr]) -> Expr | None:
-        moving = [part for part in parts if not _shape(part, box).stateless]
+        moving = [part for part in parts if not _bounds(part, box).stateless]
         return moving[0] if len(moving) == 1 and all(_positive(p, box) for p in parts) else None
 
     term = only_moving(_terms(base)) if 0 < root < 1 else None
     match term and only_moving(factors(term)):
         case Call("^", (u, float(p))) if p * root >= 1 - ROUNDING:
-            return function("abs", _shape(u, box))
+            return function("abs", _bounds(u, box))
     return None
 
 
@@ -257,7 +267,7 @@ def _terms(expr: Expr) -> list[Expr]:
 
 def _positive(expr: Expr, box: Box) -> bool:
     """Whether a formula is shown to be defined, and never below zero."""
-    found = _shape(expr, box)
+    found = _bounds(expr, box)
     return found.defined and found.values.low >= 0
 
 

@@ -7,18 +7,16 @@ from typing import NamedTuple
 
 from aw_core.analysis.asymptotics import Approach, asymptotic, limits
 from aw_core.analysis.canonical import minus, polynomial
-from aw_core.analysis.intervals import LINE, Interval, enclose
+from aw_core.analysis.intervals import LINE, Interval, enclose, is_opaque
 from aw_core.analysis.roots import distinct, inner_point, zeros
-from aw_core.formulas.expression import SWITCHES, Call, Expr, call, evaluate, names
-
-_BRANCHING = SWITCHES | {"abs", "min", "max"}
+from aw_core.formulas.expression import BRANCHING, SWITCHES, Call, Expr, call, evaluate, names
 
 
 class Piece(NamedTuple):
     """What a formula is on an open interval: NaN where it is undefined.
 
     A switch or a kink whose place could not be found stays in `expr`. If the place of a pole or
-    of a domain's edge could not be found, `safe` is false.
+    of a domain's edge could not be found, or a function is opaque, `safe` is false.
     """
 
     span: Interval
@@ -45,10 +43,10 @@ def pieces(expr: Expr, horizon: float) -> list[Piece]:
             result.append(Piece(span, math.nan))
             continue
         node = call(expr.op, *(part.expr for part in parts))
-        piece = Piece(span, node, all(part.safe for part in parts))
+        piece = Piece(span, node, all(part.safe for part in parts) and not is_opaque(expr.op))
         if not isinstance(node, Call) or not piece.safe or node in [part.expr for part in parts]:
             result.append(piece)
-        elif node.op in _BRANCHING:
+        elif node.op in BRANCHING:
             result.extend(_branches(node, span, horizon))
         else:
             result.extend(_domain(node, span, horizon))
@@ -99,7 +97,7 @@ def _domain(node: Call, span: Interval, horizon: float) -> Iterator[Piece]:
         return
 
     parts = _signs(u, span, horizon)
-    # A root that rounding hides from the germs would pass for an ordinary point.
+    # A root that rounding hides from the asymptotics would pass for an ordinary point.
     if parts is None or any(
         limits(asymptotic(u, Approach(part.low, 1, horizon))) != (0.0, 0.0) for part, _ in parts[1:]
     ):

@@ -16,6 +16,7 @@ import numpy as np
 from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.formulas.calculus import derivative
+from aw_core.formulas.expression import BRANCHING as BRANCHING
 from aw_core.formulas.expression import (
     COMPARISONS,
     SWITCHES,
@@ -30,9 +31,6 @@ from aw_core.formulas.expression import (
 
 MOST_STEPS = 2**17
 """The most steps that are taken unasked, to follow a formula."""
-
-BRANCHING = SWITCHES | {"abs", "min", "max"}
-"""The operations that jump or have a kink."""
 
 _STEPS_IN_CYCLE, _STEPS_IN_SWING, _STEPS_IN_PIECE = 32, 8, 4
 _GRADING = 0.25  # A step may be this much longer than its neighbour, so that tails are followed.

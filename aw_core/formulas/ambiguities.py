@@ -3,7 +3,6 @@
 A program declares its parameters, so a stray name is refused. In the app it would get a slider.
 """
 
-import difflib
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -11,9 +10,10 @@ from typing import NamedTuple
 from lark import Token
 
 from aw_core.errors import FormulaError
+from aw_core.formulas.delays import SHIFTED_TIME
 from aw_core.formulas.equations import split_equation, with_state
 from aw_core.formulas.tokens import span, tokenise, unstyled
-from aw_core.formulas.vocabulary import DERIVED, FUNCTIONS, LETTERS, spelled_out
+from aw_core.formulas.vocabulary import FUNCTIONS, LETTERS, SHORTHANDS, closest_word, spelled_out
 
 _USUAL_STATES = "SrYyVvNPRZzUuIFQqC"
 """Letters that often name a state, the likeliest first."""
@@ -38,7 +38,7 @@ class Ambiguity(NamedTuple):
 
 
 def ambiguities(formulas: tuple[str, str], which: int, declared: frozenset[str]) -> list[Ambiguity]:
-    """The doubts about one of a model's two formulas, which must both be readable."""
+    """The ambiguities in one of a model's two formulas, which must both be readable."""
     formula = _Formula(formulas, which, declared)
     if whole := formula.as_equation():
         return [whole]
@@ -75,7 +75,7 @@ class _Formula:
         if grouped and (power := re.match(r"\^[0-9.]+|[²³]", after)):
             new, after = new + power.group(), after[power.end() :]
         new = f"({new})" if grouped else new
-        text = f"{before}{' ' * before[-1:].isalpha()}{new}{after}"
+        text = f"{before} {new}{after}" if before[-1:].isalpha() else f"{before}{new}{after}"
         pair = (self.formulas[0], text) if self.which else (text, self.formulas[1])
         return Mending(f"Write {new}", pair)
 
@@ -110,10 +110,13 @@ class _Formula:
         if token.type == "FUNCTION" and token == "H":
             slider = Mending("Make H a parameter", self.formulas, declare="H")
             return Ambiguity("H is read as the step from 0 to 1, with H(0) = 1.", (slider,))
+        if token in ("x", "X") and (time := SHIFTED_TIME.match(self.text, span(token)[1])):
+            sentence = f"{token}{time[0]} is read as a product. An SDE has no delays."
+            return Ambiguity(sentence, (self.write(f"{token}*", token),))
         if token.type != "NAME" or token in ("t", "pi", "π"):
             return None
         name = str(token)
-        if name in ("e", "Xt") or unstyled(name, ()) != name or (called and name in DERIVED):
+        if name in ("e", "Xt") or unstyled(name, ()) != name or (called and name in SHORTHANDS):
             usual = Mending("Give it its usual meaning", self.formulas, release=name)
             return Ambiguity(f"{name} is read as a parameter.", (usual,))
         if called and (ambiguity := self.about_a_call(token, following)):
@@ -163,8 +166,8 @@ class _Formula:
     def functions_like(self, token: Token) -> list[Mending]:
         if token in LETTERS or len(token) < 3:
             return []
-        close = difflib.get_close_matches(token.lower(), [*FUNCTIONS, *DERIVED], n=1, cutoff=0.75)
-        return [self.write(name, token) for name in close]
+        close = closest_word(token)
+        return [self.write(close, token)] if close else []
 
     def products(self, token: Token) -> tuple[Mending, ...]:
         """kx as k*x, sigmaS as sigma*S and sinx as sin(x)."""

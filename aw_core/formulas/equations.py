@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lark import Token
 
 from aw_core.errors import FormulaError
+from aw_core.formulas import delays
 from aw_core.formulas.expression import Call, Expr, names
 from aw_core.formulas.parser import parse_freely
 from aw_core.formulas.tokens import (
@@ -36,7 +37,7 @@ _DIFFERENTIAL = re.compile(
 _START = re.compile(
     rf"(?:[,;\n]|\bwith\b|\s)\s*(?P<state>{_LETTER})(?:_0|_\{{0\}}|₀|\(0\)|0)\s*=(?P<value>[^=]*)$"
 )
-_TIMES = re.compile(
+_TIME_RANGE = re.compile(
     r"[,;]\s*(?:0\s*(?:<=?|≤|\\leq?)\s*t|t\s*(?:>=?|≥|∈|\\geq?|\\in))"
     r"(?:\[[^])]*[])]|[^,;()[])*(?=[,;]|$)"
 )
@@ -64,15 +65,14 @@ def split_equation(text: str, declared: Collection[str] = ()) -> Equation:
     """Read dX = … dt + … dW, with any letter for the state."""
     check_length(text)
     text = _undecorated(text, declared).rstrip(" \t\r\n.,;")
+    delays.refuse_subscripts(text, declared)
     left = _LEFT.match(text)
     if not left or (left["fraction"] and not left["relative"]):
         reason = f"An equation begins with the state's differential, as in {_EXAMPLE}."
         raise FormulaError(reason, text, 0)
-    state, right, start = (
-        spelled_out(left["state"].lstrip("\\")),
-        _TIMES.sub("", text[left.end() :]),
-        None,
-    )
+    delays.refuse_arguments(text, left["state"])
+    state = spelled_out(left["state"].lstrip("\\"))
+    right, start = _TIME_RANGE.sub("", text[left.end() :]), None
     if (found := _START.search(right)) and spelled_out(found["state"].lstrip("\\")) == state:
         right, start = right[: found.start()].rstrip(" \t\r\n,;"), found["value"].strip()
     if circle := re.search(r"\\circ|∘", right):
@@ -80,16 +80,16 @@ def split_equation(text: str, declared: Collection[str] = ()) -> Equation:
         raise FormulaError(reason, right, circle.start())
 
     right = _POWER_FIRST.sub(r"\2\1 ", _with_plain_differentials(right, declared))
-    known = frozenset(declared) | set(DIFFERENTIALS)
-    right = with_state(right.strip(), state, known | {state}, alone=True)
-    tokens = tokenise(right, known)
-    if right != "0" and _degree(parse_freely(right, known)) != 1:
+    in_use = frozenset(declared) | set(DIFFERENTIALS)
+    right = with_state(right.strip(), state, in_use | {state}, alone=True)
+    tokens = tokenise(right, in_use)
+    if right != "0" and _degree(parse_freely(right, in_use)) != 1:
         stray = (t for t in _terms(tokens) if not any(token in DIFFERENTIALS for token in t))
         reason = (
             f"Each term needs exactly one factor dt or dW. Put a sum in brackets, as in {_EXAMPLE}."
         )
         raise FormulaError(reason, right, span(next(stray, tokens)[0])[0])
-    parts = [_unbracketed(_coefficient(right, tokens, d), known) for d in DIFFERENTIALS]
+    parts = [_unbracketed(_coefficient(right, tokens, d), in_use) for d in DIFFERENTIALS]
     if left["relative"]:
         parts = [
             part and (f"{part}*x" if NAME.fullmatch(part) else f"({part})*x") for part in parts
@@ -115,8 +115,11 @@ def with_state(text: str, state: str, declared: Collection[str], *, alone: bool 
             continue
         at_t = re.match(r"(?:\\left)?\(t(?:\\right)?\)", text[end:])
         before, after = text[:start], text[end + (at_t.end() if at_t else 0) :]
-        before += " " * bool(re.search(r"[A-Za-z0-9_]$", before)) + (factor and f"{factor} ")
-        text = f"{before}x{' ' * after[:1].isalnum()}{after}"
+        if re.search(r"[A-Za-z0-9_]$", before):
+            before += " "
+        if factor:
+            before += f"{factor} "
+        text = f"{before}x {after}" if after[:1].isalnum() else f"{before}x{after}"
     return text
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aw_core.arrays import Array
+from aw_core.formulas.operations import OPERATIONS as OPERATIONS
 
 
 class Call(NamedTuple):
-    """An operator or a function, applied to its arguments."""
+    """An operator or a function, by its key in `OPERATIONS`, applied to its arguments."""
 
     op: str
     args: tuple[Expr, ...]
@@ -22,41 +23,11 @@ class Call(NamedTuple):
 Expr: TypeAlias = float | str | Call
 """A number, a name, or a call."""
 
-# Every operation passes NaN on, so that a formula cannot hide having left its domain.
-OPERATIONS: dict[str, Callable[..., Any]] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
-    "/": np.divide,
-    "^": np.power,
-    "neg": np.negative,
-    ">": lambda a, b: np.heaviside(a - b, 0.0),
-    ">=": lambda a, b: np.heaviside(a - b, 1.0),
-    "<": lambda a, b: np.heaviside(b - a, 0.0),
-    "<=": lambda a, b: np.heaviside(b - a, 1.0),
-    "min": np.minimum,
-    "max": np.maximum,
-    "sign": np.sign,
-    "abs": np.abs,
-    "sqrt": np.sqrt,
-    "exp": np.exp,
-    "log": np.log,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "asin": np.arcsin,
-    "acos": np.arccos,
-    "atan": np.arctan,
-    "sinh": np.sinh,
-    "cosh": np.cosh,
-    "tanh": np.tanh,
-    "asinh": np.arcsinh,
-    "acosh": np.arccosh,
-    "atanh": np.arctanh,
-}
 COMPARISONS = frozenset({">", ">=", "<", "<="})
-SWITCHES = COMPARISONS | {"sign"}
+SWITCHES = frozenset(op for op, operation in OPERATIONS.items() if operation.jumps)
 """The operations that jump."""
+BRANCHING = SWITCHES | {op for op, operation in OPERATIONS.items() if operation.kinked}
+"""The operations that jump or have a kink."""
 
 
 def call(op: str, *args: Expr) -> Expr:

@@ -17,14 +17,11 @@ from aw_core.formulas.expression import (
     substitute,
     walk,
 )
+from aw_core.formulas.operations import OPERATIONS, Restriction
 
-_DEFINED_AT = {
-    "sqrt": 1.0, "log": 1.0, "^": 1.0, "/": 1.0, "asin": 0.5, "acos": 0.5, "atanh": 0.5,
-    "acosh": 2.0,
-}  # fmt: skip
+# Guards are copied, so without these limits nested ones would grow exponentially.
 _MOST_GUARDS = 8
-_LARGEST_GUARD = 60
-"""Nodes. Guards are copied, so without a limit nested ones would grow exponentially."""
+_MOST_GUARD_NODES = 60
 
 
 class Guarded(Call):
@@ -66,13 +63,14 @@ def guarded(expr: Expr, variables: Collection[str], guards: tuple[Expr, ...] = (
     else:
         args = [guarded(arg, variables, guards) for arg in expr.args]
 
-    place = _fragile(expr)
-    if place is not None and (used := set(names(args[place]))):
+    if restriction := _at_risk(expr):
+        place = restriction.argument
+        used = set(names(args[place]))
         # A switch in t says nothing of a domain in x, and would hide its edge from the analysis.
         apt = [g for g in guards if used & set(names(g)) or set(variables).isdisjoint(names(g))]
-        if apt:
+        if used and apt:
             g = reduce(lambda left, right: Call("*", (left, right)), apt)
-            stand_in = Call("*", (Call("-", (1.0, g)), _DEFINED_AT[expr.op]))
+            stand_in = Call("*", (Call("-", (1.0, g)), restriction.inside))
             args[place] = Guarded("+", (Call("*", (g, args[place])), stand_in))
     return Call(expr.op, tuple(args))
 
@@ -81,15 +79,14 @@ def _joined(
     guards: tuple[Expr, ...], factor: Expr, product: Expr, variables: Collection[str]
 ) -> tuple[Expr, ...]:
     """The guards with the indicators in `factor`, each guarded by the product's plain ones."""
-    plain = (*guards, *(g for g in _indicators(product) if _is_small(g) and not _can_fail(g)))[
-        :_MOST_GUARDS
-    ]
+    always_defined = [g for g in _indicators(product) if _is_small(g) and not _can_fail(g)]
+    plain = (*guards, *always_defined)[:_MOST_GUARDS]
     found = [guarded(g, variables, plain) for g in _indicators(factor) if _is_small(g)]
     return tuple(dict.fromkeys([*guards, *filter(_is_small, found)]))[:_MOST_GUARDS]
 
 
 def _is_small(expr: Expr) -> bool:
-    return not larger_than(expr, _LARGEST_GUARD)
+    return not larger_than(expr, _MOST_GUARD_NODES)
 
 
 def _indicators(expr: Expr) -> Iterator[Expr]:
@@ -104,20 +101,20 @@ def _indicators(expr: Expr) -> Iterator[Expr]:
             yield expr
 
 
-def _fragile(node: Call) -> int | None:
-    """Which argument can leave the operation's domain, if any."""
-    if node.op not in _DEFINED_AT:
+def _at_risk(node: Call) -> Restriction | None:
+    """The operation's restriction, unless its argument plainly keeps to it."""
+    if (restriction := OPERATIONS[node.op].restriction) is None:
         return None
     if node.op == "^":
         exponent = substitute(node.args[1], {})
         if isinstance(exponent, float) and exponent.is_integer() and exponent >= 0:
             return None
-    place = int(node.op == "/")
-    return None if _DEFINED_AT[node.op] == 1 and _is_positive(node.args[place]) else place
+    kept = restriction.allows_positive and _is_positive(node.args[restriction.argument])
+    return None if kept else restriction
 
 
 def _can_fail(expr: Expr) -> bool:
-    return any(isinstance(node, Call) and _fragile(node) is not None for node in walk(expr))
+    return any(isinstance(node, Call) and _at_risk(node) for node in walk(expr))
 
 
 def _is_positive(expr: Expr, *, or_zero: bool = False) -> bool:

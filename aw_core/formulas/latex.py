@@ -3,12 +3,13 @@
 import math
 import re
 
-from aw_core.formulas.expression import COMPARISONS, Call, Expr
+from aw_core.formulas.expression import Call, Expr
 from aw_core.formulas.guards import Guarded
+from aw_core.formulas.operations import OPERATIONS, filled
 from aw_core.formulas.vocabulary import LETTERS, spelled_out
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_RELATIONS = {">": ">", "<": "<", ">=": r"\ge", "<=": r"\le"}
+"""How tightly typeset text binds. It is bracketed where a tighter level is needed."""
 
 
 def equation(drift: Expr, diffusion: Expr, x0: float, process: str = "X") -> str:
@@ -16,7 +17,8 @@ def equation(drift: Expr, diffusion: Expr, x0: float, process: str = "X") -> str
     terms = []
     for coefficient, differential in ((drift, "t"), (diffusion, "W_t")):
         if coefficient != 0.0:
-            factor = "" if coefficient == 1.0 else _operand(coefficient, _PRODUCT, f"{process}_t")
+            typeset = _typeset(coefficient, f"{process}_t")
+            factor = "" if coefficient == 1.0 else _bracketed(typeset, _PRODUCT)
             terms.append(rf"{factor}\,\mathrm{{d}}{differential}")
     return (
         rf"\begin{{aligned}}\mathrm{{d}}{process}_t &= {' + '.join(terms) or '0'} \\ "
@@ -51,8 +53,8 @@ def name(text: str) -> str:
     return rf"{{{head}_{{\text{{{escaped}}}}}}}" if index else head
 
 
-def _operand(expr: Expr, level: int, state: str) -> str:
-    text, own_level = _typeset(expr, state)
+def _bracketed(typeset: tuple[str, int], level: int) -> str:
+    text, own_level = typeset
     return text if own_level >= level else rf"\left({text}\right)"
 
 
@@ -69,8 +71,7 @@ def _typeset(expr: Expr, state: str) -> tuple[str, int]:
     parts = [_typeset(arg, state) for arg in expr.args]
 
     def arg(index: int, level: int = _SUM) -> str:
-        text, own_level = parts[index]
-        return text if own_level >= level else rf"\left({text}\right)"
+        return _bracketed(parts[index], level)
 
     match expr.op:
         case "+" | "-":
@@ -86,11 +87,9 @@ def _typeset(expr: Expr, state: str) -> tuple[str, int]:
             return rf"\frac{{{arg(0)}}}{{{arg(1)}}}", _POWER
         case "^":
             return f"{arg(0, _ATOM)}^{{{arg(1)}}}", _POWER
-        case "abs":
-            return rf"\left|{arg(0)}\right|", _ATOM
         case "sqrt":
             return rf"\sqrt{{{arg(0)}}}", _POWER
-        case op if op in COMPARISONS:
-            return rf"\mathbf{{1}}_{{\{{{arg(0)} {_RELATIONS[op]} {arg(1)}\}}}}", _ATOM
-    arguments = ", ".join(text for text, _ in parts)
-    return rf"\operatorname{{{expr.op}}}\!\left({arguments}\right)", _ATOM
+    texts = [text for text, _ in parts]
+    if template := OPERATIONS[expr.op].latex:
+        return filled(template, *texts), _ATOM
+    return rf"\operatorname{{{expr.op}}}\!\left({', '.join(texts)}\right)", _ATOM

@@ -1,11 +1,10 @@
 """Read a formula into a tree. The text is only ever parsed, never run."""
 
-import difflib
 import math
 import re
 import unicodedata
 from collections.abc import Collection
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from itertools import pairwise
 
 from lark import Lark, Token, Tree, UnexpectedToken
@@ -13,18 +12,24 @@ from lark import Lark, Token, Tree, UnexpectedToken
 from aw_core.errors import FormulaError
 from aw_core.formulas.expression import Call, Expr, larger_than, names, substitute
 from aw_core.formulas.guards import guarded, is_indicator
-from aw_core.formulas.tokens import tokenise
+from aw_core.formulas.operations import OPERATIONS
+from aw_core.formulas.tokens import span, tokenise
 from aw_core.formulas.vocabulary import (
-    DERIVED,
     FUNCTIONS,
     NAME,
     RECIPROCALS,
+    SHORTHANDS,
+    closest_word,
     power,
     root,
     spelled_out,
 )
+from aw_core.notes import Message, Term
 
 MAX_DEPTH = 60
+"""Trees are walked by recursion, and their derivatives are several times as deep."""
+_MOST_COMPARED = 8
+"""Terms in one min, max or chain of comparisons. Each deepens the tree, unseen by `MAX_DEPTH`."""
 _MAX_NODES = 2000
 """Functions such as cbrt repeat their argument, so nesting them doubles the tree."""
 
@@ -52,11 +57,12 @@ _PARSER = Lark(_GRAMMAR, parser="lalr", lexer="basic")
 
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "OVER": "/"}
 _CONDITION_ADVICE = "An indicator needs a condition, as in 1_{0 < x < 1} or (x > 0)."
-_COMMA_ADVICE = (
-    "Write decimals with a point, as in 0.5. Commas only part the arguments of min and max."
-)
+_DECIMAL_ADVICE = "Write decimals with a point, as in 0.5."
+_COMMA_ADVICE = f"{_DECIMAL_ADVICE} Commas only part a function's arguments."
+_COUNTS = ("one argument", "two arguments", "three arguments")
+_SAMPLE_ARGUMENTS = ("x", "x, 2", "x, 0, 1")
 # Taken for a parameter, floor(x) would quietly become the product floor·x.
-_UNSUPPORTED = {"floor", "ceil", "round", "erf", "erfc", "mod"}
+_UNSUPPORTED = {"floor", "ceil", "round", "erf", "erfc", "mod"} - {*FUNCTIONS, *SHORTHANDS}
 _NEVER_FREE = {*_UNSUPPORTED, *FUNCTIONS, "cbrt", "log2", "log10", "heaviside", "pow"}
 
 _Node = Tree[Token] | Token
@@ -77,6 +83,12 @@ def parse(
 def parse_freely(text: str, declared: frozenset[str]) -> Expr:
     """Read a formula in x and t, whose parameters are those `declared` and every free name."""
     return _Reader(text, declared, ("x", "t"), free=True).tree()
+
+
+@cache
+def parse_rule(text: str) -> Expr:
+    """Read one of the formulas in `OPERATIONS`."""
+    return substitute(parse(text, frozenset({"u", "v", "du", "dv", "f"}), ()), {})
 
 
 def parameter_names(*texts: str, declared: frozenset[str] = frozenset()) -> tuple[str, ...]:
@@ -144,11 +156,14 @@ class _Reader:
             if previous is None:
                 return "The formula is empty. Write 0 for a term that is absent."
             return "The formula ends too early. Add a number or a name."
+        if empty := re.search(r"(\w+)\(\s*\)$", self.text[: span(token)[1]]):
+            return f"{empty[1]} has nothing in its brackets. Fill them, as in {empty[1]}(x)."
         if token.type == "COMMA":
             before = self.text[: token.start_pos]
             if re.search(r"_\{?(\\left)?[\[(][^\])]*$", before):
                 return _CONDITION_ADVICE
-            if called := re.search(r"(\w+)\((?:[^()]*[^()0-9])$", before):
+            called = re.search(r"(\w+)\((?:[^()]|\([^()]*\))+$", before)
+            if called and not self.between_digits(token):
                 return f"{called[1]} is not a known function. Write out its formula."
             return _COMMA_ADVICE
         if token.type == "NUMBER":
@@ -214,40 +229,55 @@ class _Reader:
             raise self.error(f"Write 1/{name}(x), or the inverse by its own name.", marks[1])
         return self.function([name.update(value=f"arc{name}"), *marks[2:]], operands)
 
-    def derived_function(self, name: Token, operands: list[Expr]) -> Expr:
-        counts, build = DERIVED[name]
-        if len(operands) not in counts:
-            wanted = ("one argument", "two arguments", "three arguments")[counts[-1] - 1]
-            raise self.error(f"{name} takes {wanted}. Write decimals with a point.", name)
-        if name == "where" and not is_indicator(operands[0]):
-            raise self.error("where needs a condition first, as in where(x > 0, x, 0).", name)
-        return self.bounded(build(*operands), name)
-
     def bounded(self, expr: Expr, place: Token) -> Expr:
         if larger_than(expr, _MAX_NODES):
             raise self.error("These functions are nested too deeply. Simplify.", place)
         return expr
 
     def function(self, marks: list[Token], operands: list[Expr]) -> Expr:
-        if marks[0] in DERIVED:
-            return self.derived_function(marks[0], operands)
-        name, commas = FUNCTIONS[marks[0]], marks[2:-1]
-        if name in ("min", "max"):
-            if not commas:
-                raise self.error(f"{name} needs two arguments, as in {name}(x, 0).", marks[0])
-            for comma in commas if len(commas) > 1 else ():
-                if re.match(r"\d,\d", self.text[(comma.start_pos or 1) - 1 :]):
-                    raise self.error(f"{_COMMA_ADVICE} Put a space after those.", comma)
-            return self.chain(name, operands, marks[0])
-        if commas:
-            raise self.error(f"{marks[0]} takes one argument. {_COMMA_ADVICE}", commas[0])
-        if name in RECIPROCALS:
-            return Call("/", (1.0, Call(RECIPROCALS[name], tuple(operands))))
-        return Call(name, tuple(operands))
+        """A call. `marks` holds its name, its brackets and its commas."""
+        name = marks[0]
+        if name in SHORTHANDS:
+            counts, build = SHORTHANDS[name]
+            self.check_count(marks, counts)
+            if name == "where" and not is_indicator(operands[0]):
+                raise self.error("where needs a condition first, as in where(x > 0, x, 0).", name)
+            return self.bounded(build(*operands), name)
+        op = FUNCTIONS[name]
+        if op in ("min", "max") and len(operands) > 2:
+            if comma := next(filter(self.between_digits, marks[2:-1]), None):
+                raise self.error(f"{_COMMA_ADVICE} Put a space after those.", comma)
+            return self.chain(op, operands, name)
+        self.check_count(marks, (OPERATIONS[RECIPROCALS.get(op, op)].arguments,))
+        if op in RECIPROCALS:
+            return Call("/", (1.0, Call(RECIPROCALS[op], tuple(operands))))
+        return Call(op, tuple(operands))
+
+    def check_count(self, marks: list[Token], counts: tuple[int, ...]) -> None:
+        """Refuse a call whose number of arguments is not among `counts`."""
+        name, commas, most = marks[0], marks[2:-1], counts[-1]
+        given = [self.text[span(a)[1] : span(b)[0]].strip() for a, b in pairwise(marks[1:])]
+        if len(given) in counts:
+            return
+        if FUNCTIONS.get(name) == "log" and len(given) == 2:
+            advice = _base_advice(*given)
+        else:
+            sample = "x > 0, x, 0" if name == "where" else _SAMPLE_ARGUMENTS[most - 1]
+            advice = f"Write it as in {name}({sample})."
+        if any(map(self.between_digits, commas)):
+            advice += f" {_DECIMAL_ADVICE}"
+        wanted = _COUNTS[most - 1] if len(counts) == 1 else f"at most {_COUNTS[most - 1]}"
+        place = commas[most - 1] if len(given) > most else name
+        raise self.error(f"{name} takes {wanted}, not {len(given)}. {advice}", place)
+
+    def between_digits(self, comma: Token) -> bool:
+        """Whether a comma may be meant as a decimal point."""
+        return bool(re.match(r"\d,\d", self.text[max(span(comma)[0] - 1, 0) :]))
 
     def chain(self, op: str, operands: list[Expr], place: Token) -> Expr:
-        if len(operands) > 8:
-            raise self.error("At most 8 terms may be compared at once. Use fewer.", place)
+        if len(operands) > _MOST_COMPARED:
+            reason = f"At most {_MOST_COMPARED} terms may be compared at once. Use fewer."
+            raise self.error(reason, place)
         return reduce(lambda left, right: Call(op, (left, right)), operands)
 
     def leaf(self, token: Token) -> Expr:
@@ -265,24 +295,32 @@ class _Reader:
             return name
         if spelled:
             return name if name in spelled else spelled[0]
-        raise self.error(f"The name {name!r} is unknown. {self.advice(name)}", token)
+        raise self.error(Message(f"The name {name!r} is unknown. ", self.advice(name)), token)
 
     def advice(self, name: str) -> str:
         if "x" not in self.variables:
             return f"Write this formula in {' and '.join(self.variables)} alone."
         if name.lower() in _UNSUPPORTED:
             return "That function is not supported. Build it from the others."
-        if name in DERIVED and name != "H":
+        if name in SHORTHANDS and name != "H":
             return f"As a function it needs brackets, as in {name}(x)."
-        known = [*self.variables, *self.declared]
-        if name[:-1] in known and name[-1] in known:
+        if base := re.fullmatch(r"log_(\w+)|log([0-9]+)", name):
+            return _base_advice("x", base[1] or base[2])
+        in_use = [*self.variables, *self.declared]
+        if name[:-1] in in_use and name[-1] in in_use:
             return f"Write {name[:-1]}*{name[-1]} for the product."
-        words = [*known, *FUNCTIONS, *DERIVED]
-        if close := difflib.get_close_matches(name.lower(), words, n=1, cutoff=0.75):
-            return f"Did you mean {close[0]}?"
+        if close := closest_word(name, in_use):
+            return f"Did you mean {close}?"
         if "y" in self.variables:
             return "Write x and y for the two states, t for time, and a number for anything else."
-        return "Write x if it is the state, or give it a value in params."
+        declare = Term("give it a value in params", "give_in_params")
+        return Message("Write x if it is the state, or ", declare, ".")
+
+
+def _base_advice(argument: str, base: str) -> str:
+    if f"log{base}" in SHORTHANDS:
+        return f"For the base {base}, write log{base}({argument})."
+    return f"For the base {base}, write log({argument})/log({base})."
 
 
 def _is_operand(node: _Node) -> bool:

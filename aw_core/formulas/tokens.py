@@ -11,18 +11,20 @@ from collections.abc import Collection, Iterator
 from lark import Token
 
 from aw_core.errors import FormulaError
+from aw_core.formulas import delays
 from aw_core.formulas.vocabulary import (
-    DERIVED,
     DIFFERENTIALS,
     FUNCTIONS,
     LETTERS,
     NAME,
     SECOND_STATE_NAMES,
+    SHORTHANDS,
     STATE_NAMES,
     SUPERSCRIPTS,
     spelled_out,
 )
 
+# Formulas arrive in links, so their size is bounded: well above any that a person would type.
 MAX_LENGTH = 500
 MAX_BRACKETS = 20
 
@@ -87,7 +89,11 @@ NESTING = {"OPEN": 1, "BAR_OPEN": 1, "CLOSE": -1, "BAR_CLOSE": -1}
 def tokenise(text: str, declared: Collection[str], *, pair: bool = False) -> list[Token]:
     """The tokens of `text`, each with its place. With `pair`, y is a state as well as x."""
     check_length(text)
-    tokens = list(_pair_brackets(text, _Scanner(text, declared, pair=pair).tokens()))
+    scanner = _Scanner(text, declared, pair=pair)
+    delays.refuse_subscripts(scanner.text, declared)
+    for state in "xXyY" if pair else "xX":
+        delays.refuse_arguments(scanner.text, state, usual_factor=state.islower())
+    tokens = list(_pair_brackets(text, scanner.tokens()))
     return _bracket_bare_arguments(text, tokens)
 
 
@@ -151,9 +157,10 @@ class _Scanner:
                 yield _token("SUPERSCRIPT", raised.group().strip().strip("^*{}() "), *raised.span())
             if kind == "CLOSE" and _INDICATOR_END.search(self.text[: self.place]):
                 self.take(r"\s*\((?:[xX](?:_t)?|t)\)")  # Its argument, and no factor.
-            for _ in range(2 * (kind == "FRACTION")):
-                if digit := self.take(r"\s*[0-9]"):
-                    yield _token("NUMBER", digit.group()[-1], *digit.span())
+            if kind == "FRACTION":
+                for _ in range(2):  # \frac12 is a half.
+                    if digit := self.take(r"\s*[0-9]"):
+                        yield _token("NUMBER", digit.group()[-1], *digit.span())
 
     def read(self, kind: str, word: str, start: int) -> Iterator[Token]:
         match kind:
@@ -180,7 +187,9 @@ class _Scanner:
         yield _token(kind, word, start, self.place)
 
     def why_meaningless(self, character: str, place: int) -> str:
-        if character == "=" and re.search(r"d\s*\S", self.text[:place]):
+        if character == "=" and re.search(r"\w\(.*,\s*[A-Za-z_]{2,}\s*$", self.text[:place]):
+            advice = "Give a function's arguments in order, without their names."
+        elif character == "=" and re.search(r"d\s*\S", self.text[:place]):
             advice = "Give a whole equation to SDE.parse, or keep the coefficient alone."
         elif character == "_":
             advice = "A subscript follows its name at once, as in X_t^2."
@@ -224,7 +233,7 @@ class _Scanner:
             return "FUNCTION" if word in FUNCTIONS else "STATE"
         if self.is_declared(word):
             return "NAME"
-        if word in DERIVED and last and (opening := _OPENING.match(self.text, self.place)):
+        if word in SHORTHANDS and last and (opening := _OPENING.match(self.text, self.place)):
             # H^2 (1 - x) is more likely a parameter than a step.
             return "NAME" if word == "H" and _FUNCTION_POWER.match(opening.group()) else "FUNCTION"
         return {"e": "EULER", "Xt": "STATE"}.get(word, "NAME")
@@ -237,7 +246,7 @@ class _Scanner:
         else:
             name = re.sub(r"[_{}]", "", word[1:]) if word.startswith(r"\log_") else word[1:]
             name = name.removeprefix("var")
-        if name in FUNCTIONS or (name in DERIVED and not (in_font and self.is_declared(name))):
+        if name in FUNCTIONS or (name in SHORTHANDS and not (in_font and self.is_declared(name))):
             return "FUNCTION", name
         if name == "e" and (prefixed or not self.is_declared(name)):
             return "EULER", name

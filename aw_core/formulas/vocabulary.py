@@ -1,13 +1,23 @@
-"""The words of the formula language, and the functions that are written out in others.
+"""The words of the formula language: functions, shorthands, states and parameters' names."""
 
-Their names are not reserved: a parameter that is declared under one keeps it.
-"""
-
+import difflib
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from aw_core.formulas.expression import OPERATIONS, Call, Expr, substitute
+from aw_core.formulas.expression import Call, Expr, substitute
+from aw_core.formulas.operations import OPERATIONS
+
+RECIPROCALS = {
+    "sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh",
+}  # fmt: skip
+FUNCTIONS = {
+    spelling: op
+    for op, operation in OPERATIONS.items()
+    if op.isidentifier() and op != "neg"
+    for spelling in (op, *operation.spellings)
+} | {name: name for name in RECIPROCALS}
+"""Every way to spell a function, and the function that it means."""
 
 
 def _op(op: str, *args: Expr) -> Expr:
@@ -39,7 +49,7 @@ def _where(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
     return _op("+", _op("*", condition, then), _op("*", _op("-", 1.0, condition), otherwise))
 
 
-DERIVED: dict[str, tuple[tuple[int, ...], Callable[..., Expr]]] = {
+SHORTHANDS: dict[str, tuple[tuple[int, ...], Callable[..., Expr]]] = {
     "cbrt": ((1,), lambda u: root(u, 3.0)),
     "H": ((1,), _step),
     "heaviside": ((1, 2), _step),
@@ -58,7 +68,10 @@ DERIVED: dict[str, tuple[tuple[int, ...], Callable[..., Expr]]] = {
     "clip": ((3,), lambda u, low, high: _op("min", _op("max", u, low), high)),
     "where": ((3,), _where),
 }
-"""For each name: how many arguments it takes, and its tree."""
+"""Functions that are written out in others: how many arguments each may take, and its tree.
+
+Their names are not reserved: a parameter that is declared under one keeps it.
+"""
 
 
 _GREEK_NAMES = (
@@ -74,16 +87,6 @@ _SPELLINGS = str.maketrans(
     | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
 )
 
-RECIPROCALS = {
-    "sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh",
-}  # fmt: skip
-FUNCTIONS = (
-    {name: name for name in [*OPERATIONS, *RECIPROCALS] if name.isalpha() and name != "neg"}
-    | {"ln": "log", "sgn": "sign"}
-    | {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
-)
-"""Every way to spell a function, and the function that it means."""
-
 STATE_NAMES = frozenset({"x", "X", "x_t", "X_t", "Xₜ", "xₜ"})
 SECOND_STATE_NAMES = frozenset({"y", "Y", "y_t", "Y_t", "Yₜ", "yₜ"})
 """They name a state only in a cost. Elsewhere they are free for parameters."""
@@ -94,10 +97,19 @@ SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NOT_IN_NAMES = SUPERSCRIPTS + "½¼¾"
 NAME = re.compile(rf"[^\W\d_{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*")
 
+_ALIKE = 0.75
+"""The share of letters that a misspelling has in common with its word: one in four may be off."""
+
 
 def spelled_out(name: str) -> str:
     """`κ₁` as `kappa1`: two names with one spelling are the same parameter."""
     return name.translate(_SPELLINGS)
+
+
+def closest_word(name: str, others: Iterable[str] = ()) -> str | None:
+    """The function, or the one of `others`, of which `name` is likely a misspelling."""
+    words = [*others, *FUNCTIONS, *SHORTHANDS]
+    return next(iter(difflib.get_close_matches(name.lower(), words, n=1, cutoff=_ALIKE)), None)
 
 
 def symbol(name: str) -> str:

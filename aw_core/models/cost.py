@@ -1,6 +1,5 @@
 """What a pair of states costs, and how a cost is read from a formula in t, x and y."""
 
-import math
 import re
 from dataclasses import dataclass
 from numbers import Real
@@ -42,14 +41,15 @@ class FormulaCost:
 Cost: TypeAlias = PowerCost | FormulaCost
 """What the engine adds up along a pair of paths. x is the state of the first of them."""
 
-
+_LARGEST = 1e308
+"""Just short of where floats end. An int beyond that would not convert."""
 _FINAL_STATE = re.compile(r"[xXyY](?:_T|_\{T\}|\(T\)|\\left\(T\\right\))")
 
 
 def read_cost(text: str | float, role: str = "cost") -> Expr:
     """The tree of a cost, with constants worked out. `role` is "cost" or "terminal cost"."""
     if isinstance(text, Real) and not isinstance(text, bool):
-        if not abs(text) < 1e308 or math.isnan(text):
+        if not abs(text) < _LARGEST:  # NaN fails this too.
             raise AWError(f"The {role} must be finite. Give a finite number or a formula.")
         return float(text)
     if not isinstance(text, str):

@@ -17,6 +17,7 @@ from aw_core.formulas.expression import Call, Expr, call, substitute, walk
 from aw_core.formulas.parser import parse
 from aw_core.formulas.tokens import span, tokenise
 from aw_core.formulas.vocabulary import NAME, RESERVED, spelled_out, symbol
+from aw_core.notes import Message, Term
 
 START = "x(0)"
 """Stands for the starting point wherever a parameter is named. No parameter can be called so."""
@@ -45,7 +46,7 @@ class FrozenValues(Mapping[str, float]):
 
 
 class _Parameters(FrozenValues):
-    """A model's parameters, checked."""
+    """A model's parameters, checked. Pickles name this class and `_values`, so both must stay."""
 
     def __init__(self, values: Mapping[str, float]) -> None:
         if not isinstance(values, Mapping):
@@ -108,8 +109,9 @@ class SDE:
         for name, value in values.items():
             declared_name = name if name in params else by_spelling.get(spelled_out(name))
             if declared_name is None:
-                choices = ", ".join(params) or "none; declare them in params"
-                raise AWError(f"The model has no parameter {name!r}. Its parameters: {choices}.")
+                none = Message("none", Term("; declare them in params", "declare_in_params"))
+                cause = f"The model has no parameter {name!r}. Its parameters: "
+                raise AWError(Message(cause, ", ".join(params) or none, "."))
             params[declared_name] = value
         return replace(self, params=params)
 
@@ -164,7 +166,8 @@ def constant(text: str, params: Mapping[str, float]) -> float:
     except FormulaError:
         value = text
     if not isinstance(value, float):
-        raise FormulaError("The start is not a number. Write one here, or pass x0.", text, 0)
+        cause = "The start is not a number. Write one here, "
+        raise FormulaError(Message(cause, Term("or pass x0", "pass_x0"), "."), text, 0)
     return value
 
 

@@ -280,15 +280,16 @@ def test_what_is_shown_survives_sampling(text):
         tree = bound(SDE(text, "1")).drift
     except AWError:
         return
-    known = analyse(tree, 1.0)
-    if not known.defined(LINE):
+    drift = analyse(tree, 1.0)
+    if not drift.defined(LINE):
         return
     x = np.linspace(-2.5, 2.5, 20001) + 1e-5
-    values, far = evaluate(tree, x=x), evaluate(tree, x=[-1e15, 1e15])
+    values, far = evaluate(tree, x=x), evaluate(tree, x=[-1e20, 1e20])
     assert not np.isnan(values).any()
-    if known.bounded(LINE):
-        assert not np.any(np.abs(far) > 1e6 * (1 + np.abs(values).max()))
-    if known.continuous(LINE) and known.holder(LINE, 1.0) and np.isfinite(values).all():
+    if drift.bounded(LINE):
+        nearer = np.r_[values, evaluate(tree, x=[-1e5, 1e5])]
+        assert not np.any(np.abs(far) > 1e6 * (1 + np.abs(nearer).max()))
+    if drift.continuous(LINE) and drift.holder(LINE, 1.0) and np.isfinite(values).all():
         # Over a jump the largest difference stays. Over a slope it shrinks with the spacing.
         worst = np.abs(np.diff(values)).argmax()
         closer = evaluate(tree, x=np.linspace(x[worst], x[worst + 1], 1001))

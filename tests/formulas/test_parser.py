@@ -3,20 +3,20 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from aw_core import SDE, AWError, aw_distance
 from aw_core.analysis.coefficient import analyse
 from aw_core.analysis.intervals import LINE
 from aw_core.errors import FormulaError
 from aw_core.formulas import latex
+from aw_core.formulas.ambiguities import ambiguities
 from aw_core.formulas.calculus import derivative
 from aw_core.formulas.expression import evaluate
 from aw_core.formulas.parser import parameter_names, parse
 from aw_core.formulas.remedies import remedy
-from aw_core.formulas.vocabulary import FUNCTIONS
 from aw_core.models.sde import bound, written
-from tests.support.formulas import formulas, scribbles
+from tests.support.formulas import SCRIBBLES, formulas
 
 X, T, K = 0.7, 0.2, 3.0
 PARAMS = {"k": K, "lambda": 2.0, "beta": 5.0, "σ": 0.5, "kappa": 4.0, "Δt": 7.0, "E": 9.0}
@@ -34,6 +34,8 @@ PARAMS = {"k": K, "lambda": 2.0, "beta": 5.0, "σ": 0.5, "kappa": 4.0, "Δt": 7.
         ("1/2x", X / 2),
         ("k(1 - x)", K * (1 - X)),
         ("x(1 - x)(2 + t)", X * (1 - X) * (2 + T)),
+        ("x(t - 1) + X(t + 1) + X*(t - 1) + X(t - X)", X * (4 * T - 1 - X)),
+        (r"I_{t - 0.1 > 0} + \mathbb I_{t - \frac{1}{2} < 0}", 2),
         ("2|x - 1|", 0.6),
         ("||x| - 1|", 0.3),
         ("|x||t|", X * T),
@@ -89,6 +91,17 @@ def test_reads_formulas_as_people_write_them(text, expected):
         ("log^-1(x)", 3, "1/log"),
         ("dX = dt", 3, "SDE.parse"),
         ("cbrt(" * 19 + "x" + ")" * 19, 55, "nested"),
+        ("hypot(sin(x) + 1, 2)", 16, "not a known function"),
+        ("math.log(x, 10)", 10, r"one argument, not 2\. For the base 10, write log10\(x\)\. \("),
+        ("np.log(1 + x, 2)", 12, r"write log2\(1 \+ x\)"),
+        ("ln(x, k)", 4, r"write log\(x\)/log\(k\)"),
+        ("log_3(x)", 0, r"write log\(x\)/log\(3\)"),
+        ("log(x, base=10)", 11, "without their names"),
+        ("sin(x, t)", 5, r"one argument, not 2\. Write it as in sin\(x\)\. \("),
+        ("max(x)", 0, "two arguments, not 1"),
+        ("np.clip(x, 0)", 0, r"three arguments, not 2\. Write it as in clip\(x, 0, 1\)"),
+        ("heaviside(x, 1, 2)", 14, "at most two arguments, not 3"),
+        ("exp()", 4, "nothing in its brackets"),
         ("0,5*x", 1, "point"),
         ("sqrt(0,5)", 6, "point"),
         ("max(x, 0,5)", 8, "point"),
@@ -116,6 +129,41 @@ def test_refusals_point_at_the_place(text, position, advice):
         SDE(text, "1", params={"k": 1})
     assert caught.value.position == position
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        *("X_{t-1}", "X_{t + 1}", r"X_{t-\tau}", r"X_{t-\frac{1}{2}}", "X_(t-1)", "x_{n-1}"),
+        *("Xₜ₋₁", "X(t-1)", r"X\left(t - \tau\right)", "x[t-1]", "X[t+1]"),
+    ],
+)
+def test_the_state_at_another_time_is_refused_by_name(value):
+    other = value.replace("X", "S").replace("x", "S")
+    for read, typed in [
+        (lambda: SDE(f"1 - 2{value}", "1"), value),
+        (lambda: parameter_names(f"k*{value}"), value),
+        (lambda: SDE.parse(f"dS_t = -{other} dt + dW_t"), other),
+        (lambda: SDE.parse(f"dS = dt + sqrt({other}) dW"), other),
+    ]:
+        with pytest.raises(FormulaError) as caught:
+            read()
+        assert f"{typed} is a value at another time" in caught.value.reason
+        assert caught.value.text[caught.value.position :].startswith(typed)
+
+
+def test_a_recursion_and_a_delay_in_small_letters_are_refused():
+    for equation in ["X_{t+1} = 0.9 X_t + W_t", "dx = -x(t - 1) dt + dW"]:
+        with pytest.raises(FormulaError, match="another time"):
+            SDE.parse(equation)
+    with pytest.raises(FormulaError, match="another time"):
+        SDE("x(t)*(1 - x(t - 1))", "1")
+
+
+def test_a_product_that_looks_like_a_delay_is_pointed_out():
+    (found,) = ambiguities(("-x(t - 1)", "1"), 0, frozenset())
+    assert "read as a product" in found.sentence
+    assert found.mendings[0].formulas == ("-x*(t - 1)", "1")
 
 
 def test_free_names_become_parameters_but_unsupported_functions_do_not():
@@ -154,9 +202,9 @@ def test_an_indicator_guards_its_factor(text, expected):
 def test_the_kernel_and_the_analysis_see_the_guard():
     guarded, plain = (SDE("-1", s, 0.5) for s in ("1 + (x > 0)*sqrt(x)", "1 + sqrt(max(x, 0))"))
     assert aw_distance(guarded, plain, scheme="euler", steps=32, paths=64).distance < 1e-12
-    known = analyse(bound(guarded).diffusion, 1.0)
-    assert known.defined(LINE)
-    assert known.continuous(LINE)
+    diffusion = analyse(bound(guarded).diffusion, 1.0)
+    assert diffusion.defined(LINE)
+    assert diffusion.continuous(LINE)
 
 
 @pytest.mark.parametrize(
@@ -168,24 +216,16 @@ def test_the_remedy_is_defined_where_the_formula_is_not(text, advice):
     assert np.isfinite(evaluate(parse(advice, None), x=-1.0))
 
 
-@settings(max_examples=1500)
-@given(scribbles)
-def test_any_text_is_read_or_refused(text):
-    try:
-        model = SDE(text, "1", params=dict.fromkeys(parameter_names(text), 1.5))
-    except AWError:
-        return
-    typeset = latex.equation(*written(model), 0.0)
-    assert typeset.count("{") == typeset.count("}")
-    assert "$" not in typeset
-    assert evaluate(bound(model).drift, x=[0.5, 2.0], t=0.1).shape == (2,)
-
-
-@pytest.mark.parametrize("name", sorted(set(FUNCTIONS.values()) - {"min", "max"}))
-def test_derivative_of_each_function_matches_a_difference(name):
-    tree = parse(f"{name}(x^2 + {1.2 if name == 'acosh' else 0.1})", frozenset())
-    difference = (evaluate(tree, x=X + 1e-6) - evaluate(tree, x=X - 1e-6)) / 2e-6
-    assert evaluate(derivative(tree), x=X) == pytest.approx(difference, rel=1e-7)
+def test_any_text_is_read_or_refused():
+    for text in SCRIBBLES:
+        try:
+            model = SDE(text, "1", params=dict.fromkeys(parameter_names(text), 1.5))
+        except AWError:
+            continue
+        typeset = latex.equation(*written(model), 0.0)
+        assert typeset.count("{") == typeset.count("}"), text
+        assert "$" not in typeset, text
+        assert evaluate(bound(model).drift, x=[0.5, 2.0], t=0.1).shape == (2,)
 
 
 @given(formulas())

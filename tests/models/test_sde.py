@@ -1,13 +1,13 @@
+import itertools
 import math
 import pickle
 
 import pytest
-from hypothesis import given, settings
 
 from aw_core import SDE, AWError
 from aw_core.formulas.expression import evaluate
 from aw_core.models.sde import START, bound, shifted
-from tests.support.formulas import scribbles
+from tests.support.formulas import SCRIBBLES
 
 MU = SDE("kappa*(eta - x)", "1", 1.0, {"kappa": 1.0, "eta": 0.1})
 
@@ -111,14 +111,13 @@ def test_refuses_an_equation_that_is_not_one_scalar_sde(equation, message):
         SDE.parse(equation, params=PARAMS)
 
 
-@settings(max_examples=400)
-@given(scribbles, scribbles)
-def test_any_equation_is_read_or_refused(first, second):
-    try:
-        model = SDE.parse(f"dS = {first} dt + {second} dW", params={"k": 2})
-    except AWError:
-        return
-    assert SDE(model.drift, model.diffusion, params={"k": 2}) == model
+def test_any_equation_is_read_or_refused():
+    for first, second in itertools.pairwise(SCRIBBLES[:400]):
+        try:
+            model = SDE.parse(f"dS = {first} dt + {second} dW", params={"k": 2})
+        except AWError:
+            continue
+        assert SDE(model.drift, model.diffusion, params={"k": 2}) == model
 
 
 def test_the_state_may_have_a_function_s_name():

@@ -6,17 +6,14 @@ import numpy as np
 import pytest
 
 from aw_core import SDE, simulate
-from aw_core.formulas.expression import COMPARISONS, OPERATIONS, evaluate
+from aw_core.formulas.expression import evaluate
+from aw_core.formulas.operations import OPERATIONS
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import bound
 from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, codegen, interpreter
+from tests.support.formulas import form_of
 
-FUNCTIONS = sorted(op for op in OPERATIONS if op.isalpha() and op not in ("neg", "min", "max"))
-FORMS = [
-    *(f"{name}({{}})" for name in FUNCTIONS),
-    *(f"({{}} {op} {{}})" for op in sorted({*"+-*/^", *COMPARISONS})),
-    *("min({}, {})", "max({}, {})", "(-{})", "({})^3", "({})^-1.5", "(x + ({})^0)"),
-]
+FORMS = [*map(form_of, OPERATIONS), "({})^3", "({})^-1.5", "(x + ({})^0)"]
 POINTS = np.r_[np.random.default_rng(0).normal(size=BLOCK - 8), 0, 1, -1, 1e200, np.nan]
 
 

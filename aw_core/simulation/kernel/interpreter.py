@@ -17,13 +17,17 @@ import numpy as np
 
 from aw_core import compilation
 from aw_core.compilation import Pointer, invoke, offset
-from aw_core.formulas.expression import OPERATIONS, Expr
+from aw_core.formulas.expression import Expr
+from aw_core.formulas.operations import OPERATIONS
 from aw_core.simulation import kernel
 from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, HIGH, LOW, MIRROR, ROWS, vector_math
 from aw_core.simulation.kernel.program import FormulaTemplate, flatten, source_of
 from aw_core.simulation.kernel.vector_math import clip
 
-_HEADER = _WIDTH = 4
+_HEADER = 4
+"""Numbers in the row before its first instruction."""
+_WIDTH = 4
+"""Numbers in an instruction."""
 
 # What each operation leaves in its target. The target of "store" is a block of the output.
 _VALUES = {
@@ -57,8 +61,9 @@ _BRANCH = """if code == {0}:
 
 
 def _build() -> Any:
-    """Write the interpreter from the templates that compiled formulas use, so that they agree."""
+    """Write the interpreter from the same lines as compiled formulas, so that they agree."""
     branches = "el".join(_BRANCH.format(*branch) for branch in enumerate(_VALUES.values()))
+    # Numba's disk cache does not watch `OPERATIONS`, but it tells functions apart by their names.
     name = f"interpret_{zlib.crc32(branches.encode())}"
     source = _INTERPRETER.format(name=name, branches=branches, width=_WIDTH, **_CODES)
     scope = {**vars(kernel), **vars(vector_math), "np": np, "offset": offset}
@@ -92,17 +97,17 @@ def euler(
             state[j], out[row * BLOCK + j] = z, x
 
 
-def encode(shape: FormulaTemplate, constants: Sequence[Expr], *, slopes: bool) -> list[Any]:
-    """The row that makes `coefficients` evaluate a shape. The slopes may be left out."""
+def encode(template: FormulaTemplate, constants: Sequence[Expr], *, slopes: bool) -> list[Any]:
+    """The row that makes `coefficients` evaluate a template. The slopes may be left out."""
     values = {f"c{i}": constant for i, constant in enumerate(constants)}
-    return [values.get(cell, cell) for cell in _assemble(shape, slopes)]
+    return [values.get(cell, cell) for cell in _assemble(template, slopes)]
 
 
 @lru_cache(maxsize=64)
-def _assemble(shape: FormulaTemplate, slopes: bool) -> tuple[Any, ...]:
-    """A shape's row, with names in the place of its constants."""
+def _assemble(template: FormulaTemplate, slopes: bool) -> tuple[Any, ...]:
+    """A template's row, with names in the place of its constants."""
     row: list[Any] = [0, _HEADER, 0, 0]
-    parts = shape.with_slopes() if slopes else [(formula,) for formula in shape.formulas]
+    parts = template.with_slopes() if slopes else [(formula,) for formula in template.formulas]
     for part, outputs in enumerate(parts):
         lines, results = flatten(outputs)
         last_use = {operand: i for i, line in enumerate(lines) for operand in line.operands}

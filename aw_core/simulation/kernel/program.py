@@ -5,32 +5,24 @@ from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from aw_core.formulas.calculus import derivative
-from aw_core.formulas.expression import COMPARISONS, Call, Expr, names, substitute
+from aw_core.formulas.expression import Call, Expr, names, substitute
+from aw_core.formulas.operations import OPERATIONS, filled
 from aw_core.models.sde import SDE, written
 
-# Each template passes NaN on, as `expression.OPERATIONS` does.
-_TEMPLATES = {
-    **{op: f"{{0}} {op} {{1}}" for op in "+-*/"},
-    **{op: f"1.0 if {{0}} {op} {{1}} else (0.0 if {{0}} == {{0}} and {{1}} == {{1}} else math.nan)"
-       for op in COMPARISONS},
-    "neg": "-{0}",
-    "^": "power({0}, {1})",
-    "min": "{0} if ({0} < {1}) | ({0} != {0}) else {1}",
-    "max": "{0} if ({0} > {1}) | ({0} != {0}) else {1}",
-    "sign": "1.0 if {0} > 0 else (-1.0 if {0} < 0 else {0})",
-    "abs": "abs({0})",
-    "exp": "exp({0})",
-    "log": "log({0})",
-}  # fmt: skip
+_MOST_FACTORS = 16
+"""A power up to this is multiplied out, which is quicker than exp and log."""
 
 
 def source_of(op: str, *operands: str) -> str:
     """One operation in Python, for a scope that holds the names of `vector_math`."""
-    return _TEMPLATES.get(op, f"math.{op}({{0}})").format(*operands)
+    operation = OPERATIONS[op]
+    if operation.kernel:
+        return filled(operation.kernel, *operands)
+    return f"math.{op}({', '.join(operands[: operation.arguments])})"
 
 
 class FormulaTemplate(NamedTuple):
-    """Formulas with their constant parts taken out. Those of one shape share their code."""
+    """Formulas with their constant parts taken out. Models with one template share their code."""
 
     formulas: tuple[Expr, ...]
     size: int
@@ -41,15 +33,15 @@ class FormulaTemplate(NamedTuple):
 
 
 def template_of(model: SDE) -> tuple[FormulaTemplate, list[Expr]]:
-    """A model's shape, and the numbers that its names c0, c1, … stand for."""
-    shape, constants = _lift(written(model), ("t", "x"))
-    return shape, [substitute(constant, model.params) for constant in constants]
+    """A model's template, and the numbers that its names c0, c1, … stand for."""
+    template, constants = _lift(written(model), ("t", "x"))
+    return template, [substitute(constant, model.params) for constant in constants]
 
 
 def template_of_cost(running: Expr) -> tuple[FormulaTemplate, list[Expr]]:
-    """A running cost's shape, and its numbers."""
-    shape, constants = _lift((running,), ("t", "x", "y"))
-    return shape, [substitute(constant, {}) for constant in constants]
+    """A running cost's template, and its numbers."""
+    template, constants = _lift((running,), ("t", "x", "y"))
+    return template, [substitute(constant, {}) for constant in constants]
 
 
 @lru_cache(maxsize=512)
@@ -73,7 +65,11 @@ def _lift(
 
 def _is_small_power(exponent: Expr) -> bool:
     """Whether a power is quicker by multiplication and square roots."""
-    return isinstance(exponent, float) and abs(exponent) <= 16 and (2 * exponent).is_integer()
+    return (
+        isinstance(exponent, float)
+        and abs(exponent) <= _MOST_FACTORS
+        and (2 * exponent).is_integer()
+    )
 
 
 class Line(NamedTuple):
