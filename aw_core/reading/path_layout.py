@@ -265,10 +265,8 @@ def _shown(cells: Cells) -> str:
 
 _SHORT_EDGE = 3  # It cannot spare its corner.
 _DISTINCT = 0.9  # Labels differ from each other, but for a few damaged ones.
-_DAMAGED_LENGTH, _DAMAGED_EVEN = (
-    5,
-    0.7,
-)  # So long and so even, it may be damaged labels.
+# A longer edge with more than this share of equal steps may be labels, some of them damaged.
+_DAMAGED_LENGTH, _DAMAGED_EVEN = 5, 0.7
 _LATTICE_FRACTIONS = 0.1  # Values with a smaller share of fractions count as whole numbers.
 _ORDER_BY_CHANCE = 7  # A path this short may well fall throughout, or take nearly equal steps.
 _ROUNDED, _EXACT = 0.1, 1e-6  # Times such as 0.333 and 0.667 are even only up to their rounding.
