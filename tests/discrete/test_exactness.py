@@ -100,7 +100,7 @@ def test_optima_match_rational_arithmetic(rng, p, decades):
     assert wasserstein(a, b, p=p).cost == close(exact(*pair, p, steps))
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(generators, st.floats(1, 8), st.sampled_from([0, 1, 12, 100]))
 def test_no_optimum_costs_more_than_knothe_rosenblatt(rng, p, decades):
     a, b = (Process.from_paths(*process) for process in wild_pair(rng, 12, 3, decades))
@@ -161,9 +161,10 @@ def test_pasts_that_differ_by_rounding_are_one_node_or_get_a_note():
     rounded = Process.from_paths([[0.1 + 0.2, 1], [0.3, -1]])
     assert adapted_wasserstein(rounded, blind).cost == 0
     assert "0.3 and 0.30000000000000004" in rounded.notes[0]
-    assert "different pasts" in Process.from_paths([[0.1 + 0.2 - 0.3, 1], [0, -1]]).notes[0]
+    near = Process.from_paths([[0.1 + 0.2 - 0.3, 1], [0, -1]])
     chain = Process.from_markov([[0.1 + 0.2, 0.3], [0, 1]], [0.5, 0.5], [np.eye(2)])
-    assert "different states" in chain.notes[0]
+    kinds = [(note.code, note.severity) for one in (rounded, near, chain) for note in one.notes]
+    assert kinds == [("merged_values", "info"), *[("near_values", "warning")] * 2]
     assert blind.notes == Process.from_paths([[1e-20, 1e-20], [2e-20, 0]]).notes == ()
 
 

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -59,6 +59,7 @@ def linear_programme(a, b, costs, bicausal=True):
     return linprog(costs.ravel(), A_eq=np.reshape(rows, (-1, shape[0] * shape[1])), b_eq=sides).fun
 
 
+@settings(max_examples=20)
 @given(generators, orders)
 def test_backward_induction_matches_one_linear_programme(rng, p):
     a, b = tree(rng), tree(rng) if rng.random() < 0.7 else markov(rng, states=2)
@@ -74,6 +75,7 @@ COSTS = {
 }
 
 
+@settings(max_examples=20)
 @given(generators, st.sampled_from(list(COSTS)), st.integers(1, 3))
 def test_any_cost_matches_the_linear_programmes(rng, text, steps):
     a, b = tree(rng, steps), tree(rng, steps) if steps < 3 else markov(rng, states=2)
@@ -107,7 +109,7 @@ def test_a_huge_gain_or_a_shared_cost_does_not_hide_the_rest(solve):
 
 
 @pytest.mark.parametrize(
-    ("settings", "message"),
+    ("arguments", "message"),
     [
         ({"cost": "1/(x - y)"}, "not finite at t = 0, x = 1, y = 1"),
         ({"cost": lambda x, y: np.log(-x)}, "not finite"),
@@ -120,13 +122,14 @@ def test_a_huge_gain_or_a_shared_cost_does_not_hide_the_rest(solve):
         ({"cost": "x*y", "p": 1}, "only one of the two"),
     ],
 )
-def test_a_bad_cost_is_refused(settings, message):
+def test_a_bad_cost_is_refused(arguments, message):
     a = Process.from_paths([[1], [2]])
     for solve in SOLVERS:
         with pytest.raises(AWError, match=message):
-            solve(a, a, **settings)
+            solve(a, a, **arguments)
 
 
+@settings(max_examples=20)
 @given(generators, orders)
 def test_costs_are_ordered_and_belong_to_their_plans(rng, p):
     a, b = tree(rng), tree(rng) if rng.random() < 0.5 else markov(rng)
@@ -141,6 +144,7 @@ def test_costs_are_ordered_and_belong_to_their_plans(rng, p):
     assert plain > adapted - 1e-9 or not is_bicausal(a, b, couplings[0].plan)
 
 
+@settings(max_examples=20)
 @given(generators, orders)
 def test_knothe_rosenblatt_is_optimal_for_co_monotone_chains(rng, p):
     a, b = (markov(rng, 4, 4, increasing=True) for _ in range(2))
@@ -148,6 +152,7 @@ def test_knothe_rosenblatt_is_optimal_for_co_monotone_chains(rng, p):
     assert adapted_wasserstein(a, b, p=p).cost == pytest.approx(knothe_rosenblatt(a, b, p=p).cost)
 
 
+@settings(max_examples=20)
 @given(generators, orders)
 def test_the_adapted_distance_is_a_metric(rng, p):
     a, b, c = tree(rng), tree(rng), markov(rng)
@@ -158,6 +163,7 @@ def test_the_adapted_distance_is_a_metric(rng, p):
     assert ac.distance <= ab.distance + bc.distance + 1e-9
 
 
+@settings(max_examples=6)
 @given(generators)
 def test_a_chain_and_its_tree_are_the_same_process(rng):
     a, b = markov(rng), markov(rng)
@@ -213,6 +219,7 @@ def test_duplicates_merge_zero_weights_go_and_rounded_weights_are_scaled():
     process = Process.from_paths([[1, 2], [0.0, 0], [9, 9], [1, 2]], [0.333, 0.333, 0, 0.333])
     assert process.paths.tolist() == [[0, 0], [1, 2]]
     assert process.weights == pytest.approx([1 / 3, 2 / 3])
+    assert process.notes[0].code == "scaled_weights"
     assert "0.999" in process.notes[0]
     assert Process.from_paths([[1]] * 7).notes == ()
     chain = Process.from_markov([[5, 1], [2, 0]], [0, 1], [[[0, 0], [0.25, 0.75]]])

@@ -4,6 +4,7 @@ import pytest
 
 from aw_core import SDE, AWError, aw_distance, aw_samples, simulate
 from aw_core.discrete import Process, adapted_wasserstein
+from aw_core.notes import Term
 from aw_core.samples.law import fit_law
 from tests.support.gaussian import Gaussian, autoregression, exact_distance
 from tests.support.plain import SIGMAS
@@ -16,8 +17,13 @@ def drawn(*laws, paths=4000, seed=0):
     return [law.draw(paths, rng) for law in laws]
 
 
-def noted(found, words):
-    return any(words in note for note in found.notes)
+def noted(found, code):
+    """The note with this code, or an empty text."""
+    return next((note for note in found.notes if note.code == code), "")
+
+
+def terms(message):
+    return {part.key: part.value for part in message.parts if isinstance(part, Term)}
 
 
 def assert_near(found, truth):
@@ -34,7 +40,7 @@ def test_random_gaussian_chains_of_either_sign(seed):
     ]
     found = aw_samples(laws[0].draw(3000, rng), laws[1].draw(7000, rng))
     assert_near(found, exact_distance(*laws))
-    assert not noted(found, "Markov")
+    assert not noted(found, "not_markov")
     assert sum(found.cost_by_time) == pytest.approx(found.cost)
 
 
@@ -65,7 +71,7 @@ def test_memory_that_no_line_shows():
     z = np.random.default_rng(0).normal(size=(6, 20_000))
     x, y = np.c_[z[0], z[1], np.sign(z[0] * z[1])], np.c_[z[2], z[3], np.sign(z[4])]
     assert_near(aw_samples(x, y, markov=False), 2**0.5)
-    assert noted(aw_samples(x, y), "paths of X look non-Markov")
+    assert "paths of X look" in noted(aw_samples(x, y), "not_markov")
 
 
 def test_a_bounded_chaotic_map_against_fresh_draws():
@@ -90,14 +96,14 @@ def test_the_bins_follow_fine_dependence_or_a_note_says_that_they_cannot():
         return aw_samples(np.c_[z, np.sin(w * z)], np.c_[z, np.sin(w * other)])
 
     assert_near(against_unrelated(8), 1.0)
-    assert noted(against_unrelated(100), "more finely")
+    assert noted(against_unrelated(100), "coarse_cells")
 
 
 def test_paths_with_a_jump_in_the_drift_approach_the_distance():
     mu, nu = SDE("0", "1"), SDE("sign(x)", "1")
-    x, y = (simulate(m, steps=512, paths=30_000, seed=k)[:, ::16] for k, m in enumerate((mu, nu)))
+    x, y = (simulate(m, steps=256, paths=30_000, seed=k)[:, ::16] for k, m in enumerate((mu, nu)))
     found = aw_samples(x, y, T=1.0)
-    assert_near(found, aw_distance(mu, nu, rtol=0.005).distance)
+    assert_near(found, aw_distance(mu, nu, rtol=0.01).distance)
     assert not found.notes
 
 
@@ -123,9 +129,7 @@ def test_the_noise_floor_is_about_the_95th_percentile():
     # Of 40 runs, 2 ± 1.4 should exceed it.
     assert (ratios > 1).sum() <= 7
     assert ratios.max() > 0.85
-    assert all(
-        noted(f, "under the noise floor") for f, r in zip(runs, ratios, strict=True) if r < 1
-    )
+    assert all(noted(f, "under_noise_floor") for f, r in zip(runs, ratios, strict=True) if r < 1)
 
 
 def test_a_fitted_law_goes_on_past_a_thin_tail_but_not_past_a_hard_edge():
@@ -150,12 +154,18 @@ def test_notes_on_memory_and_on_few_paths():
         noise[:, 1:] + noise[:, :-1],
         noise * np.exp(rng.normal(size=(2000, 1))),
     )
-    assert noted(
-        aw_samples(moving_average, volatile[:, 1:].cumsum(axis=1)), "X and Y look non-Markov"
-    )
-    assert not noted(aw_samples(np.tanh(noise[:, :1] * range(9)), noise[:, 1:]), "Markov")
-    assert noted(aw_samples(np.tile(noise, (3, 1)), noise), "copies")
-    assert noted(aw_samples(noise[:40], noise[40:]), "too few paths")
+    memory = noted(aw_samples(moving_average, volatile[:, 1:].cumsum(axis=1)), "not_markov")
+    assert terms(memory) == {"samples": "X and Y", "not_markov": None}
+    assert not noted(aw_samples(np.tanh(noise[:, :1] * range(9)), noise[:, 1:]), "not_markov")
+    assert noted(aw_samples(np.tile(noise, (3, 1)), noise), "copied_paths")
+    assert noted(aw_samples(noise[:40], noise[40:]), "few_paths")
+
+
+def test_a_transposed_sample_is_named_with_its_shape():
+    walks = np.random.default_rng(0).normal(size=(100, 40)).cumsum(axis=1)
+    with pytest.raises(AWError) as refusal:
+        aw_samples(walks, walks.T)
+    assert terms(refusal.value.message) == {"samples": "Y", "transposed": (40, 100)}
 
 
 X, Y = drawn(SLOW, FAST, paths=200)

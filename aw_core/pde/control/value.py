@@ -158,7 +158,6 @@ def _simulated(problem: _Problem, rho: int, seed: int, progress: Progress) -> Bi
     }  # fmt: skip
     best = min(runs, key=lambda one: sign * runs[one].value)
     value, error, notes = runs[best]
-    notes = tuple(n if isinstance(n, Note) else warning("simulation", n) for n in notes)
     if not rho:
         code, bound = ("upper_bound", "an upper") if sign > 0 else ("lower_bound", "a lower")
         text = (

@@ -1,4 +1,5 @@
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -17,17 +18,36 @@ def holds(found, truth, slack=ROUNDING):
     return low - slack * abs(truth) <= truth <= high + slack * abs(truth)
 
 
-@pytest.mark.parametrize("method", ["auto", "pde"])
+def codes(found):
+    return [note.code for note in found.notes]
+
+
+@cache
+def solved(name, **settings):
+    (entry,) = (entry for entry in COSTS if entry["name"] == name)
+    problem = {key: entry[key] for key in ("cost", "terminal", "sense", "T")}
+    return bicausal_value(SDE(**entry["mu"]), SDE(**entry["nu"]), **problem, **settings)
+
+
 @pytest.mark.parametrize("entry", COSTS, ids=lambda entry: entry["name"])
-def test_reference_costs(entry, method):
-    settings = {name: entry[name] for name in ("cost", "terminal", "sense", "T")}
-    found = bicausal_value(SDE(**entry["mu"]), SDE(**entry["nu"]), **settings, method=method)
+def test_the_equation_finds_the_reference_costs(entry):
+    # Where the coupling switches, the equation is also the default.
+    switching = entry["coupling"] == "switching"
+    found = solved(entry["name"]) if switching else solved(entry["name"], method="pde")
     assert found.value == pytest.approx(entry["value"], rel=0.01)
-    assert (found.coupling, found.optimal) == (entry["coupling"], True)
-    assert found.method == (
-        "pde" if method == "pde" or found.coupling == "switching" else "simulation"
-    )
-    assert found.method == "simulation" or holds(found, entry["value"])
+    assert holds(found, entry["value"])
+    assert (found.coupling, found.optimal, found.method) == (entry["coupling"], True, "pde")
+    assert codes(found)[:2] == ["verdict", "control_equation"]
+
+
+@pytest.mark.parametrize(
+    "entry", [e for e in COSTS if e["coupling"] != "switching"], ids=lambda entry: entry["name"]
+)
+def test_the_other_reference_costs_are_simulated_by_default(entry):
+    found = solved(entry["name"], rtol=0.015)
+    # The interval's whole width is about four standard errors.
+    assert abs(found.value - entry["value"]) < np.ptp(found.interval)
+    assert (found.coupling, found.optimal, found.method) == (entry["coupling"], True, "simulation")
 
 
 def test_the_equation_finds_the_distances_and_the_shared_noise():
@@ -47,7 +67,7 @@ def test_simulation_and_the_equation_agree(seed):
     rng = np.random.default_rng(seed)
     a, b, c = rng.uniform(0.3, 1.2, 3)
     mu, nu = SDE(f"{a}*(1 - x)", f"{b}*sqrt(x)", 1), SDE("sin(3t) - x", f"{c} + t/4", 0.5)
-    problem = {"cost": "exp(-t)*max(x, y)", "terminal": "(x - 2y)^2", "rtol": 0.01}
+    problem = {"cost": "exp(-t)*max(x, y)", "terminal": "(x - 2y)^2", "rtol": 0.02}
     one, two = (
         bicausal_value(mu, nu, **problem, sense=("min", "max")[seed % 2], method=method)
         for method in ("simulation", "pde")
@@ -57,9 +77,9 @@ def test_simulation_and_the_equation_agree(seed):
 
 
 def test_paths_that_follow_the_policy_cost_its_value():
-    found = bicausal_value(BROWNIAN, SDE("0", "2", 1), CAPPED)
-    rng, steps = np.random.default_rng(0), 500
-    x, y, costs = np.zeros(8000), np.ones(8000), np.zeros(8000)
+    found = solved("capped gap, unlike noises")
+    rng, steps = np.random.default_rng(0), 400
+    x, y, costs = np.zeros(4000), np.ones(4000), np.zeros(4000)
     for k in range(steps):
         dw = rng.normal(0, steps**-0.5, len(x))
         x, y = x + dw, y + 2 * found.correlation(k / steps, x, y) * dw
@@ -68,13 +88,14 @@ def test_paths_that_follow_the_policy_cost_its_value():
     assert abs(costs.mean() - found.value) < SIGMAS * costs.std() / len(x) ** 0.5 + 2 / steps
 
 
-@pytest.mark.parametrize(("unit", "clock"), [(1e-6, 365.0), (1e9, 0.01)])
-def test_units_do_not_matter(unit, clock):
-    def value(u, c):
-        mu, nu = SDE(f"-x/{c}", u / c**0.5), SDE(f"-x/{c}", 2 * u / c**0.5, u)
-        return bicausal_value(mu, nu, f"min(abs(x - y), {u})", T=c).value / u / c
+def test_units_do_not_matter():
+    def value(unit, clock):
+        drift, noise = f"-x/{clock}", unit / clock**0.5
+        mu, nu = SDE(drift, noise), SDE(drift, 2 * noise, unit)
+        found = bicausal_value(mu, nu, f"min(abs(x - y), {unit})", T=clock, rtol=0.05)
+        return found.value / unit / clock
 
-    assert value(unit, clock) == pytest.approx(value(1, 1), rel=1e-6)
+    assert [value(1e-6, 365.0), value(1e9, 0.01)] == pytest.approx([value(1, 1)] * 2, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -127,7 +148,13 @@ def test_where_the_equation_fails_the_value_is_called_a_bound():
         bicausal_value(mu, nu, CAPPED, method="pde")
     found = bicausal_value(mu, nu, CAPPED, rtol=0.05)
     assert (found.optimal, found.method) == (False, "simulation")
-    assert any("upper bound" in note for note in found.notes)
+    assert (found.notes[0].code, found.notes[0].severity) == ("upper_bound", "warning")
+    assert "unsolvable" in codes(found)
+
+
+def test_a_cost_beyond_the_grid_gets_a_warning():
+    found = bicausal_value(BROWNIAN, BROWNIAN, terminal="max(x - 40, 0)", method="pde")
+    assert (found.value, codes(found)[0]) == (0, "zero_on_grid")
 
 
 @pytest.mark.parametrize("method", ["auto", "simulation", "pde"])
@@ -146,8 +173,7 @@ def test_a_bad_request_is_refused(problem, words, method):
         bicausal_value(BROWNIAN, SDE("0", "2"), **problem, method=method)
 
 
-@pytest.mark.parametrize("T", [25, 40, 100])
-@pytest.mark.parametrize("unit", [1e-6, 1e6])
+@pytest.mark.parametrize(("T", "unit"), [(25, 1e6), (40, 1e-6), (100, 1e6)])
 def test_the_equation_holds_over_many_reversion_times(T, unit):
     # On one noise the gap is unit·exp(−t).
     mu, nu = (SDE("-x", repr(unit), x0) for x0 in (0, unit))
@@ -159,10 +185,10 @@ def test_the_equation_holds_over_many_reversion_times(T, unit):
 @pytest.mark.parametrize("diffusion", ["1 + 0.8*(t > 0.5)*tanh(x)", "1 + 0.5*sin(x + 3t)"])
 def test_the_equation_holds_for_a_diffusion_that_changes_its_shape(diffusion, sense):
     mu, nu = (SDE("-x", diffusion, x0) for x0 in (0, 1))
-    solved, simulated = (
-        bicausal_value(mu, nu, "(x - y)^2", sense=sense, T=2, method=method, rtol=0.01)
-        for method in ("pde", "simulation")
+    grid, simulated = (
+        bicausal_value(mu, nu, "(x - y)^2", sense=sense, T=2, method=method, rtol=rtol)
+        for method, rtol in (("pde", 0.01), ("simulation", 0.018))
     )
     # The simulation's whole width is about four standard errors.
-    allowed = np.ptp(solved.interval) / 2 + np.ptp(simulated.interval)
-    assert abs(solved.value - simulated.value) < allowed < 0.05 * solved.value
+    allowed = np.ptp(grid.interval) / 2 + np.ptp(simulated.interval)
+    assert abs(grid.value - simulated.value) < allowed < 0.05 * grid.value

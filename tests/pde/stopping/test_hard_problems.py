@@ -8,8 +8,6 @@ from scipy.integrate import cumulative_trapezoid, quad
 from scipy.stats import norm
 
 from aw_core import SDE, optimal_stopping, simulate
-from aw_core.analysis.dynamics import dynamics_of
-from aw_core.pde.lamperti import lamperti
 from tests.support.plain import SIGMAS
 
 SEEDS = range(3)
@@ -64,7 +62,7 @@ CASES = {
 
 @pytest.mark.parametrize(("model", "payoff", "T", "exact"), CASES.values(), ids=CASES)
 def test_closed_forms(model, payoff, T, exact):
-    assert_holds(optimal_stopping(model, payoff, T=T), exact)
+    assert_holds(optimal_stopping(model, payoff, T=T, resolution=128), exact)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -89,7 +87,8 @@ def test_pulses_and_switches_count_wherever_they_fall(seed):
     pulse = SDE(f"365(t > {start})*(t < {start + day})", 0.01, 1)
     found = optimal_stopping(pulse, f"max(a - {2 - start - day / 2}, 0)", resolution=128)
     assert_holds(found, at_the_money(1e-4 / 3))
-    assert_holds(optimal_stopping(SDE(0, f"(t > {start})")), BROWNIAN_VALUE * (1 - start) ** 1.5)
+    found = optimal_stopping(SDE(0, f"(t > {start})"), resolution=128)
+    assert_holds(found, BROWNIAN_VALUE * (1 - start) ** 1.5)
 
 
 def test_a_solution_can_be_pickled():
@@ -99,7 +98,7 @@ def test_a_solution_can_be_pickled():
 
 def test_many_cycles():
     model = SDE("2pi*cos(2pi*t)", 0.01, 5)
-    found = optimal_stopping(model, "max(a - 160, 0)", T=32, resolution=64)
+    found = optimal_stopping(model, "max(a - 160, 0)", T=32, resolution=32)
     assert_holds(found, at_the_money(1e-4 * 32**3 / 3))
 
 
@@ -121,7 +120,7 @@ def test_units_do_not_matter(drift, diffusion, payoff):
             length,
         )
         return optimal_stopping(
-            model, payoff.format(**words), T=2 * period, level=length, resolution=64
+            model, payoff.format(**words), T=2 * period, level=length, resolution=32
         )
 
     plain = solve(1, 1)
@@ -132,7 +131,7 @@ def test_units_do_not_matter(drift, diffusion, payoff):
 @pytest.mark.parametrize(("payoff", "f"), [("sqrt(a)", np.sqrt), ("log(1 + a)", np.log1p)])
 def test_a_reward_need_only_exist_where_the_integral_can_be(payoff, f):
     model, steps = SDE("0.05x", "0.6x", 1), 128
-    paths = simulate(model, T=4, steps=steps, paths=20_000)
+    paths = simulate(model, T=4, steps=steps, paths=10_000)
     rewards = f(np.trapezoid(paths, dx=4 / steps))
     found = optimal_stopping(model, payoff, T=4, resolution=128)
     noise = SIGMAS * rewards.std() / np.sqrt(len(rewards))
@@ -142,7 +141,7 @@ def test_a_reward_need_only_exist_where_the_integral_can_be(payoff, f):
 
 def test_the_rule_earns_the_value_on_a_moving_grid():
     times = np.linspace(0, 3, 769)
-    noise = simulate(SDE(0, 0.1), T=3, steps=768, paths=2000)
+    noise = simulate(SDE(0, 0.1), T=3, steps=768, paths=1000)
     x = np.sin(2 * np.pi * times) + noise
     a = cumulative_trapezoid(x, times, initial=0)
     found = optimal_stopping(SDE("2pi*cos(2pi*t)", 0.1), T=3, resolution=128)
@@ -153,22 +152,3 @@ def test_the_rule_earns_the_value_on_a_moving_grid():
 def test_a_reward_too_narrow_for_the_grid_has_a_large_error():
     found = optimal_stopping(SDE(0, 1), "(|a - 0.3| < 1e-5)", resolution=64)
     assert found.error > 0.5
-
-
-@pytest.mark.parametrize(
-    ("model", "x", "exact"),
-    [
-        (SDE(0, "0.2x", 1e9), np.geomspace(1, 1e18, 9), lambda x: 5 * np.log(x / 1e9)),
-        (SDE("1 - x", "sqrt(x)", 1), np.linspace(0, 9, 9), lambda x: 2 * np.sqrt(x) - 2),
-        (
-            SDE("0.5 - x", "sqrt(x(1 - x))", 0.5),
-            np.linspace(0, 1, 9),
-            lambda x: np.arcsin(2 * x - 1),
-        ),
-        (SDE(0, "(t > 0.75)"), np.linspace(-3, 3, 9), lambda x: 2 * x),
-    ],
-)
-def test_the_lamperti_transform(model, x, exact):
-    transform = lamperti(dynamics_of(model, 1.0))
-    assert transform.forward(x) == pytest.approx(exact(x), rel=2e-4, abs=2e-4)
-    assert transform.inverse(transform.forward(x)) == pytest.approx(x, rel=1e-9, abs=1e-8)

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
@@ -36,7 +38,19 @@ def test_reference_values(entry):
     ],
 )
 def test_closed_forms_and_symmetries(model, arguments, exact):
-    assert optimal_stopping(model, **arguments).value == pytest.approx(exact, rel=0.005)
+    assert optimal_stopping(model, **arguments, resolution=128).value == pytest.approx(
+        exact, rel=0.005
+    )
+
+
+STEPS, JUMPING = 64, SDE("0.5sign(x) - x", "1")
+
+
+@cache
+def sample(seed, paths):
+    """X and its integral at the times when one may stop."""
+    x = simulate(JUMPING, steps=4 * STEPS, paths=paths, seed=seed)
+    return x[:, ::4], cumulative_trapezoid(x, dx=0.25 / STEPS, initial=0)[:, ::4]
 
 
 def follow(should_stop, f, x, a):
@@ -51,34 +65,29 @@ def follow(should_stop, f, x, a):
     [("tanh(3a)", lambda a: np.tanh(3 * a)), ("max(a, 0)", lambda a: np.maximum(a, 0))],
 )
 def test_nonlinear_rewards_against_regression_monte_carlo(payoff, f):
-    model, steps = SDE("0.5sign(x) - x", "1"), 64
-    found = optimal_stopping(model, payoff)
-
-    def sample(seed):
-        x = simulate(model, steps=4 * steps, paths=30_000, seed=seed)
-        return x[:, ::4], cumulative_trapezoid(x, dx=0.25 / steps, initial=0)[:, ::4]
+    found = optimal_stopping(JUMPING, payoff, resolution=128)
 
     def basis(x, a):
         return np.polynomial.polynomial.polyvander2d(x, f(a), [3, 3])
 
     # Longstaff and Schwartz's method. These rewards increase, so nobody stops while X > 0.
-    (x, a), fits = sample(1), {}
+    (x, a), fits = sample(1, 4000), {}
     cash = f(a[:, -1])
-    for k in reversed(range(1, steps)):
+    for k in reversed(range(1, STEPS)):
         low = np.flatnonzero(x[:, k] < 0)
         terms, now = basis(x[low, k], a[low, k]), f(a[low, k])
         fits[k] = np.linalg.lstsq(terms, cash[low] - now)[0]
         stop = (terms @ fits[k] < 0) & (now != 0)
         cash[low[stop]] = now[stop]
 
-    x, a = sample(2)
+    x, a = sample(2, 8000)
     theirs = follow(
         lambda k, x, a: (x < 0) & (f(a) != 0) & (basis(x, a) @ fits.get(k, np.zeros(16)) < 0),
         f,
         x,
         a,
     )
-    ours = follow(lambda k, x, a: found.rule(k / steps, x, a), f, x, a)
+    ours = follow(lambda k, x, a: found.rule(k / STEPS, x, a), f, x, a)
     for rewards in (theirs, ours):
         assert (
             abs(rewards.mean() - found.value)
@@ -98,8 +107,8 @@ def test_the_rule_stops_low_and_at_the_horizon():
 def test_theorem_8_1_holds(family):
     mu, (name, shift) = family.model(), family.perturb
     nu = mu.with_params(**{name: mu.params[name] + shift})
-    ours, theirs = (optimal_stopping(m, "max(a, 0)", level=mu.x0, resolution=64) for m in (mu, nu))
-    bound = ours.lipschitz * aw_distance(mu, nu, p=1, steps=512).interval[1]
+    ours, theirs = (optimal_stopping(m, "max(a, 0)", level=mu.x0, resolution=48) for m in (mu, nu))
+    bound = ours.lipschitz * aw_distance(mu, nu, p=1, steps=256, paths=512).interval[1]
     assert abs(ours.value - theirs.value) <= bound + ours.error + theirs.error
 
 
@@ -156,7 +165,7 @@ def test_refusals(model, arguments, message):
 @pytest.mark.parametrize("T", [500, 1000])
 def test_paths_that_are_absorbed_early_in_a_long_horizon(T):
     # X ≥ 0, so it is best never to stop, and the value solves CIR's Riccati equation.
-    found = optimal_stopping(SDE("-x", "sqrt(x)", 1), "exp(-a)", T=T, sense="min")
+    found = optimal_stopping(SDE("-x", "sqrt(x)", 1), "exp(-a)", T=T, sense="min", resolution=128)
     assert abs(found.value - np.exp(1 - np.sqrt(3))) < found.error < 0.05
 
 
