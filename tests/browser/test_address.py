@@ -1,13 +1,66 @@
-"""The browser's Back and Forward, and the map's radius under the hand."""
+"""Addresses: a link to a server that has just started, and the browser's Back and Forward."""
 
+from pathlib import Path
+
+import pytest
 from playwright.sync_api import expect
 
-from benchmarks.gestures import grip
-from tests.support.browser import settle, visit
+from aw_ui.settings.pages import PAGES
+from tests.support.browser import choose, distance, load, press, settle
+
+CHART = '[data-testid="stPlotlyChart"]'
 
 
-def test_back_and_forward_bring_the_settings_that_the_address_shows(browser, server):
-    page = visit(browser, f"{server.url}/?ref.k=1&v=2")
+def address(title):
+    return "" if title == "Explore" else Path(PAGES[title]).stem
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_a_page_by_its_own_address_on_a_cold_server(page, server, title):
+    server.start_cold()
+    load(page, f"{server.url}/{address(title)}")
+    expect(page).to_have_title(f"{title} · AW Explorer")
+    expect(page.locator(CHART).first).to_be_in_viewport(ratio=1)
+    page.get_by_text("The mathematics").click()
+    expect(page.locator('[data-testid="stExpanderDetails"] .katex').first).to_be_visible()
+    expect(page.locator('.katex-error, [data-testid="stException"]')).to_have_count(0)
+    assert "$" not in page.locator("body").inner_text()
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function(
+        """() => { const main = document.querySelector('[data-testid="stMain"]');
+            return main.scrollWidth <= main.clientWidth && main.clientWidth > 380 }"""
+    )
+
+
+def test_a_typed_model_travels_to_other_pages_and_by_link_to_a_cold_server(page, server):
+    load(page, server.url)
+    choose(page, "Family of the reference model", "Type your own…")
+    for label, formula in (("Drift b(t, x)", "2θ"), ("Diffusion σ(t, x)", "1")):
+        page.get_by_role("textbox", name=label).fill(formula)
+        page.keyboard.press("Enter")
+        settle(page)
+    change = float(page.get_by_role("slider", name="Change in θ").input_value())
+    shown = distance(page).inner_text()
+    assert float(shown) == pytest.approx(2 * abs(change) / 3**0.5, abs=1e-3)
+
+    press(page, "Couplings", role="link")
+    expect(page.get_by_role("textbox", name="Drift b(t, x)")).to_have_value("2θ")
+    caption = page.get_by_text("No coupling, even one").inner_text()
+    press(page, "Share")
+    link = page.locator('[data-testid="stPopoverBody"] code').inner_text()
+    assert link == page.url
+
+    page.goto("about:blank")  # Or the open page would be the new server's first visitor.
+    server.start_cold()
+    load(page, link)
+    expect(page.get_by_text("No coupling, even one")).to_have_text(caption)
+    press(page, "Explore", role="link")
+    expect(distance(page)).to_have_text(shown)
+
+
+def test_back_and_forward_bring_the_settings_that_the_address_shows(page, server):
+    load(page, f"{server.url}/?ref.k=1&v=2")
     push = page.get_by_role("slider", name="Push, k", exact=True)
     page.get_by_role("link", name="Couplings").click()
     settle(page)
@@ -21,12 +74,3 @@ def test_back_and_forward_bring_the_settings_that_the_address_shows(browser, ser
         expect(page).to_have_url(f"{server.url}/{path}?ref.k={value}&v=2")
     push.press("ArrowLeft")
     expect(page).to_have_url(f"{server.url}/couplings?ref.k=0.9&v=2")
-
-
-def test_the_ball_on_the_map_grows_while_the_radius_is_held(browser, server):
-    page = visit(browser, f"{server.url}/model_uncertainty?paths=64&steps=64&tab=1&v=2")
-    radius = "document.querySelector('.js-plotly-plot').data[2].contours.value"
-    before, move = page.evaluate(radius), grip(page, "Radius")
-    page.mouse.down()
-    move(0.9)
-    page.wait_for_function(f"{radius} > {2 * before}")

@@ -1,48 +1,15 @@
 """The app as a user meets it."""
 
-from pathlib import Path
-
 import psutil
-import pytest
 from playwright.sync_api import expect
 
 from aw_ui.settings import links
-from aw_ui.settings.pages import PAGES
 from aw_ui.settings.scenario import Scenario
-from tests.support.browser import choose, distance, serving, settle, visit
-
-CHART = '[data-testid="stPlotlyChart"]'
+from tests.support.browser import distance, load, press, settle
 
 
-def address(title):
-    return "" if title == "Explore" else Path(PAGES[title]).stem
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).first.click()
-    settle(page)
-
-
-@pytest.mark.parametrize("title", PAGES)
-def test_a_page_by_its_own_address_on_a_cold_server(browser, title):
-    with serving() as server:
-        page = visit(browser, f"{server.url}/{address(title)}")
-        expect(page).to_have_title(f"{title} · AW Explorer")
-        expect(page.locator(CHART).first).to_be_in_viewport(ratio=1)
-        page.get_by_text("The mathematics").click()
-        expect(page.locator('[data-testid="stExpanderDetails"] .katex').first).to_be_visible()
-        expect(page.locator('.katex-error, [data-testid="stException"]')).to_have_count(0)
-        assert "$" not in page.locator("body").inner_text()
-
-        page.set_viewport_size({"width": 390, "height": 800})
-        page.wait_for_function(
-            """() => { const main = document.querySelector('[data-testid="stMain"]');
-                return main.scrollWidth <= main.clientWidth && main.clientWidth > 380 }"""
-        )
-
-
-def test_a_slider_changes_the_number_and_a_reload_keeps_it(browser, server):
-    page = visit(browser, server.url)
+def test_a_slider_changes_the_number_and_a_reload_keeps_it(page, server):
+    load(page, server.url)
     before, history = distance(page).inner_text(), page.evaluate("history.length")
     page.get_by_role("slider", name="Change in k").press("ArrowRight")
     expect(distance(page)).not_to_have_text(before)
@@ -55,8 +22,8 @@ def test_a_slider_changes_the_number_and_a_reload_keeps_it(browser, server):
     assert "shift=0.55" in page.get_by_role("link", name="Schemes").get_attribute("href")
 
 
-def test_the_sidebar_shows_the_same_settings_after_each_change_of_page(browser, server):
-    page = visit(browser, server.url)
+def test_the_sidebar_shows_the_same_settings_after_each_change_of_page(page, server):
+    load(page, server.url)
 
     def shown(title):
         expect(page).to_have_title(f"{title} · AW Explorer")
@@ -76,43 +43,18 @@ def test_the_sidebar_shows_the_same_settings_after_each_change_of_page(browser, 
     assert shown("Transformations") == reference_alone
 
 
-def test_long_work_shows_progress_and_stops_when_the_user_moves_on(browser, server):
+def test_long_work_shows_progress_and_stops_when_the_user_moves_on(page, server):
     slow = Scenario(steps=2**14, paths=2**12, p=3.0, scheme="transformed", curves="all")
-    page = browser.new_page()
+    usual = distance(load(page, server.url)).inner_text()
     page.goto(f"{server.url}?{links.write(slow)}")
     expect(page.get_by_role("progressbar")).to_be_attached()
     press(page, "Reset")
-    expect(distance(page)).to_have_text(distance(visit(browser, server.url)).inner_text())
-    assert psutil.Process(server.pid).cpu_percent(interval=1) < 50
+    expect(distance(page)).to_have_text(usual)
+    assert psutil.Process(server.running.pid).cpu_percent(interval=1) < 50
 
 
-def test_a_typed_model_travels_to_other_pages_and_by_link_to_a_cold_server(browser, server):
-    page = visit(browser, server.url)
-    choose(page, "Family of the reference model", "Type your own…")
-    for label, formula in (("Drift b(t, x)", "2θ"), ("Diffusion σ(t, x)", "1")):
-        page.get_by_role("textbox", name=label).fill(formula)
-        page.keyboard.press("Enter")
-        settle(page)
-    change = float(page.get_by_role("slider", name="Change in θ").input_value())
-    shown = distance(page).inner_text()
-    assert float(shown) == pytest.approx(2 * abs(change) / 3**0.5, abs=1e-3)
-
-    press(page, "Couplings", role="link")
-    expect(page.get_by_role("textbox", name="Drift b(t, x)")).to_have_value("2θ")
-    caption = page.get_by_text("No coupling, even one").inner_text()
-    press(page, "Share")
-    link = page.locator('[data-testid="stPopoverBody"] code').inner_text()
-    assert link == page.url
-
-    with serving() as cold:
-        other = visit(browser, link.replace(server.url, cold.url))
-        expect(other.get_by_text("No coupling, even one")).to_have_text(caption)
-        press(other, "Explore", role="link")
-        expect(distance(other)).to_have_text(shown)
-
-
-def test_an_edited_table_is_solved_and_goes_into_the_link(browser, server):
-    page = visit(browser, f"{server.url}/why_adapted?{links.write(Scenario(tab=2))}")
+def test_an_edited_table_is_solved_and_goes_into_the_link(page, server):
+    load(page, f"{server.url}/why_adapted?{links.write(Scenario(tab=2))}")
     before = page.get_by_role("table").last.inner_text()
     grid = page.locator('[data-testid="stDataFrame"]').first.bounding_box()
     page.mouse.dblclick(grid["x"] + grid["width"] - 40, grid["y"] + 52)
@@ -122,11 +64,11 @@ def test_an_edited_table_is_solved_and_goes_into_the_link(browser, server):
     settle(page)
     after = page.get_by_role("table").last.inner_text()
     assert after != before
-    assert visit(browser, page.url).get_by_role("table").last.inner_text() == after
+    assert load(page, page.url).get_by_role("table").last.inner_text() == after
 
 
-def test_a_model_picked_on_the_map_opens_in_explore(browser, server):
-    page = visit(browser, f"{server.url}/model_uncertainty?{links.write(Scenario(tab=1))}")
+def test_a_model_picked_on_the_map_opens_in_explore(page, server):
+    load(page, f"{server.url}/model_uncertainty?{links.write(Scenario(tab=1))}")
     picked = page.get_by_text("at a distance of about")
     before = picked.inner_text()
     area = page.locator(".nsewdrag").bounding_box()

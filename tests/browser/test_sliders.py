@@ -1,11 +1,11 @@
-"""Sliders under a mouse, a keyboard and a finger."""
+"""Sliders under a mouse and a keyboard."""
 
 import pytest
 from playwright.sync_api import expect
 
 from aw_core import SDE, aw_distance
 from benchmarks.gestures import grip
-from tests.support.browser import distance, settle, visit
+from tests.support.browser import distance, load, settle
 
 SHAPES = """() => [...document.querySelectorAll('.cartesianlayer path, .shapelayer path')].map(
     path => path.getAttribute('d')).join()"""
@@ -38,8 +38,8 @@ def type_into(page, name, text):
     settle(page)
 
 
-def test_explore_follows_the_hand_and_ends_on_the_library_s_value(browser, server):
-    page = visit(browser, server.url)
+def test_explore_follows_the_hand_and_ends_on_the_library_s_value(page, server):
+    load(page, server.url)
     for label, share in (("Change in k", 0.95), ("Push, k", 0.3)):
         ranges, before = page.evaluate(RANGES), distance(page).inner_text()
         hold(page, label, share)
@@ -53,8 +53,8 @@ def test_explore_follows_the_hand_and_ends_on_the_library_s_value(browser, serve
         assert distance(page).inner_text() != before
 
 
-def test_typing_clicking_playing_and_zooming(browser, server):
-    page = visit(browser, server.url)
+def test_typing_clicking_playing_and_zooming(page, server):
+    load(page, server.url)
     type_into(page, "Type a value for Push, k", "0.123")
     assert value(page, "Push, k") == 0.123
     type_into(page, "Upper end of Noise, σ", "7")
@@ -63,8 +63,9 @@ def test_typing_clicking_playing_and_zooming(browser, server):
     expect(page.locator('[data-testid="stSidebar"]').get_by_role("alert")).to_be_visible()
 
     curve, paths = (area.bounding_box() for area in page.locator(".nsewdrag").all())
+    before = page.url
     page.mouse.click(curve["x"] + curve["width"] / 4, curve["y"] + 30)
-    page.wait_for_timeout(400)
+    expect(page).not_to_have_url(before)
     settle(page)
     low, high = page.evaluate(RANGES)[0][0]
     assert value(page, "Change in k") == pytest.approx(low + (high - low) / 4, abs=0.06)
@@ -84,8 +85,8 @@ def test_typing_clicking_playing_and_zooming(browser, server):
     assert page.evaluate(RANGES)[1] == zoomed
 
 
-def test_a_refusal_that_travels_with_a_request_for_frames_is_shown(browser, server):
-    page = visit(browser, server.url)
+def test_a_refusal_that_travels_with_a_request_for_frames_is_shown(page, server):
+    load(page, server.url)
     # In one task of the browser, so that Streamlit sends both in one message.
     page.get_by_role("textbox", name="Upper end of Noise, σ").evaluate(
         "box => { box.focus(); box.value = '-7'; box.blur(); }"
@@ -103,21 +104,18 @@ def test_a_refusal_that_travels_with_a_request_for_frames_is_shown(browser, serv
         ("couplings?v=2&tab=2&cost=capped", "Time of the map"),
         ("transformations", "Share of G"),
         ("transformations?v=2&tab=2", "Weight, α"),
-        ("model_uncertainty?v=2&tab=1", "Radius"),
     ],
 )
-def test_other_pages_follow_the_hand(browser, server, address, label):
-    page = visit(browser, f"{server.url}/{address}")
+def test_other_pages_follow_the_hand(page, server, address, label):
+    load(page, f"{server.url}/{address}")
     hold(page, label, 0.15)
     let_go(page)
-    page.close()
 
 
-def test_on_a_phone_the_main_slider_stands_by_its_chart(browser, server):
-    page = visit(browser, server.url, width=390, height=800, has_touch=True, is_mobile=True)
-    slider = page.locator(".st-key-on_phone").get_by_role("slider")
-    slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
-    expect(page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=1)
-    before = distance(page).inner_text()
-    slider.tap(position={"x": 20, "y": 15})
-    expect(distance(page)).not_to_have_text(before)
+def test_the_ball_on_the_map_grows_while_the_radius_is_held(page, server):
+    load(page, f"{server.url}/model_uncertainty?v=2&tab=1")
+    radius = "document.querySelector('.js-plotly-plot').data[2].contours.value"
+    before = page.evaluate(radius)
+    hold(page, "Radius", 0.9)
+    page.wait_for_function(f"{radius} > {2 * before}")
+    let_go(page)

@@ -2,11 +2,12 @@
 
 from urllib.parse import urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from aw_ui.settings.pages import PAGES
 from aw_ui.settings.tour import STEPS
-from tests.support.browser import PATIENCE, settle
+from tests.support.browser import settle
 
 RESULTS = {
     "Low with low can lose": ".st-key-score_monotone, .st-key-score_crossed",
@@ -17,16 +18,27 @@ RESULTS = {
 }
 
 
-def test_every_step_fits_the_screen_and_no_page_asks_another_host(browser, server):
-    page = browser.new_page(viewport={"width": 1280, "height": 720})
-    page.set_default_timeout(PATIENCE)
-    asked, places = [], set()
-    page.on("request", lambda request: asked.append(request.url))
-    page.on("websocket", lambda socket: asked.append(socket.url))
+@pytest.fixture
+def asked(page):
+    """The addresses that the page asks for."""
+    urls = []
+
+    def note(request):
+        urls.append(request.url)
+
+    page.on("request", note)
+    page.on("websocket", note)
+    yield urls
+    page.remove_listener("request", note)
+    page.remove_listener("websocket", note)
+
+
+def test_every_step_fits_the_screen_and_no_page_asks_another_host(page, server, asked):
+    places = set()
 
     def arrived(title):
         expect(page).to_have_title(f"{title} · AW Explorer")
-        settle(page, pause=150)
+        settle(page)
         places.add(round(page.get_by_role("link", name="Paper figures").bounding_box()["x"]))
         # A browser without a window does not fetch the page's icon.
         asked.append(page.locator('link[rel~="icon"]').evaluate("link => link.href"))

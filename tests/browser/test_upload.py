@@ -3,16 +3,16 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.support.browser import settle, visit
+from tests.support.browser import load, settle
 
 NAME = "<b>a</b> www.a.example $x$"
 
 
-def test_an_upload_is_fitted_and_kept_across_pages(browser, server):
+def test_an_upload_is_fitted_and_kept_across_pages(page, server):
     values = np.random.default_rng(0).normal(size=150).cumsum().round(3) - 1
     rows = "".join(f"{1850 + year},{value}\n" for year, value in enumerate(values))
     file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": f"year,{NAME}\n{rows}".encode()}
-    page = visit(browser, f"{server.url}/your_data")
+    load(page, f"{server.url}/your_data")
     assert page.locator(".st-key-menu").evaluate("menu => menu.scrollWidth <= menu.clientWidth")
     expect(page.locator(".st-key-radius")).to_be_in_viewport(ratio=0.99)
 
@@ -31,11 +31,11 @@ def test_an_upload_is_fitted_and_kept_across_pages(browser, server):
     expect(page.get_by_text("150 values")).to_be_visible()
 
 
-def test_uploaded_paths_are_compared_and_can_be_flipped(browser, server):
+def test_uploaded_paths_are_compared_and_can_be_flipped(page, server):
     rows = np.random.default_rng(0).normal(size=(60, 8)).cumsum(axis=1).round(3)
     text = "\n".join(",".join(map(str, row)) for row in rows)
     file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": text.encode()}
-    page = visit(browser, f"{server.url}/your_data?tab=1&v=2")
+    load(page, f"{server.url}/your_data?tab=1&v=2")
     page.locator("input[type=file]").set_input_files(file)
     page.get_by_text("60 paths of 8 times").click()
     settle(page)

@@ -17,6 +17,7 @@ ROOT = Path(__file__).parents[2]
 COMMAND = (sys.executable, "-c", "from aw_ui.cli import main; main()")
 PATIENCE = int(os.environ.get("PATIENCE", 90_000))
 """Milliseconds. The first run on a machine compiles the kernel."""
+DESKTOP = {"width": 1280, "height": 720}
 
 _QUIET = [
     "--disable-background-networking",
@@ -24,6 +25,25 @@ _QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
+_SETTLED = """wait => {
+    if (!("unanswered" in window)) {
+        window.unanswered = false;
+        const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (message) {
+            unanswered = true;
+            this.addEventListener("message", () => { unanswered = false }, { once: true });
+            send.call(this, message);
+        };
+    }
+    const still = !unanswered
+        && document.querySelector('[data-test-script-state="notRunning"]')
+        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+            .every(chart => chart.querySelector('.cartesianlayer'));
+    // Looks are counted, since a clock would run on while the browser is too busy to start a run.
+    wait.looks = still ? (wait.looks ?? 0) + 1 : 0;
+    return wait.looks > wait.pause / 50;
+}"""
 
 
 class Server(NamedTuple):
@@ -41,11 +61,15 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-@contextmanager
-def serving(command=COMMAND, cwd=ROOT, env=None):
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(command=COMMAND, cwd=ROOT, env=None, port=None):
+    port = port or free_port()
     flags = [f"--server.port={port}", "--server.headless=true"]
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(
@@ -81,25 +105,37 @@ def chromium():
         browser.close()
 
 
-def visit(browser, url, width=1280, height=720, **options):
-    """Open an address in a new session, and wait for the page to finish."""
-    page = browser.new_page(viewport={"width": width, "height": height}, **options)
+def new_tab(browser, **options):
+    """A tab that shares nothing with the others, not even a cache."""
+    page = browser.new_page(**{"viewport": DESKTOP, **options})
     page.set_default_timeout(PATIENCE)
+    return page
+
+
+def load(page, url):
+    """Open an address in a new session, and wait for the page to finish."""
     page.goto(url)
     page.locator("h1").wait_for()
     settle(page)
     return page
 
 
-def settle(page, pause=250):
-    """Wait until the script has stopped and every chart is drawn."""
-    still = """() => document.querySelector('[data-test-script-state="notRunning"]')
-        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-        && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
-            .every(chart => chart.querySelector('.cartesianlayer'))"""
-    for _ in range(2):
-        page.wait_for_timeout(pause)
-        page.wait_for_function(still)
+def visit(browser, url, width=DESKTOP["width"], height=DESKTOP["height"], **options):
+    """Load an address in a new tab."""
+    return load(new_tab(browser, viewport={"width": width, "height": height}, **options), url)
+
+
+def settle(page, pause=150):
+    """Wait until the server has answered, the script has stopped and every chart is drawn.
+
+    All that must hold for `pause` milliseconds, since one run may set off another.
+    """
+    page.wait_for_function(_SETTLED, arg={"pause": pause}, polling=50)
+
+
+def press(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).first.click()
+    settle(page)
 
 
 def distance(page):
