@@ -23,6 +23,16 @@ ROOT = Path(__file__).parents[2]
 # A server does these once. AppTest would do them for each page, and they take longer than the page.
 manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 app_test.ScriptCache = local_script_runner.ScriptCache = cache(ScriptCache)
+_poll = local_script_runner.require_widgets_deltas
+
+
+def _wait_for_script(runner, timeout):
+    """AppTest looks every millisecond, and each look takes the interpreter from the script."""
+    runner._script_thread.join(timeout)
+    _poll(runner, 1)
+
+
+local_script_runner.require_widgets_deltas = _wait_for_script
 
 
 def parsed(query):
@@ -71,14 +81,21 @@ def assert_sound(app, *, refusals=()):
     for error in app.error:
         message = error.value.replace("\\", "")
         assert any(re.search(pattern, message) for pattern in refusals), f"Refused: {message}"
-    charts = charts_of(app)
+    charts = app.get("plotly_chart")
     assert charts or app.error or app.info
     for chart in charts:
-        go.Figure(chart["data"], {k: v for k, v in chart["layout"].items() if k != "template"})
-        values = np.concatenate([numbers(t[axis]) for t in chart["data"] for axis in "xy"])
-        assert not np.isinf(values).any(), chart["layout"]["yaxis"]
-        lengths = [numbers(t[_measured_axis(t)]) for t in chart["data"]]
-        assert np.isfinite(np.concatenate(lengths)).any(), chart["layout"]["yaxis"]
+        _assert_well_drawn(chart.proto.spec)
+
+
+@cache
+def _assert_well_drawn(spec):
+    chart = json.loads(spec)
+    # Plotly validates what it is given. Without a template it would copy in its large default.
+    go.Figure(chart["data"], chart["layout"] | {"template": {"layout": {"autosize": True}}})
+    values = np.concatenate([numbers(t[axis]) for t in chart["data"] for axis in "xy"])
+    assert not np.isinf(values).any(), chart["layout"]["yaxis"]
+    lengths = [numbers(t[_measured_axis(t)]) for t in chart["data"]]
+    assert np.isfinite(np.concatenate(lengths)).any(), chart["layout"]["yaxis"]
 
 
 def _measured_axis(trace):
