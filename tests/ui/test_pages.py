@@ -5,35 +5,40 @@ import re
 import pytest
 
 from aw_core.models.families import FAMILIES
+from aw_ui.model_uncertainty import parameters, view
+from aw_ui.schemes import convergence
+from aw_ui.settings import pages
 from aw_ui.settings.kinds import Number, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
-from aw_ui.settings.pages import PAGES
 from aw_ui.settings.scenario import KINDS, Scenario
 from tests.support.app import assert_sound, charts_of, open_page
 
 SMALL = Scenario(steps=64, paths=64)
-TABS = {"Explore": 6, "Couplings": 3, "Transformations": 4, "Schemes": 3, "Model uncertainty": 3}
-WITHOUT_MODELS = {("Transformations", 2), ("Schemes", 1)}
+WITH_MODELS = [page for page in pages.MENU if page.models]
 OWN_SLIDERS = {
-    ("Why adapted?", 0): ["epsilon"],
-    ("Why adapted?", 1): ["gap", "spread", "landing"],
-    ("Why adapted?", 2): ["table_p"],
-    ("Explore", 0): ["p", "T", "seed"],
-    ("Couplings", 0): ["rho"],
-    ("Couplings", 2): ["moment"],
-    ("Transformations", 2): ["xi", "alpha", "c0"],
-    ("Schemes", 1): ["far_start", "few_steps"],
-    ("Model uncertainty", 0): ["nudge"],
-    ("Model uncertainty", 1): ["radius", "cell"],
-    ("Model uncertainty", 2): ["cut", "level"],
+    pages.INFORMATION: ["epsilon"],
+    pages.COUNTEREXAMPLE: ["gap", "spread", "landing"],
+    pages.OWN_PROCESSES: ["table_p"],
+    pages.VERDICT: ["p", "T", "seed"],
+    pages.CORRELATED_NOISE: ["rho"],
+    pages.ANY_COST: ["moment"],
+    pages.SHAPE_OF_G: ["xi", "alpha", "c0"],
+    pages.BLOWING_UP: ["far_start", "few_steps"],
+    pages.RANKING: ["nudge"],
+    pages.NEARBY_MODELS: ["radius", "cell"],
+    pages.DECISION: ["cut", "level"],
 }
 
 # The one-step map takes a step that its slider sets, and a model that ignores t.
 TOO_STIFF = ["sign", "jump", "exponential", "double_well", "wright_fisher"]
+TOO_ROUGH = ["holder", "gompertz"]
 REFUSED = {
-    **{(family, "Schemes", 2): [r"needs h < 1/\d{1,3}\b(?!\.\d*e)"] for family in TOO_STIFF},
-    **{(family, "Schemes", 2): ["too steep or too rough"] for family in ("holder", "gompertz")},
-    ("seasonal", "Schemes", 2): ["do not depend on t"],
+    **{(family, pages.KEEPING_ORDER): [r"needs h < 1/\d{1,3}\b(?!\.\d*e)"] for family in TOO_STIFF},
+    **{
+        (family, pages.KEEPING_ORDER): ["too steep or too rough"]
+        for family in ("holder", "gompertz")
+    },
+    ("seasonal", pages.KEEPING_ORDER): ["do not depend on t"],
 }
 AWKWARD = {
     ("k(", "1"): ["is never closed"],
@@ -44,19 +49,37 @@ AWKWARD = {
 }
 
 
-def tabs_with_models(page):
-    return [tab for tab in range(TABS[page]) if (page, tab) not in WITHOUT_MODELS]
+@pytest.fixture
+def shrunk(monkeypatch):
+    """`SMALL`, with the sizes that no setting reaches made small too."""
+    monkeypatch.setattr(convergence, "LEVELS", convergence.LEVELS[:5])
+    monkeypatch.setattr(convergence, "REFERENCE_STEPS", 2**12)
+    monkeypatch.setattr(convergence, "PATHS", SMALL.paths)
+    monkeypatch.setattr(parameters, "RANKING_STEPS", 256)
+    for module in (parameters, view):
+        monkeypatch.setattr(module, "SIDE", 5)
+    # The app remembers results by their settings. This seed keeps them from the other tests.
+    return SMALL.changed(seed=271828, cell=18)
 
 
-def check_tab(page, tab, scenario, refusals):
-    app = open_page(page, scenario.changed(tab=tab))
+def title(page_or_tab):
+    return page_or_tab.title
+
+
+def tabs_with_models(page, scenario):
+    return [tab for tab in page.tabs if tab.models_in(scenario)]
+
+
+def check_tab(tab, scenario, refusals=()):
+    app = open_page(tab.page.title, scenario.changed(tab=tab.number))
     assert_sound(app, refusals=refusals)
-    assert len(app.tabs) in (0, TABS[page])
+    assert [shown.label for shown in app.tabs] in ([], list(map(title, tab.page.tabs)))
+    return app
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", pages.MENU, ids=title)
 def test_a_page_opens_with_a_question_a_figure_and_the_mathematics(page):
-    app = open_page(page, Scenario())
+    app = open_page(page.title, Scenario())
     assert_sound(app)
     assert app.title[0].value.endswith("?")
     assert charts_of(app)
@@ -66,20 +89,21 @@ def test_a_page_opens_with_a_question_a_figure_and_the_mathematics(page):
     assert re.search(r"(Theorem|Section|Example|Proposition)s? \d", app.main.markdown[-1].value)
 
 
-@pytest.mark.parametrize("page", TABS)
+@pytest.mark.parametrize("page", WITH_MODELS, ids=title)
 @pytest.mark.parametrize("family", FAMILIES)
-def test_a_family_with_all_sliders_at_one_end(family, page):
+def test_a_family_with_all_sliders_at_one_end(family, page, shrunk):
     sliders = FAMILIES[family].sliders
     low = ModelChoice.of(family, {name: slider.low for name, slider in sliders.items()})
     high = ModelChoice.of(family, {name: slider.high for name, slider in sliders.items()})
-    scenario = SMALL.changed(reference=low, rivals=("transformed",), stepped="reference")
+    scenario = shrunk.changed(reference=low, rivals=("transformed",), stepped="reference")
     ends = (
         scenario.changed(shift=scenario.reach[1]),
         scenario.changed(reference=high, compare="other", other=low),
     )
     # The ends take turns, so that each page sees both of every family, and each tab both of some.
-    for turn, tab in enumerate(tabs_with_models(page), start=list(FAMILIES).index(family)):
-        check_tab(page, tab, ends[turn % 2], REFUSED.get((family, page, tab), ()))
+    tabs = tabs_with_models(page, scenario)
+    for turn, tab in enumerate(tabs, start=list(FAMILIES).index(family)):
+        check_tab(tab, ends[turn % 2], REFUSED.get((family, tab), ()))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -96,25 +120,25 @@ def test_a_family_with_each_slider_at_each_end(family):
             assert app.metric
 
 
-@pytest.mark.parametrize(("page", "tab"), OWN_SLIDERS)
-def test_a_page_with_its_own_sliders_at_their_ends(page, tab):
-    for name in OWN_SLIDERS[page, tab]:
+@pytest.mark.parametrize("tab", OWN_SLIDERS, ids=title)
+def test_a_tab_with_its_own_sliders_at_their_ends(tab):
+    for name in OWN_SLIDERS[tab]:
         assert isinstance(KINDS[name], Number | Whole)
         for value in (KINDS[name].low, KINDS[name].high):
-            assert_sound(open_page(page, SMALL.changed(tab=tab, **{name: value})))
+            check_tab(tab, SMALL.changed(**{name: value}))
 
 
-@pytest.mark.parametrize("page", TABS)
+@pytest.mark.parametrize("page", WITH_MODELS, ids=title)
 @pytest.mark.parametrize(("drift", "diffusion"), AWKWARD)
-def test_an_awkward_typed_model(drift, diffusion, page):
-    scenario = SMALL.changed(reference=ModelChoice(TYPED, drift, diffusion, ()))
-    for tab in tabs_with_models(page):
-        no_map = ["A map needs a parameter"] * ((page, tab) == ("Model uncertainty", 1))
-        check_tab(page, tab, scenario, AWKWARD[drift, diffusion] + no_map)
+def test_an_awkward_typed_model(drift, diffusion, page, shrunk):
+    scenario = shrunk.changed(reference=ModelChoice(TYPED, drift, diffusion, ()))
+    for tab in tabs_with_models(page, scenario):
+        no_map = ["A map needs a parameter"] if tab is pages.NEARBY_MODELS else []
+        check_tab(tab, scenario, AWKWARD[drift, diffusion] + no_map)
 
 
-@pytest.mark.parametrize("tab", range(5))
-def test_each_paper_figure(tab):
-    app = open_page("Paper figures", Scenario(tab=tab))
-    assert_sound(app)
-    assert any("What had to be inferred" in m.value for m in app.markdown)
+@pytest.mark.parametrize("tab", [t for t in pages.TABS if not t.models_in(Scenario())], ids=title)
+def test_a_tab_with_examples_of_its_own(tab):
+    app = check_tab(tab, Scenario())
+    if tab.page is pages.PAPER_FIGURES:
+        assert any("What had to be inferred" in m.value for m in app.markdown)
