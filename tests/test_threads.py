@@ -1,6 +1,15 @@
+import threading
+
 import pytest
 
 from aw_core import AWError, threads
+
+
+def test_results_come_in_order_although_the_first_task_ends_last(monkeypatch):
+    monkeypatch.setattr(threads, "WORKERS", 2)
+    waited = threading.Event()
+    tasks = [lambda: waited.wait(60) and "first", lambda: "second"]
+    assert list(threads.in_order(tasks, waiting=waited.set)) == ["first", "second"]
 
 
 def test_the_number_of_threads_can_be_set(monkeypatch):

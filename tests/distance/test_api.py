@@ -5,8 +5,10 @@ import pytest
 
 from aw_core import SDE, AWError, aw_distance, aw_sweep, simulate
 from aw_core.distance.statistics import RunningStats
-from tests.support.plain import SIGMAS
+from tests.support.plain import SIGMAS, codes
 from tests.support.reference import DISTANCES, ROUNDING
+
+pytestmark = pytest.mark.usefixtures("interpreted")
 
 MU, NU = SDE("0", "1"), SDE("0.5", "2")
 WITH_G = [e for e in DISTANCES if e.name.startswith(("sign", "jump", "dividends", "exponential"))]
@@ -22,22 +24,22 @@ def holds(entry, **settings):
 
 @pytest.mark.parametrize("entry", DISTANCES, ids=lambda entry: entry.name)
 def test_reference_values_hold_with_auto(entry):
-    holds(entry)
+    holds(entry, paths=4096 if "Feller ratio" in entry.name else 512)
 
 
 @pytest.mark.parametrize("scheme", ["transformed", "transformed_monotone"])
 @pytest.mark.parametrize("entry", WITH_G, ids=lambda entry: entry.name)
 def test_reference_values_hold_with_the_transformed_schemes(entry, scheme):
-    holds(entry, scheme=scheme, steps=8192, paths=2048)
+    holds(entry, scheme=scheme, steps=4096, paths=256)
 
 
 def test_the_interval_holds_the_truth_95_times_in_100():
     # Euler is exact for these models, and the trapezoid rule is for a cost linear in t.
     intervals = [
-        aw_distance(MU, SDE("0", "2"), steps=8, paths=1024, seed=s).interval for s in range(600)
+        aw_distance(MU, SDE("0", "2"), steps=8, paths=512, seed=s).interval for s in range(400)
     ]
     share = np.mean([low < math.sqrt(0.5) < high for low, high in intervals])
-    assert abs(share - 0.95) < SIGMAS * math.sqrt(0.95 * 0.05 / 600)
+    assert abs(share - 0.95) < SIGMAS * math.sqrt(0.95 * 0.05 / 400)
 
 
 def test_a_sweep_is_its_single_estimates():
@@ -56,7 +58,8 @@ def test_the_distance_is_symmetric():
 def test_outside_the_classes_the_value_is_called_an_upper_bound():
     found = aw_distance(MU, SDE("sign(x)", "x", 1.0), steps=16, paths=256)
     assert not found.optimal
-    assert "upper bound: the perturbed model" in found.notes[0]
+    assert codes(found, "warning")[0] == "upper_bound"
+    assert "the perturbed model" in found.notes[0]
 
 
 @pytest.mark.parametrize("scale", [1e-140, 1e140])

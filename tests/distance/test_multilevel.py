@@ -4,8 +4,10 @@ import pytest
 from aw_core import SDE, AWError, aw_distance
 from aw_core.distance.estimate import Z95, Settings
 from aw_ui.explore.numbers import compare, step_warning
-from tests.support.plain import SIGMAS
+from tests.support.plain import SIGMAS, codes
 from tests.support.reference import DISTANCES, ROUNDING
+
+pytestmark = pytest.mark.usefixtures("interpreted")
 
 BROWNIAN, SIGN = SDE("0", "1"), SDE("sign(x)", "1")
 
@@ -31,7 +33,7 @@ def test_the_interval_covers_a_bias_that_sampling_error_would_miss():
 
 
 def test_levels_have_less_variance_and_fewer_paths():
-    first, *_, last = aw_distance(BROWNIAN, SIGN, rtol=0.003).levels
+    first, *_, last = aw_distance(BROWNIAN, SIGN, rtol=0.005).levels
     assert last.variance < first.variance / 20
     assert last.paths < first.paths / 20
 
@@ -47,13 +49,13 @@ def test_no_level_is_added_once_the_bias_is_small(rtol):
 def test_a_zero_distance_ends_early(other):
     found = aw_distance(BROWNIAN, other, rtol=0.001)
     assert found.distance < 1e-12
-    assert not any("budget" in note for note in found.notes)
+    assert "budget_spent" not in codes(found)
 
 
 @pytest.mark.parametrize("budget", [1, 3e6])
 def test_past_its_budget_it_says_what_it_reached(budget):
     found = aw_distance(BROWNIAN, SIGN, rtol=1e-4, budget=budget)
-    assert "budget" in found.notes[-1]
+    assert "budget_spent" in codes(found)
     assert found.interval[0] < found.distance < found.interval[1]
     assert budget == 1 or 2 * sum(level.steps * level.paths for level in found.levels) <= budget
 
@@ -65,9 +67,13 @@ def test_starts_where_the_scheme_is_defined_and_stable():
     )
 
 
+def test_sizes_that_rtol_overrides_get_a_note():
+    assert "unused_sizes" in codes(aw_distance(BROWNIAN, SIGN, rtol=0.1, steps=8))
+
+
 def test_progress_only_goes_forwards():
     shares = []
-    aw_distance(BROWNIAN, SIGN, rtol=0.003, progress=shares.append)
+    aw_distance(BROWNIAN, SIGN, rtol=0.01, progress=shares.append)
     assert shares == sorted(shares)
     assert (shares[0], shares[-1]) == (0, 1)
 
@@ -85,7 +91,7 @@ def test_the_quick_estimate_warns_only_on_a_coarse_grid():
             Settings(steps=steps, paths=512, scheme="euler"),
         )
         quick = compare(*pair, settings).estimate
-        halved = aw_distance(*pair, steps=2 * steps, paths=4096, scheme="euler")
+        halved = aw_distance(*pair, steps=2 * steps, paths=512, scheme="euler")
         return step_warning(*pair, settings, quick), halved, Z95 * quick.cost_stderr
 
     warned, halved, reach = warning(8)

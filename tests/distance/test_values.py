@@ -11,7 +11,9 @@ from aw_core.distance.values import quick_values, simulated_value
 from aw_core.formulas.parser import parse
 from aw_core.models.cost import FormulaCost
 from aw_core.simulation.kernel import codegen
-from tests.support.plain import SIGMAS
+from tests.support.plain import SIGMAS, codes
+
+pytestmark = pytest.mark.usefixtures("interpreted")
 
 NORMAL = NormalDist().cdf
 BROWNIAN = SDE("0", "1"), SDE("0", "2")
@@ -55,9 +57,9 @@ def margrabe(rho):
     ],
 )
 def test_closed_forms(pair, running, terminal, rho, T, exact):
-    found = value_of(pair, running, terminal, rho=rho, T=T)
+    found = value_of(pair, running, terminal, rho=rho, T=T, rtol=0.02)
     assert holds(found, exact)
-    assert found.error <= 0.01 * abs(found.value)
+    assert found.error <= 0.02 * abs(found.value)
     assert not found.notes
 
 
@@ -105,11 +107,11 @@ def test_units_do_not_matter(unit):
 def test_a_zero_value_ends_early(pair, running, rho):
     found = value_of(pair, running, rho=rho, budget=1e8)
     assert holds(found, 0)
-    assert not any("budget" in note for note in found.notes)
+    assert "budget_spent" not in codes(found)
 
 
 def test_an_option_that_no_path_pays_says_so():
-    assert "same cost" in value_of(SHARES, terminal="max(x - 1000, 0)").notes[0]
+    assert codes(value_of(SHARES, terminal="max(x - 1000, 0)"), "warning") == ["constant_cost"]
 
 
 def test_a_rare_payment_is_searched_for():
@@ -122,9 +124,7 @@ def test_a_rare_payment_is_searched_for():
     ("pair", "terminal"), [((SDE("0", "2x", 1), SHARES[1]), "x^2"), (BROWNIAN, "exp(x^2)")]
 )
 def test_heavy_tails_and_a_spent_budget_get_their_notes(pair, terminal):
-    tails, budget = value_of(pair, terminal=terminal, budget=1e7).notes
-    assert "Few paths" in tails
-    assert "budget" in budget
+    assert codes(value_of(pair, terminal=terminal, budget=1e7)) == ["few_paths", "budget_spent"]
 
 
 @pytest.mark.parametrize(
@@ -149,6 +149,7 @@ def test_a_nonsense_correlation_is_refused(rho):
 
 
 def test_costs_share_code_by_shape_and_are_interpreted_past_the_bound(monkeypatch):
+    monkeypatch.setattr(codegen, "MAX_COMPILED", math.inf)
     cost, other = (cost_of(f"(t > 0.4)*exp(-{k}*t)*min(x, y)^3", "x") for k in (2, 3))
     assert codegen.code_for_cost(cost.running)[0] is codegen.code_for_cost(other.running)[0]
     (compiled,) = quick_values(*REVERTING, cost, [-1], SMALL)

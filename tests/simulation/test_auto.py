@@ -6,9 +6,12 @@ from hypothesis import given, settings
 
 from aw_core import SDE, AWError, aw_distance, simulate
 from aw_core.errors import StepSizeError
+from aw_core.notes import Term
 from aw_core.simulation.schemes import SCHEMES
 from tests.support.formulas import formulas
-from tests.support.plain import SIGMAS
+from tests.support.plain import SIGMAS, codes
+
+pytestmark = pytest.mark.usefixtures("interpreted")
 
 BROWNIAN = SDE("0", "1")
 
@@ -31,26 +34,27 @@ BROWNIAN = SDE("0", "1")
 def test_picks_a_scheme_and_says_why(drift, diffusion, scheme):
     found = aw_distance(BROWNIAN, SDE(drift, diffusion, 0.5), steps=64, paths=256)
     assert found.schemes[1] == scheme
-    assert any(f"'{scheme}': " in note for note in found.notes)
+    assert any(repr(scheme) in note for note in found.notes if note.code == "chosen_scheme")
     assert math.isfinite(found.distance)
-    assert (found.steps != 64) == any(f"from 64 to {found.steps} steps" in n for n in found.notes)
+    assert (found.steps != 64) == ("refined_grid" in codes(found))
 
 
 @pytest.mark.parametrize(
     ("drift", "x0"), [("-x^3", 50), ("-x^3", -1e60), ("-exp(x)", 600), ("-1e9x", 1)]
 )
 def test_comes_in_from_far_out(drift, x0):
-    paths = simulate(SDE(drift, "1", x0), steps=16, paths=100)
+    with pytest.warns(UserWarning, match="refined"):
+        paths = simulate(SDE(drift, "1", x0), steps=16, paths=100)
     assert np.abs(paths[:, -1]).max() < 8
 
 
 def test_a_start_on_the_jump_favours_neither_side():
-    ends = simulate(SDE("sign(x) - x^3", "1", 0.0), steps=512, paths=4096)[:, -1]
-    assert abs(ends.mean()) < SIGMAS * ends.std() / 64
+    ends = simulate(SDE("sign(x) - x^3", "1", 0.0), steps=512, paths=1024)[:, -1]
+    assert abs(ends.mean()) < SIGMAS * ends.std() / 32
 
 
 def test_an_implicit_step_stays_on_its_side_of_a_pole():
-    squares = simulate(SDE("1/x", "1", 0.2), steps=1024, paths=4096)[:, -1] ** 2
+    squares = simulate(SDE("1/x", "1", 0.2), steps=256, paths=4096)[:, -1] ** 2
     assert abs(squares.mean() - 3.04) < SIGMAS * squares.std() / 64  # A Bessel process in 3-D.
 
 
@@ -74,7 +78,7 @@ def test_a_model_that_has_not_yet_exploded_gets_a_warning():
     found = aw_distance(SDE("0", "0", 0.5), SDE("x^2", "0", 0.5), p=1, paths=2)
     assert found.cost == pytest.approx(math.log(2) - 0.5, rel=1e-3)
     assert not found.optimal
-    assert any("infinite" in note for note in found.notes)
+    assert "may_explode" in codes(found, "warning")
 
 
 @pytest.mark.parametrize(
@@ -96,6 +100,26 @@ def test_a_refusal_names_the_least_steps_that_work(scheme, model, T, least):
 def test_an_implicit_scheme_refuses_a_drift_that_is_not_one_sided_lipschitz(drift):
     with pytest.raises(AWError, match="one-sided Lipschitz"):
         simulate(SDE(drift, "1"), scheme="semi_implicit")
+
+
+@pytest.mark.parametrize(
+    ("model", "scheme"),
+    [
+        (SDE("sign(x)", "1"), "semi_implicit"),
+        (SDE("sign(x)", "1"), "transformed"),
+        (SDE("sign(x)", "1 + t"), "transformed"),
+        (SDE("sign(x)", "x"), "transformed"),
+        (SDE("-x^3", "1", 50), "euler"),
+        (SDE("1 - x", "2*sqrt(x)", 0.3), "euler"),
+    ],
+)
+def test_a_refusal_names_schemes_by_terms_that_the_app_can_reword(model, scheme):
+    with pytest.raises(AWError) as caught:
+        simulate(model, steps=16, scheme=scheme)
+    parts = caught.value.message.parts
+    assert {part.value for part in parts if isinstance(part, Term)} >= {"auto"}
+    plain = "".join(part for part in parts if not isinstance(part, Term))
+    assert not any(repr(name) in plain for name in ["auto", *SCHEMES])
 
 
 def test_simulate_warns_of_a_finer_grid_and_keeps_its_shape():

@@ -116,6 +116,7 @@ def test_schemes_match_a_plain_loop(scheme, model, step):
 
 
 @pytest.mark.parametrize("drift", ["1 - exp(x) - (x >= 0)", "sign(x) - x^3", "sign(x^2 - 0.1)"])
+@pytest.mark.usefixtures("interpreted")
 def test_transformed_scheme_matches_its_definition(drift):
     model = SDE(drift, "1 + x/4")
     G, steps = Transformation.of(model), 256
@@ -167,7 +168,8 @@ def test_vectorisable_functions_match_the_c_library():
     np.testing.assert_allclose([both(value) for value in x], expected, rtol=1e-15, atol=1e-300)
 
 
-def test_new_numbers_do_not_compile():
+def test_new_numbers_do_not_compile(monkeypatch):
+    monkeypatch.setattr(codegen, "MAX_COMPILED", math.inf)
     simulate(SDE("2*(1 - x) + sin(k)", "0.3*x^2", 0.1, {"k": 1}), steps=4, scheme="euler")
     before = len(codegen._compiled)
     simulate(SDE("a*(5 - x) + 0", "(a + 1)*x^2", 0.0, {"a": 0}), steps=9, scheme="symmetrised")
@@ -197,6 +199,7 @@ def test_parameter_names_cannot_reach_the_generated_code():
         (SDE("1e200", "1"), "auto", "overflows"),
     ],
 )
+@pytest.mark.usefixtures("interpreted")
 def test_a_lost_path_is_an_error(model, scheme, message):
     with pytest.raises(AWError, match=message):
         aw_distance(BROWNIAN, model, steps=64, paths=600, scheme=scheme)
@@ -211,12 +214,12 @@ def test_progress_can_stop_a_run():
             raise MovedOn
 
     with pytest.raises(MovedOn):
-        aw_distance(CIR, BROWNIAN, steps=2**16, paths=2**24, progress=progress)
+        aw_distance(CIR, BROWNIAN, steps=2**12, paths=2**26, progress=progress)
 
 
 def test_overlapping_runs_do_not_disturb_each_other():
     def run(seed):
-        return aw_sweep(CIR, [BROWNIAN, SDE("-x^3", "1")], steps=64, paths=2000, seed=seed)
+        return aw_sweep(CIR, [BROWNIAN, SDE("-x^3", "1")], steps=64, paths=1024, seed=seed)
 
     with ThreadPoolExecutor(8) as users:
         assert list(users.map(run, range(16))) == [run(seed) for seed in range(16)]

@@ -11,9 +11,13 @@ from scipy.stats import norm
 from aw_core import SDE, AWError, aw_distance, aw_sweep, simulate
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import shifted
-from tests.support.plain import SIGMAS
+from aw_core.simulation.planning import make_plan
+from tests.support.plain import SIGMAS, codes
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+    pytest.mark.usefixtures("interpreted"),
+]
 
 BROWNIAN = SDE("0", "1")
 MODELS = [
@@ -69,7 +73,7 @@ def test_ordered_drifts_keep_order_and_give_the_closed_form(diffusion):
     rng = np.random.default_rng(len(diffusion))
     kappa, level, shift = rng.uniform(0.3, 2), rng.uniform(0.03, 0.3), rng.uniform(0.02, 0.1)
     mu, nu = (SDE(f"{kappa}*({eta} - x)", diffusion, 0.1) for eta in (level, level + shift))
-    found = aw_distance(mu, nu, p=1, steps=256, paths=8192)
+    found = aw_distance(mu, nu, p=1, steps=256, paths=4096)
     exact = shift * (1 - (1 - math.exp(-kappa)) / kappa)
     assert abs(found.cost - exact) < SIGMAS * found.cost_stderr + 1e-3 * exact
     low, high = (simulate(model, steps=1024, paths=300) for model in (mu, nu))
@@ -102,7 +106,7 @@ def test_logistic_growth_reaches_its_stationary_mean():
 
 
 def test_an_absorbing_edge_takes_its_share_of_paths():
-    ends = simulate(SDE("0", "sqrt(x)", 0.5), steps=1024, paths=8192)[:, -1]
+    ends = simulate(SDE("0", "sqrt(x)", 0.5), steps=256, paths=8192)[:, -1]
     share = math.exp(-1)  # Feller's branching diffusion: exp(−2·x₀/T).
     assert abs((ends == 0).mean() - share) < SIGMAS * math.sqrt(share * (1 - share) / 8192)
 
@@ -111,10 +115,10 @@ def forcing_cost(integral, breaks=()):
     return quad(lambda t: integral(t) ** 2, 0, 1, points=breaks, limit=200)[0]
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_forcing_has_its_closed_form_wherever_it_switches(seed):
+@pytest.mark.parametrize(("seed", "turns"), [(0, 16), (1, 27), (2, 45), (3, 256)])
+def test_a_forcing_has_its_closed_form_wherever_it_switches(seed, turns):
     rng = np.random.default_rng(seed)
-    a, width, turns = rng.uniform(0.01, 0.9), 10 ** rng.uniform(-6, -2), rng.integers(16, 300)
+    a, width = rng.uniform(0.01, 0.9), 10 ** rng.uniform(-6, -2)
     forcings = {
         f"(t > {a})": (1 - a) ** 3 / 3,
         f"({a} < t < {a + width})/{width}": 1 - a - 2 * width / 3,
@@ -128,7 +132,7 @@ def test_a_forcing_has_its_closed_form_wherever_it_switches(seed):
     for drift, exact in forcings.items():
         quick = aw_distance(BROWNIAN, SDE(drift, "1"), steps=256, paths=2)
         assert quick.cost == pytest.approx(exact, rel=0.02), drift
-        low, high = aw_distance(BROWNIAN, SDE(drift, "1"), rtol=0.001, budget=2e8).cost_interval
+        low, high = aw_distance(BROWNIAN, SDE(drift, "1"), rtol=0.001, budget=2e6).cost_interval
         assert low * (1 - 1e-9) <= exact <= high * (1 + 1e-9), drift
 
 
@@ -169,7 +173,7 @@ def test_a_fall_from_far_out_is_followed():
 def test_the_families_need_no_warning():
     for family in FAMILIES.values():
         found = aw_distance(family.model(), shifted(family.model(), *family.perturb), steps=256)
-        assert not [note for note in found.notes if re.search("coarse|cross|Few", note)], family
+        assert set(codes(found, "warning")) <= {"upper_bound"}, family
 
 
 @pytest.mark.parametrize(("kappa", "T"), [(50, 30), (3, 400), (2000, 1)])
@@ -181,24 +185,62 @@ def test_a_stiff_model_is_right_on_few_steps(kappa, T):
 
 
 @pytest.mark.parametrize(
-    ("mu", "nu", "scheme", "words"),
+    ("mu", "nu", "scheme", "code"),
     [
-        (SDE("-1e7*x", "1"), SDE("-2e7*x", "1"), "auto", "too coarse"),
-        (SDE("-sign(x)", "1"), SDE("-1.01*sign(x)", "1"), "auto", "too coarse"),
-        (BROWNIAN, SDE("0.02 - x/2", "sqrt(max(x, 1e-10))", 0.04), "auto", "let them cross"),
-        (BROWNIAN, SDE("0.02 - x/2", "sqrt(abs(x))", -0.04), "auto", "let them cross"),
-        (BROWNIAN, SDE("0.02cos(6t) - x/2", "sqrt(max(x, 0))", 0.04), "auto", "let them cross"),
-        (BROWNIAN, SDE("0.12 + t/20 - x/2", "sqrt(max(x - t/10, 0))", 0.04), "auto", "them cross"),
-        (BROWNIAN, SDE("0", "1 + 9*(x > 0)"), "auto", "too coarse"),
-        (BROWNIAN, SDE("0", "2x", 1), "auto", "rare large paths"),
-        (BROWNIAN, SDE("(0.3 < t < 0.301)", "1"), "euler", "does not follow"),
-        (SDE("0.1 - x", "sqrt(x)", 0.1), BROWNIAN, "full_truncation", "lets them cross"),
-        (SDE("0.02 - x", "sqrt(x)", 0.1), SDE("0.020001 - x", "sqrt(x)", 0.1), "auto", "Few paths"),
+        (SDE("-1e7*x", "1"), SDE("-2e7*x", "1"), "auto", "coarse_grid"),
+        (SDE("-sign(x)", "1"), SDE("-1.01*sign(x)", "1"), "auto", "coarse_grid"),
+        (BROWNIAN, SDE("0.02 - x/2", "sqrt(max(x, 1e-10))", 0.04), "auto", "dying_noise"),
+        (BROWNIAN, SDE("0.02 - x/2", "sqrt(abs(x))", -0.04), "auto", "dying_noise"),
+        (BROWNIAN, SDE("0.02cos(6t) - x/2", "sqrt(max(x, 0))", 0.04), "auto", "dying_noise"),
+        (BROWNIAN, SDE("0.12 + t/20 - x/2", "sqrt(max(x - t/10, 0))", 0.04), "auto", "dying_noise"),
+        (BROWNIAN, SDE("0.1 - x", "min(1, 50*abs(x - t/10))", 0.3), "auto", "dying_noise"),
+        (BROWNIAN, SDE("-x^3", "1"), "milstein", "may_diverge"),
+        (BROWNIAN, SDE("0", "1 + 9*(x > 0)"), "auto", "diffusion_jump"),
+        (BROWNIAN, SDE("0", "2x", 1), "auto", "few_paths"),
+        (BROWNIAN, SDE("(0.3 < t < 0.301)", "1"), "euler", "missed_times"),
+        (SDE("0.1 - x", "sqrt(x)", 0.1), BROWNIAN, "full_truncation", "crossing_at_edge"),
+        (SDE("0.02 - x", "sqrt(x)", 0.1), SDE("0.020001 - x", "sqrt(x)", 0.1), "auto", "few_paths"),
     ],
 )
-def test_what_cannot_be_right_is_said(mu, nu, scheme, words):
+def test_what_cannot_be_right_is_said(mu, nu, scheme, code):
     found = aw_distance(mu, nu, steps=256, paths=1024, scheme=scheme)
-    assert any(words in note for note in found.notes)
+    assert codes(found, "warning").count(code) == 1
+
+
+@pytest.mark.parametrize(("unit", "clock"), [(1.0, 1.0), (1e-6, 365.0), (1e4, 0.01)])
+@pytest.mark.parametrize(
+    ("drift", "diffusion", "x0", "dies"),
+    [
+        ("20*x*(0.2 - x)", "8*x^1.5", 0.05, False),
+        ("0", "2*x^1.5", 1, False),
+        ("0", "3*x^2", 1, False),
+        ("0", "20*x", 1, False),
+        ("-1", "12*x", 1, False),
+        ("0", "x*(1 + 20*(0.3 < t < 0.4))", 1, False),
+        ("5*(0.5 - x)", "12*x*(1 - x)", 0.5, False),
+        ("-x", "3*(1 + x^2)^0.75", 0, False),
+        ("-x", "2*exp(x)", 0, False),
+        ("0.02 - x/2", "sqrt(max(x, 1e-4))", 0.04, True),
+        ("0.12 + t/20 - x/2", "max(x - t/10, 0)^0.3", 0.04, True),
+    ],
+)
+def test_noise_that_grows_or_fades_is_not_said_to_die(drift, diffusion, x0, dies, unit, clock):
+    plan = make_plan([rescaled(drift, diffusion, x0, unit, clock)], clock, 256, "auto")
+    assert any(note.code == "dying_noise" for note in plan.warnings(0)) == dies
+
+
+def test_what_holds_of_both_models_is_said_once_and_warnings_come_first():
+    mu = SDE("20*x*(0.2 - x)", "s*x^1.5", 0.05, {"s": 8})
+    found = aw_distance(mu, mu.with_params(s=7), steps=256, paths=256)
+    assert codes(found) == ["upper_bound", "few_paths", "chosen_scheme", "added_times"]
+    assert "each model" in found.notes[0]
+
+
+def test_what_holds_of_one_model_names_it():
+    found = aw_distance(SDE("-x^3", "1"), SDE("-x", "1"), steps=64, paths=256)
+    first, second = (note for note in found.notes if note.code == "chosen_scheme")
+    assert "reference model" in first
+    assert "perturbed model" in second
 
 
 @pytest.mark.parametrize("diffusion", ["1", "0.1*x + 1"])

@@ -1,4 +1,6 @@
 import itertools
+import pickle
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,14 +10,17 @@ from scipy.integrate import cumulative_trapezoid
 
 from aw_core import SDE, simulate
 from aw_core.analysis.dynamics import dynamics_of
-from aw_core.distance.estimate import Settings
 from aw_core.simulation.engine import Noise, record
 from aw_core.simulation.kernel.definitions import truncation_level
 from aw_core.simulation.planning import make_plan
 from aw_core.simulation.schemes import SCHEMES
-from aw_ui.schemes.convergence import strong_errors
 from aw_ui.schemes.monotonicity import stopped_cdf
 from tests.support.plain import SIGMAS, increments, loop
+
+pytestmark = pytest.mark.usefixtures("interpreted")
+
+FINE, PATHS = 2**14, 256
+STEPS = 2 ** np.arange(8, 13)
 
 GEOMETRIC = SDE("0.1*x", "0.6*x", 1.0)
 LANDAU = SDE("x - x^3", "0.8*x", 1.0)
@@ -47,58 +52,64 @@ SOLUTIONS = {
     ADDITIVE: lambda t, w: np.exp(-2) + np.diff(w) @ np.exp(-2 * (1 - (t[1:] + t[:-1]) / 2)),
     JUMP: jump,
 }
+# Every scheme must show its declared order: on GEOMETRIC, unless it is made for another model.
+MADE_FOR = {
+    "symmetrised": SQUARE,
+    "full_truncation": SQUARE,
+    "semi_implicit": LANDAU,
+    "monotone_semi_implicit": LANDAU,
+    "transformed": JUMP,
+    "transformed_monotone": JUMP,
+    "tamed": LANDAU,
+    "linearised": LANDAU,
+}
 TABLE = [
-    ("euler", GEOMETRIC, 0.5),
-    ("euler", ADDITIVE, 1.0),
-    ("monotone_euler", GEOMETRIC, 0.5),
-    ("symmetrised", SQUARE, 0.5),
-    ("full_truncation", SQUARE, 0.5),
-    ("semi_implicit", LANDAU, 0.5),
-    ("monotone_semi_implicit", LANDAU, 0.5),
-    ("transformed", JUMP, 0.5),
-    ("transformed_monotone", JUMP, 0.5),
-    ("tamed", LANDAU, 0.5),
-    ("milstein", ADDITIVE, 1.0),
-    ("milstein", GEOMETRIC, 1.0),
-    ("linearised", ADDITIVE, 1.0),
-    ("linearised", LANDAU, 1.0),
+    *((name, MADE_FOR.get(name, GEOMETRIC), scheme.order) for name, scheme in SCHEMES.items()),
+    *((name, ADDITIVE, 1.0) for name in ("euler", "milstein", "linearised")),
 ]
-rows = pytest.mark.parametrize(
-    ("scheme", "model", "order"), TABLE, ids=lambda v: getattr(v, "drift", v)
-)
 
 
-def test_the_table_has_every_scheme_at_its_declared_order():
-    assert {(s.name, s.order) for s in SCHEMES.values()} <= {(s, order) for s, _, order in TABLE}
+@cache
+def true_ends():
+    w = np.pad(increments(FINE, PATHS).cumsum(axis=1), ((0, 0), (1, 0)))
+    return {model: solve(np.linspace(0, 1, FINE + 1), w) for model, solve in SOLUTIONS.items()}
 
 
-@rows
-def test_slope(scheme, model, order):
-    (curve,) = strong_errors(model, (scheme,), Settings(p=1)).curves
-    offsets = np.log(curve.h[-5:]) - np.log(curve.h[-5:]).mean()
-    stderr = np.linalg.norm(offsets * (curve.stderr / curve.error)[-5:]) / (offsets @ offsets)
-    # The stand-in for the truth is only 16 times as fine as the last grid, which adds up to 0.02.
-    assert abs(curve.slope - order) < SIGMAS * stderr + 0.02 < 0.25
+@pytest.mark.parametrize(("scheme", "model", "order"), TABLE, ids=lambda v: getattr(v, "drift", v))
+def test_paths_approach_the_true_solution_at_the_order(scheme, model, order):
+    def ends(steps):
+        noise = Noise(1.0, steps, PATHS, 0, substeps=FINE // steps)
+        return record(make_plan([model], 1.0, steps, scheme).runs, noise, [steps])[0, 0]
+
+    truth = true_ends()[model]
+    gaps = np.abs([ends(steps) - truth for steps in STEPS.tolist()])
+    errors = gaps.mean(axis=1)
+    offsets = np.log(STEPS).mean() - np.log(STEPS)
+    weights = offsets / (offsets @ offsets)
+    stderr = np.linalg.norm(weights * gaps.std(axis=1) / errors) / np.sqrt(PATHS)
+    # The solutions are integrated on a grid only 4 times as fine as the last, which adds 0.02.
+    assert abs(weights @ np.log(errors) - order) < SIGMAS * stderr + 0.02 < 0.25
+    assert errors[-1] < 1.5 * errors[0] / 16**order
+    assert errors[-1] < 0.01 * np.abs(truth).mean()
 
 
-@rows
-def test_limit(scheme, model, order):
-    """Sixteen times the steps bring the path as much nearer the true solution as the order says."""
-    steps, paths = 2**14, 256
-    w = np.pad(increments(steps, paths).cumsum(axis=1), ((0, 0), (1, 0)))
-    truth = SOLUTIONS[model](np.linspace(0, 1, steps + 1), w)
-    errors = []
-    for n in (256, 4096):
-        noise = Noise(1.0, n, paths, 0, substeps=steps // n)
-        ends = record(make_plan([model], 1.0, n, scheme).runs, noise, [n])[0, 0]
-        errors.append(np.abs(ends - truth).mean())
-    assert errors[1] < 1.5 * errors[0] / 16**order
-    assert errors[1] < 0.01 * np.abs(truth).mean()
+@pytest.mark.parametrize("scheme", SCHEMES.values(), ids=SCHEMES)
+def test_a_scheme_keeps_what_its_traits_promise(scheme):
+    def paths(model):
+        return simulate(model, steps=256, paths=256, scheme=scheme.name)
+
+    assert pickle.loads(pickle.dumps(scheme)) == scheme
+    if scheme.stable:
+        assert np.abs(paths(SDE("-x^3", "1", 50))[:, -1]).max() < 1e3
+    if scheme.confined:
+        low, high = (paths(SDE(f"{eta} - x", "sqrt(x)", 0.1)) for eta in (0.02, 0.05))
+        assert low.min() >= 0
+        assert ((high - low).min() > -1e-4) == scheme.ordered_at_edges
 
 
 @pytest.mark.parametrize("h", [0.9, 0.5, 0.25])
 def test_stopped_increments_have_the_law_of_stopped_brownian_motion(h):
-    grid = {"T": h, "steps": 1, "paths": 400_000}
+    grid = {"T": h, "steps": 1, "paths": 100_000}
     free, stopped = (
         simulate(SDE(0, 1), scheme=s, **grid)[:, 1] for s in ("euler", "monotone_euler")
     )

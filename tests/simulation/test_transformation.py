@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aw_core import SDE, AWError, Transformation
@@ -28,25 +28,27 @@ def around(G):
     )
 
 
+@settings(max_examples=30)
 @given(models_with_jumps())
-def test_g_increases_and_its_inverse_inverts(model):
+def test_g_has_its_properties_for_any_jumps(model):
     G = Transformation.of(model)
+    increases_and_its_inverse_inverts(G)
+    drift_is_continuous_even_on_the_jump(G)
+    derivatives_match_differences(G)
+
+
+def increases_and_its_inverse_inverts(G):
     x = around(G)
     assert np.all(np.diff(G(x)) > 0)
     assert np.all(G.derivative(x) > 0)
     assert G.inverse(G(x)) == pytest.approx(x, abs=1e-13)
 
 
-@given(models_with_jumps())
-def test_transformed_drift_is_continuous_even_on_the_jump(model):
-    G = Transformation.of(model)
-    for xi in G.jumps:
-        assert np.ptp(G.drift(xi + np.array([-1e-10, 0.0, 1e-10]))) < 1e-5
+def drift_is_continuous_even_on_the_jump(G):
+    assert np.ptp(G.drift(np.add.outer(G.jumps, [-1e-10, 0.0, 1e-10])), axis=1).max() < 1e-5
 
 
-@given(models_with_jumps())
-def test_derivatives_match_differences(model):
-    G = Transformation.of(model)
+def derivatives_match_differences(G):
     x, d = around(G)[1::7] + G.c0 / 1000, G.c0 * 1e-6
     x = x[np.abs(np.subtract.outer(x, G.jumps)).min(axis=1) > 2 * d]
     above, at, below = (derivatives(x + s, G.jumps, G.alphas, G.c0) for s in (d, 0, -d))

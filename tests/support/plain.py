@@ -1,11 +1,23 @@
-"""Plain NumPy versions of what the kernel does."""
+"""Plain NumPy versions of what the kernel does, and what its tests share."""
 
 import numpy as np
+import pytest
 
 from aw_core import SDE, simulate
 
 SIGMAS = 4
 """Tolerances are this many standard errors: a correct test fails once in 16,000 seeds."""
+
+
+@pytest.fixture
+def interpreted(monkeypatch):
+    """New formulas are interpreted. In a small run, compiling one would take most of the time."""
+    monkeypatch.setattr("aw_core.simulation.kernel.codegen.MAX_COMPILED", 0)
+
+
+def codes(result, severity=None):
+    """The codes of a result's notes, or of those with one severity."""
+    return [note.code for note in result.notes if severity in (None, note.severity)]
 
 
 def increments(steps, paths, seed=0, T=1.0):

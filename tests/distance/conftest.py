@@ -1,0 +1,1 @@
+from tests.support.plain import interpreted  # noqa: F401
