@@ -9,13 +9,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from aw_core.analysis.canonical import polynomial, slope
-from aw_core.analysis.intervals import BASIC, LINE, ROUNDING, Interval, apply, apply_rounded
+from aw_core.analysis.intervals import BASIC, LINE, ROUNDING, ZERO, Interval, apply, apply_rounded
 from aw_core.formulas.expression import Call, Expr
 
 MOST_DERIVATIVES = 3
 """How often a rule turns to the derivative before it gives up. Each is a much larger tree."""
 
-_NOTHING = Interval(0.0, 0.0)
 _DIGITS = 12
 """Exponents are rounded to the digits of `ROUNDING`, so that equal ones compare equal."""
 _SAME_RATE = 10 * ROUNDING
@@ -60,7 +59,7 @@ def limits(f: Asymptotic | None) -> Interval:
     if f is None:
         return LINE
     if f.scale <= ONE:
-        return f.factor if f.scale == ONE else _NOTHING
+        return f.factor if f.scale == ONE else ZERO
     return Interval(f.factor.sign * math.inf, f.factor.sign * math.inf) if f.factor.sign else LINE
 
 
@@ -79,7 +78,7 @@ def asymptotic(expr: Expr, to: Approach, retries: int = MOST_DERIVATIVES) -> Asy
     result = _apply(expr, [asymptotic(arg, to, retries) for arg in expr.args], to)
     if result is None or not result.factor.finite:
         return None
-    if result == Asymptotic(_NOTHING, ONE) and math.isfinite(to.point) and retries:
+    if result == Asymptotic(ZERO, ONE) and math.isfinite(to.point) and retries:
         # The leading terms cancelled. As in l'Hôpital's rule, the derivative says how fast.
         return _integral(asymptotic(slope(expr), to, retries - 1), to.side) or result
     return result
@@ -102,7 +101,7 @@ def _apply(expr: Call, args: list[Asymptotic | None], to: Approach) -> Asymptoti
     match expr.op:
         case "sign" | ">" | ">=":
             signs = f.factor if f and f.factor.sign else LINE
-            return Asymptotic(apply(expr.op, signs, *[_NOTHING] * (len(args) - 1)), ONE)
+            return Asymptotic(apply(expr.op, signs, *[ZERO] * (len(args) - 1)), ONE)
         case "sin" | "tanh" | "atan" | "asinh" if f and f.scale < ONE:
             return f
         case op if op in ("sin", "cos", "tanh", "atan") or op not in BASIC:
@@ -130,7 +129,7 @@ def _apply(expr: Call, args: list[Asymptotic | None], to: Approach) -> Asymptoti
 
 def _on_common_scale(op: str, f: Asymptotic, g: Asymptotic) -> Asymptotic:
     scale = max(f.scale, g.scale)
-    u, v = (h.factor if h.scale == scale else _NOTHING for h in (f, g))
+    u, v = (h.factor if h.scale == scale else ZERO for h in (f, g))
     if scale.wild and f.scale == g.scale:
         # Either may be the larger, so only a sign that they share survives.
         return Asymptotic(Interval(min(u.low, v.low), max(u.high, v.high)), scale)
@@ -178,7 +177,7 @@ def _exp(f: Asymptotic, argument: Expr, to: Approach) -> Asymptotic | None:
     if f.factor.sign and polynomial_size and f.scale.power > 1:
         return Asymptotic(Interval(1.0, 1.0), Scale(wild=f.factor.sign))
     if f.factor.sign < 0 and (f.scale.power > 0 or not polynomial_size):
-        return Asymptotic(_NOTHING, _BELOW_ANY_POWER)
+        return Asymptotic(ZERO, _BELOW_ANY_POWER)
     return None
 
 
@@ -199,7 +198,7 @@ def _integral(rate: Asymptotic | None, side: int) -> Asymptotic | None:
     if rate is None or rate.scale >= LINEAR:
         return None
     if rate.scale.wild or rate.scale.rate:
-        return Asymptotic(_NOTHING, rate.scale)
+        return Asymptotic(ZERO, rate.scale)
     weight = side / (1 - rate.scale.power)
     factor = apply("*", rate.factor, Interval(weight, weight))
     return Asymptotic(factor, rate.scale._replace(power=rate.scale.power - 1))

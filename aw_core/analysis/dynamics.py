@@ -9,18 +9,42 @@ import numpy as np
 from aw_core.analysis.asymptotics import ONE, Approach, asymptotic
 from aw_core.analysis.coefficient import Jump, analyse
 from aw_core.analysis.intervals import Interval
-from aw_core.analysis.timeline import Timeline, timeline
+from aw_core.analysis.timeline import POLE_WIDTH, SHARE_AT_POLE, Timeline, timeline
 from aw_core.arrays import Array
 from aw_core.formulas.calculus import derivative
 from aw_core.formulas.expression import BRANCHING, Call, Expr, evaluate, names, walk
 from aw_core.models.sde import SDE, bound
 
 _OFFSETS = np.sinh(np.linspace(-20.0, 20.0, 1001)) / 64 + 1e-9
+"""Where to sample around a landmark, in units of `scale`: every 10⁻³ near it, and 4% apart out to
+4·10⁶. The small shift keeps them off the landmark itself, where a slope may be undefined."""
+_SPREAD_TIMES = 12
+"""Times at which a formula is sampled: enough to meet a cycle near its extremes."""
+_GOLDEN = (math.sqrt(5) - 1) / 2
+"""Its multiples, modulo 1, fall in step with no cycle."""
+
 _FAR = np.outer([1e6, 1e12], np.linspace(1.0, 2.0, 16))
+"""Two stretches, in units of `extent`, on which b/x is compared. Each has several points, lest an
+oscillating drift be met at a zero."""
+_OUTGROWS = 1.5
+"""b/x rises by more than this between them if b outgrows x. For x·log x it doubles."""
+_OUTWARD_SHARE = 1e-3
+"""An outward b/x below this share of its largest size there is no escape."""
+_LARGEST_EXTENT, _OVERFLOWN = 1e280, 1e300
+"""`_FAR` times the first is still a float. A rate above the second has all but overflown."""
+_TAIL = 10
+"""The tails begin this many `extent`s out, where the leading terms have taken over."""
+
+_SHARE_AT_LAST_POLE = 0.5
+"""The share of an integral that a pole at T may hold. A Brownian bridge has one, unfelt."""
+_JUST_INSIDE = 1e-9
+"""Feller's test is made at this share of the model's size from an edge: near, but past rounding."""
+_FELLER_SLACK = 1e-6
+"""So that the borderline case 2κη = γ², whose edge is not reached, survives that distance."""
 
 
 class Dynamics:
-    """What is known about an SDE up to time `horizon`.
+    """How an SDE behaves up to time `horizon`.
 
     The slopes and growth rates here are sampled. They guide the choice of a scheme and of a step,
     and never the verdict.
@@ -90,8 +114,8 @@ class Dynamics:
         """Refuse a coefficient that has much of its integral over t within an instant."""
         if (pole := self.timeline.pole) is None:
             return
-        # A Brownian bridge has a pole at T, and no path feels it.
-        allowed = 0.5 if pole > (1 - 1e-8) * self.horizon else 0.05
+        at_the_end = pole > (1 - POLE_WIDTH) * self.horizon
+        allowed = _SHARE_AT_LAST_POLE if at_the_end else SHARE_AT_POLE
         variance = Call("^", (self.diffusion.expr, 2.0))
         for role, formula in (("drift", self.drift.expr), ("diffusion", variance)):
             what = f"{role} {getattr(self.model, role)}"
@@ -99,12 +123,12 @@ class Dynamics:
 
     @cached_property
     def sample_times(self) -> Array:
-        """A few times: some spread so as to fall in step with no cycle, some between switches."""
+        """A few times: some spread over the horizon, and some between switches."""
         if self.timeless:
             return np.zeros(1)
         pieces = np.array([0.0, *self.timeline.switches, self.horizon])
-        spread = self.horizon * (np.arange(1, 13) * (math.sqrt(5) - 1) / 2 % 1)
-        return np.concatenate([spread, (pieces[:-1] + pieces[1:])[:12] / 2])
+        spread = self.horizon * (np.arange(1, _SPREAD_TIMES + 1) * _GOLDEN % 1)
+        return np.concatenate([spread, (pieces[:-1] + pieces[1:])[:_SPREAD_TIMES] / 2])
 
     def sample(self, expr: Expr, x: Array) -> Array:
         """A formula at the points `x`, with a leading axis for a spread of times."""
@@ -150,7 +174,7 @@ class Dynamics:
 
     def tail_weight(self, p: float) -> float:
         """About log(E|X|^2p / (E|X|^p)²), if far out the model is like a share price."""
-        ends = zip((-10, 10), self.states, strict=True)
+        ends = zip((-_TAIL, _TAIL), self.states, strict=True)
         x = np.array([side * self.extent for side, end in ends if math.isinf(end)])
         if "x" not in names(self.diffusion.expr):
             return 0.0
@@ -167,11 +191,11 @@ class Dynamics:
         found = {}
         if not self.drift.linear_growth(self.states):
             for direction, end in zip((-1, 1), self.states, strict=True):
-                x = direction * min(self.extent, 1e280) * _FAR
+                x = direction * min(self.extent, _LARGEST_EXTENT) * _FAR
                 rates = np.nan_to_num(self.sample(self.drift.expr, x) / x, nan=0.0)
                 near, far = np.abs(rates).max(axis=(0, 2))
-                if math.isinf(end) and (far / 1.5 > near or far > 1e300):
-                    found[direction] = bool(rates[:, 1].max() > far / 1e3)
+                if math.isinf(end) and (far / _OUTGROWS > near or far > _OVERFLOWN):
+                    found[direction] = bool(rates[:, 1].max() > _OUTWARD_SHARE * far)
         return found
 
     @property
@@ -232,11 +256,12 @@ def _edge(dynamics: Dynamics, position: float, side: int) -> Edge:
             if found and found.scale < ONE and not found.scale.wild and not found.scale.rate:
                 exponent = -found.scale.power
     # Feller's test, just inside: the edge is reached unless 2·b·distance ≥ σ².
-    distance = 1e-9 * min(dynamics.extent, dynamics.states.high - dynamics.states.low)
+    distance = _JUST_INSIDE * min(dynamics.extent, dynamics.states.high - dynamics.states.low)
     x = np.array(position + side * distance)
     push, noise = (
         dynamics.sample(dynamics.drift.expr, x),
         dynamics.sample(dynamics.diffusion.expr, x),
     )
-    reached = exponent < 1 and bool((2 * side * push * distance < (1 - 1e-6) * noise**2).any())
+    too_weak = 2 * side * push * distance < (1 - _FELLER_SLACK) * noise**2
+    reached = exponent < 1 and bool(too_weak.any())
     return Edge(position, exponent, reached, reached and still)

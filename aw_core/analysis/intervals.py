@@ -1,6 +1,7 @@
 """Interval arithmetic: bounds that hold for every x and t in a box."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from aw_core.formulas.expression import Call, Expr, call
@@ -47,6 +48,7 @@ class Interval(NamedTuple):
 
 
 LINE = Interval(-math.inf, math.inf)
+ZERO = Interval(0.0, 0.0)
 
 
 def is_opaque(op: str) -> bool:
@@ -54,6 +56,7 @@ def is_opaque(op: str) -> bool:
     return op not in BASIC and not OPERATIONS[op].increasing
 
 
+@lru_cache(maxsize=4096)
 def enclose(expr: Expr, x: Interval, t: Interval) -> Interval:
     """Bounds on a canonical formula, wherever in the box it is defined.
 

@@ -18,6 +18,7 @@ from aw_core.analysis.intervals import (
     BASIC,
     LINE,
     ROUNDING,
+    ZERO,
     Interval,
     apply,
     apply_rounded,
@@ -26,7 +27,7 @@ from aw_core.analysis.intervals import (
 )
 from aw_core.formulas.expression import SWITCHES, Call, Expr, call, larger_than
 
-ZERO, ONE, UPWARDS = Interval(0.0, 0.0), Interval(1.0, 1.0), Interval(0.0, math.inf)
+ONE, UPWARDS = Interval(1.0, 1.0), Interval(0.0, math.inf)
 
 _MAX_NODES = 4000
 """The canonical form of nested functions doubles with each. Past this size nothing is shown."""

@@ -5,12 +5,43 @@ import statistics
 from functools import lru_cache, reduce
 from itertools import pairwise
 
-from aw_core.analysis.asymptotics import Approach, asymptotic, limits
+from aw_core.analysis.asymptotics import MOST_DERIVATIVES, Approach, asymptotic, limits
 from aw_core.analysis.canonical import minus, polynomial, slope
 from aw_core.analysis.intervals import ROUNDING, Interval, enclose
-from aw_core.formulas.expression import Call, Expr, call, evaluate, names, switches, walk
+from aw_core.formulas.expression import (
+    SWITCHES,
+    Call,
+    Expr,
+    call,
+    evaluate,
+    larger_than,
+    names,
+    switches,
+)
 
+_MAX_NODES = 200
+"""Derivatives grow fast. Past this size the search gives up, so that it stays quick."""
 _LOG_LARGEST = 690.0
+"""The logarithm of 10³⁰⁰, a length that leaves floats some room."""
+_SAFE_SQUARE = 1e200
+"""Between this and its inverse, the terms of a discriminant neither overflow nor underflow."""
+_LEAST_STRIDE = 1 / 8
+"""A point inside a half-line is this share of the end's size from it, well clear of rounding."""
+_MOST_STRIDES = 200
+"""The search for a change of sign doubles or halves its stride, so this spans a factor of 10⁶⁰."""
+_TO_THE_LAST_DIGIT = {"xtol": 1e-300, "rtol": 1e-15}
+"""Tolerances for a root. Only the relative one counts, so that the unit of x does not."""
+
+
+def same_point(a: float, b: float) -> bool:
+    """Whether two points differ by rounding at most."""
+    return math.isclose(a, b, rel_tol=ROUNDING)
+
+
+def distinct(points: list[float]) -> list[float]:
+    """The points in order, without those that repeat their neighbour."""
+    ordered = sorted(points)
+    return ordered[:1] + [b for a, b in pairwise(ordered) if not same_point(a, b)]
 
 
 @lru_cache(maxsize=1024)
@@ -38,7 +69,7 @@ def unit(expr: Expr) -> float:
                 if n != m:
                     lengths.append((c - d) / (m - n))
                 return max(terms, key=lambda term: term[::-1])
-        if n and node.op not in ("sign", ">", ">="):
+        if n and node.op not in SWITCHES:
             lengths.append(-c / n)
         return 0.0, 0.0
 
@@ -47,33 +78,20 @@ def unit(expr: Expr) -> float:
     return math.exp(statistics.median(usable)) if usable else 1.0
 
 
-_MAX_NODES = 200
-"""Derivatives grow fast. Past this size the search gives up, so that it stays quick."""
-
-
-def same_point(a: float, b: float) -> bool:
-    """Whether two points differ by rounding at most."""
-    return math.isclose(a, b, rel_tol=ROUNDING)
-
-
-def distinct(points: list[float]) -> list[float]:
-    """The points in order, without those that repeat their neighbour."""
-    ordered = sorted(points)
-    return ordered[:1] + [b for a, b in pairwise(ordered) if not same_point(a, b)]
-
-
 def inner_point(span: Interval, expr: Expr) -> float:
     """A point inside an interval, of moderate size for a formula where there is a choice."""
     if span.finite:
         return (span.low + span.high) / 2
     if math.isfinite(span.low):
-        return max(span.low + max(unit(expr), abs(span.low) / 8), 0.0)
+        return max(span.low + max(unit(expr), _LEAST_STRIDE * abs(span.low)), 0.0)
     if math.isfinite(span.high):
-        return min(span.high - max(unit(expr), abs(span.high) / 8), 0.0)
+        return min(span.high - max(unit(expr), _LEAST_STRIDE * abs(span.high)), 0.0)
     return 0.0
 
 
-def zeros(expr: Expr, span: Interval, horizon: float, retries: int = 3) -> list[float] | None:
+def zeros(
+    expr: Expr, span: Interval, horizon: float, retries: int = MOST_DERIVATIVES
+) -> list[float] | None:
     """All x strictly inside `span` where a canonical formula without poles there vanishes.
 
     Returns None unless the list is shown to be complete, and the same for every t.
@@ -118,7 +136,7 @@ def _candidates(expr: Expr, span: Interval, horizon: float, retries: int) -> lis
             one_sign = min(a.low, b.low) >= 0 or max(a.high, b.high) <= 0
             if one_sign and [] in (of(u), of(v)):
                 return []
-            if retries and "t" not in names(expr) and len(list(walk(expr))) <= _MAX_NODES:
+            if retries and "t" not in names(expr) and not larger_than(expr, _MAX_NODES):
                 return _between_turns(expr, span, horizon, retries - 1)
     return None
 
@@ -132,7 +150,7 @@ def _of_polynomial(coefficients: list[float], span: Interval, horizon: float) ->
         case [0.0, *rest]:
             others = _of_polynomial(rest, span, horizon)
             return None if others is None else [0.0, *others]
-        case [c, b, a] if 1e-200 < max(b * b, abs(4 * a * c)) < 1e200:
+        case [c, b, a] if 1 / _SAFE_SQUARE < max(b * b, abs(4 * a * c)) < _SAFE_SQUARE:
             discriminant = b * b - 4 * a * c
             if abs(discriminant) <= ROUNDING * b * b:
                 return [-b / (2 * a)]
@@ -180,16 +198,14 @@ def _crossing(expr: Expr, span: Interval, left_sign: int) -> float | None:
     near = inner_point(span, expr)
     value = f(near)
     end = span.high if value * left_sign > 0 else span.low
-    for _ in range(200):
+    for _ in range(_MOST_STRIDES):
         stride = math.copysign(unit(expr) + abs(near), end)
         far = (near + end) / 2 if math.isfinite(end) else near + stride
         further = f(far)
         if not math.isfinite(value) or not math.isfinite(further):
             return None
         if min(value, further) <= 0 <= max(value, further):
-            root, report = brentq(
-                f, near, far, xtol=1e-300, rtol=1e-15, full_output=True, disp=False
-            )
+            root, report = brentq(f, near, far, full_output=True, disp=False, **_TO_THE_LAST_DIGIT)
             return float(root) if report.converged else None
         near, value = far, further
     return None

@@ -32,9 +32,38 @@ from aw_core.formulas.expression import (
 MOST_STEPS = 2**17
 """The most steps that are taken unasked, to follow a formula."""
 
+POLE_WIDTH = 1e-8
+"""A pole in t takes up this share of the horizon: a few of the steps that count as vanishing."""
+SHARE_AT_POLE = 0.05
+"""The share of an integral that may lie within a pole, where no grid can follow it."""
+
+# A grid has so many steps in a period, in a swing over a term's range, and between two switches.
 _STEPS_IN_CYCLE, _STEPS_IN_SWING, _STEPS_IN_PIECE = 32, 8, 4
-_GRADING = 0.25  # A step may be this much longer than its neighbour, so that tails are followed.
-_INSTANT = 1e-11  # Times closer than this share of the horizon are one.
+_GRADING = 0.25
+"""A step may be this much longer than its neighbour, so that tails are followed."""
+_AMPLE_STEPS, _MOST_REFINEMENT = 4, 8
+"""Whoever asks for over 4 times the steps needed gets finer ones at a pulse too, up to 8 times."""
+_SLACK = 1.01
+"""A step may be this many times its size, so that rounding alone does not halve it."""
+
+_FIRST_CELLS = 256
+"""A term is first sampled on so many even cells, which are then halved where it moves."""
+_CELL_ANGLE, _CELL_SWING = math.pi / 4, 1 / 4
+"""The most that an angle turns in a cell, and the most of its range that a term covers in one."""
+_CELL_MARGINS = 1e3
+"""A cell is this many times the margin by which its ends are sampled from inside."""
+_BISECTIONS = 50
+"""Enough to place a zero to the last digit of the horizon."""
+_INSTANT = 1e-11
+"""Times closer than this share of the horizon are one."""
+_SHORTEST_HALVED = 4 * _INSTANT
+"""The halves of a shorter cell could merge again."""
+_VANISHING_STEP = 1e-9
+"""Only a pole asks for steps below this share of the horizon."""
+_FLAT = 1e-9
+"""A term that varies by less than this share of its size varies by rounding."""
+_HUGE = 1e300
+"""Larger values are left out, since their differences could overflow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,32 +100,33 @@ class Timeline:
         slack = _GRADING * middles
         after = np.minimum.accumulate(sizes - slack) + slack
         before = np.minimum.accumulate((sizes + slack)[::-1])[::-1] - slack
-        owed = np.r_[0.0, np.cumsum(widths / np.maximum(np.minimum(before, after), _INSTANT * T))]
-        if owed[-1] > max(MOST_STEPS, steps):
+        graded = np.maximum(np.minimum(before, after), _INSTANT * T)
+        needed = np.r_[0.0, np.cumsum(widths / graded)]
+        if needed[-1] > max(MOST_STEPS, steps):
             raise AWError(
                 f"The formulas change too fast in t: following them up to T = {T:g} takes "
-                f"{owed[-1]:.3g} steps or more. Shorten T, or put the mean of the fastest term in "
+                f"{needed[-1]:.3g} steps or more. Shorten T, or put the mean of the fastest term in "
                 "its place."
             )
-        # Whoever asks for many steps gets finer ones around a pulse too.
-        owed *= np.clip(steps / (4 * owed[-1] + 1e-9), 1, 8)
+        ample = _AMPLE_STEPS * needed[-1] + 1e-9  # Never zero.
+        needed *= np.clip(steps / ample, 1, _MOST_REFINEMENT)
 
         nodes = np.linspace(0, T, steps + 1)
         off_grid = np.abs(pieces - np.round(pieces / T * steps) * (T / steps)) > _INSTANT * T
         nodes = np.union1d(nodes, pieces[off_grid])
-        while (long := np.diff(np.interp(nodes, self.times, owed)) > 1.01).any():
+        while (long := np.diff(np.interp(nodes, self.times, needed)) > _SLACK).any():
             nodes = np.union1d(nodes, _middles(nodes)[long])
         return nodes
 
     @property
     def pole(self) -> float | None:
         """The time at which a formula may blow up, if the steps all but vanish at one."""
-        if self.sizes.min() > 1e-9 * self.times[-1]:
+        if self.sizes.min() > _VANISHING_STEP * self.times[-1]:
             return None
         return float(self.times[self.sizes.argmin()])
 
     def check_pole(
-        self, pole: float, what: str, formula: Expr, allowed: float = 0.05, **state: float
+        self, pole: float, what: str, formula: Expr, allowed: float = SHARE_AT_POLE, **state: float
     ) -> None:
         """Refuse a formula with more than the `allowed` share of its integral over t at a pole."""
         T, nodes = self.times[-1], self.nodes(1)
@@ -104,7 +134,7 @@ class Timeline:
         with np.errstate(all="ignore"):
             size = np.abs(evaluate(formula, t=middles, **state))
             mass = np.nan_to_num(size * np.diff(nodes), posinf=0.0)
-        if mass[np.abs(middles - pole) < 1e-8 * T].sum() > allowed * mass.sum():
+        if mass[np.abs(middles - pole) < POLE_WIDTH * T].sum() > allowed * mass.sum():
             raise AWError(
                 f"The {what} blows up at t = {round(pole / T, 6) * T:.6g}, too fast for its "
                 "integral to be followed. Keep it finite there, or end before that time."
@@ -159,12 +189,12 @@ def _bends(expr: Expr) -> Iterator[Call]:
 @lru_cache(maxsize=64)
 def _study(node: Call, horizon: float, x: float) -> Timeline:
     inner = timeline(node.args, horizon, x)
-    times = _apart(np.r_[inner.times, np.linspace(0, horizon, 257)])
+    times = _apart(np.r_[inner.times, np.linspace(0, horizon, _FIRST_CELLS + 1)])
     f, argument = (substitute(substitute(e, {"x": x}), {"t": "x"}) for e in (node, _argument(node)))
 
     periodic = node.op in ("sin", "cos", "tan")
     if periodic:
-        times = _resolved(times, lambda t: _changes(argument, t) > math.pi / 4)
+        times = _resolved(times, lambda t: _changes(argument, t) > _CELL_ANGLE)
     times = _apart(np.r_[times, _sign_changes(derivative(argument), times)])
     zeros = _sign_changes(argument, times) if not periodic else np.zeros(0)
     times = _apart(np.r_[times, zeros])
@@ -172,7 +202,7 @@ def _study(node: Call, horizon: float, x: float) -> Timeline:
     def swings(t: Array) -> Array:
         return _changes(f, t) / _range(f, t)
 
-    times = _resolved(times, lambda t: swings(t) > 1 / 4)
+    times = _resolved(times, lambda t: swings(t) > _CELL_SWING)
     steps = _STEPS_IN_SWING * swings(times)
     if periodic:
         steps = np.maximum(steps, _STEPS_IN_CYCLE * _changes(argument, times) / math.tau)
@@ -203,9 +233,9 @@ def _apart(times: Array) -> Array:
 
 def _just_inside(f: Expr, times: Array) -> Array:
     """f near both ends of each cell, so that a jump between two cells belongs to neither."""
-    margin = np.diff(times) / 1e3
+    margin = np.diff(times) / _CELL_MARGINS
     values = evaluate(f, x=[times[:-1] + margin, times[1:] - margin])
-    return np.where(np.abs(values) < 1e300, values, np.nan)
+    return np.where(np.abs(values) < _HUGE, values, np.nan)
 
 
 def _changes(f: Expr, times: Array) -> Array:
@@ -218,14 +248,14 @@ def _range(f: Expr, times: Array) -> float:
     """How much f varies; infinite if that is mere rounding."""
     values = _just_inside(f, times)
     values = values[~np.isnan(values)]
-    varies = values.size and np.ptp(values) > 1e-9 * np.abs(values).max()
+    varies = values.size and np.ptp(values) > _FLAT * np.abs(values).max()
     return float(np.ptp(values)) if varies else math.inf
 
 
 def _resolved(times: Array, too_long: Callable[[Array], np.ndarray]) -> Array:
     """Halve the cells that are too long, until none is or there are too many to follow."""
     while len(times) < MOST_STEPS:
-        long = too_long(times) & (np.diff(times) > 4 * _INSTANT * times[-1])
+        long = too_long(times) & (np.diff(times) > _SHORTEST_HALVED * times[-1])
         if not long.any():
             break
         times = np.union1d(times, _middles(times)[long])
@@ -237,7 +267,7 @@ def _sign_changes(f: Expr, times: Array) -> Array:
     signs = np.sign(evaluate(f, x=times))
     (cells,) = np.nonzero(np.abs(np.diff(signs)) > 0)
     low, high = times[cells], times[cells + 1]
-    for _ in range(50 if cells.size else 0):
+    for _ in range(_BISECTIONS if cells.size else 0):
         middle = (low + high) / 2
         before = np.sign(evaluate(f, x=middle)) == signs[cells]
         low, high = np.where(before, middle, low), np.where(before, high, middle)

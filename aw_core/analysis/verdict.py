@@ -21,6 +21,8 @@ from aw_core.models.sde import SDE
 _POSITIVE = Interval(math.ulp(0.0), math.inf)
 _VANISHING = Scale(power=-1)
 """The distance from a point, as x tends to it."""
+_PAST_ROUNDING = 10 * ROUNDING
+"""A relative distance at which two points no longer count as one."""
 
 
 class Condition(NamedTuple):
@@ -132,7 +134,7 @@ def _unique(dynamics: Dynamics, states: Interval) -> Condition:
 
 def _clearance(edge: float) -> float:
     """The least distance from an edge that is more than rounding."""
-    return max(10 * ROUNDING * abs(edge), _POSITIVE.low)
+    return max(_PAST_ROUNDING * abs(edge), _POSITIVE.low)
 
 
 def _absorbs(dynamics: Dynamics, edge: float, outwards: int) -> bool:

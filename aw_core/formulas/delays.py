@@ -28,9 +28,8 @@ def refuse_subscripts(text: str, declared: Collection[str]) -> None:
     """Refuse X_{t-1}, whatever its letter."""
     ending_in_underscore = tuple(name for name in declared if name.endswith("_"))
     for found in _IN_SUBSCRIPT.finditer(text):
-        if not _CONDITION.search(found[0]) and not f"{found['name']}_".endswith(
-            ending_in_underscore
-        ):
+        is_parameter = f"{found['name']}_".endswith(ending_in_underscore)
+        if not is_parameter and not _CONDITION.search(found[0]):
             raise FormulaError(f"{_REASON.format(found[0])}.", text, found.start())
 
 

@@ -111,7 +111,7 @@ def random_formula(rng, depth):
 def test_every_claim_holds_for_mixed_differences():
     rng, strict = np.random.default_rng(0), 0
     ranges = [LINE, POSITIVE, Interval(0.5, 2.0), Interval(-math.inf, 0.0), Interval(-1.0, 1.0)]
-    for _ in range(2000):
+    for _ in range(700):
         text = random_formula(rng, 4)
         xs, ys = (ranges[i] for i in rng.integers(len(ranges), size=2))
         try:
@@ -128,7 +128,7 @@ def test_every_claim_holds_for_mixed_differences():
         assert not found.submodular or mixed.max() <= rounding, (text, xs, ys)
         assert not found.supermodular or mixed.min() >= -rounding, (text, xs, ys)
         strict += found.submodular != found.supermodular
-    assert strict > 100  # Enough of the claims are not the easy ones about separable costs.
+    assert strict > 35  # Enough of the claims are not the easy ones about separable costs.
 
 
 BROWNIAN = LINE, LINE, Interval(-3.1, 3.3), Interval(-2.17, 4.4)

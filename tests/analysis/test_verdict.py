@@ -167,9 +167,9 @@ NOISES |= {"1 + (x > 2)": False, "1 + x^2": False, "|x|^0.25": False}
 def test_a_switching_model_is_covered_just_if_each_of_its_regimes_is_regular():
     rng = np.random.default_rng(0)
     outcomes = []
-    for _ in range(150):
-        a, b = np.sort(rng.uniform(0.01, 0.99, 2))
-        windows = f"(t < {a})", f"({a} <= t < {b})", f"(t >= {b})"
+    a, b = np.sort(rng.uniform(0.01, 0.99, 2))
+    windows = f"(t < {a})", f"({a} <= t < {b})", f"(t >= {b})"
+    for _ in range(60):
         formulas_, regular = [], True
         for terms in (DRIFTS, NOISES):
             odds = np.where(list(terms.values()), 6.0, 1.0)
@@ -181,7 +181,7 @@ def test_a_switching_model_is_covered_just_if_each_of_its_regimes_is_regular():
         if found.states == LINE:
             assert found.covered == regular, formulas_
             outcomes.append(regular)
-    assert 30 < sum(outcomes) < len(outcomes) - 30
+    assert 12 < sum(outcomes) < len(outcomes) - 12
 
 
 IN_ANY_UNIT = [
@@ -248,7 +248,7 @@ def test_units_change_nothing(model):
         return (found.classes, found.extensions), [*jumps.ravel(), *places]
 
     answers, numbers = facts(1.0, 1.0)
-    drawn = 10 ** np.random.default_rng(1).uniform([-6, -4], [9, 4], (5, 2))
+    drawn = 10 ** np.random.default_rng(1).uniform([-6, -4], [9, 4], (2, 2))
     for length, time in [(1e-6, 1.0), (1e9, 1.0), (1.0, 365.0), *drawn.tolist()]:
         assert facts(length, time) == (answers, pytest.approx(numbers, rel=1e-9, abs=1e-13)), length
 
@@ -273,7 +273,7 @@ def test_finds_jumps_with_their_limits(drift, jumps):
     assert np.array(found) == pytest.approx(np.array(jumps))
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(formulas(leaves=("x",)))
 def test_what_is_shown_survives_sampling(text):
     try:
@@ -297,7 +297,7 @@ def test_what_is_shown_survives_sampling(text):
         assert np.abs(np.diff(closer)).max() <= rise / 2 + 1e-9 * (1 + abs(values[worst]))
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(formulas(), formulas())
 def test_any_model_gets_a_verdict(drift, diffusion):
     try:

@@ -1,14 +1,17 @@
 import itertools
 import math
 import pickle
+from pathlib import Path
 
 import pytest
 
 from aw_core import SDE, AWError
 from aw_core.formulas.expression import evaluate
 from aw_core.models.sde import START, bound, shifted
+from aw_core.notes import Term
 from tests.support.formulas import SCRIBBLES
 
+PICKLES = Path(__file__).parent / "pickles"
 MU = SDE("kappa*(eta - x)", "1", 1.0, {"kappa": 1.0, "eta": 0.1})
 
 
@@ -21,6 +24,30 @@ def test_is_an_immutable_hashable_picklable_value():
         MU.x0 = 2.0
     with pytest.raises(TypeError):
         MU.params["kappa"] = 2.0
+
+
+@pytest.mark.parametrize("protocol", [2, 5])
+def test_a_pickle_of_an_earlier_release_loads(protocol):
+    """The releases 85221fd and 7c96ee8 both write exactly these bytes."""
+    model = pickle.loads((PICKLES / f"sde_protocol_{protocol}.pickle").read_bytes())
+    expected = SDE("κ*(eta - x)", "0.5*sqrt(x)", 0.03, {"κ": 2.0, "eta": 0.04})
+    assert {expected: "found"}[model] == "found"
+    assert evaluate(bound(model.with_params(kappa=3)).drift, x=1.0) == pytest.approx(-2.88)
+
+
+@pytest.mark.parametrize(
+    ("make", "key"),
+    [
+        (lambda: SDE("-z", "1"), "give_in_params"),
+        (lambda: SDE.parse("dX = z dW"), "give_in_params"),
+        (lambda: SDE("0", "1").with_params(k=1), "declare_in_params"),
+        (lambda: SDE.parse("dX = dW, X_0 = x"), "pass_x0"),
+    ],
+)
+def test_a_phrase_about_arguments_is_a_term(make, key):
+    with pytest.raises(AWError) as caught:
+        make()
+    assert [part.key for part in caught.value.message.parts if isinstance(part, Term)] == [key]
 
 
 def test_keeps_its_own_copy_of_the_parameters():

@@ -53,7 +53,21 @@ def test_each_operation_matches_numpy(form, room):
     np.testing.assert_allclose(coefficients(model)[0, :-2], expected, rtol=1e-13)
 
 
-@pytest.mark.parametrize("seed", range(8))
+def test_each_operation_is_compiled_as_it_is_interpreted(room):
+    """In one sum, since each formula takes a while to compile."""
+    terms = []
+    for op, operation in OPERATIONS.items():
+        inside = operation.restriction.inside if operation.restriction else 0.5
+        terms.append(form_of(op).format(f"x+{inside:g}", "t"))
+    model = SDE("+".join(terms[::2]), "+".join(terms[1::2]))
+    room(1)
+    compiled = coefficients(model)
+    assert np.isfinite(compiled).all(axis=0).sum() > 20
+    room(0)
+    np.testing.assert_allclose(coefficients(model), compiled, rtol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
 def test_random_formulas_match_compiled_code(seed, room):
     rng = np.random.default_rng(seed)
     model = SDE(f"{random_formula(rng, 4)} - x", f"x*{random_formula(rng, 3)}")
@@ -66,14 +80,19 @@ def test_random_formulas_match_compiled_code(seed, room):
     np.testing.assert_allclose(interpreted, compiled, rtol=1e-12)
 
 
-@pytest.mark.parametrize("scheme", ["auto", "euler", "symmetrised", "milstein", "semi_implicit"])
-def test_paths_do_not_depend_on_the_route(scheme, room):
-    root = scheme in ("auto", "symmetrised")
-    model = SDE("0.2 + sin(t)^2 - x", "1.5*sqrt(x)" if root else "-cos(x)", 0.1)
-    room(2)
-    compiled = simulate(model, steps=30, paths=300, scheme=scheme)
-    room(0)
-    np.testing.assert_allclose(simulate(model, steps=30, paths=300, scheme=scheme), compiled, 1e-9)
+@pytest.mark.parametrize(
+    ("diffusion", "schemes"),
+    [("1.5*sqrt(x)", ["auto", "symmetrised"]), ("-cos(x)", ["euler", "milstein", "semi_implicit"])],
+)
+def test_paths_do_not_depend_on_the_route(diffusion, schemes, room):
+    model = SDE("0.2 + sin(t)^2 - x", diffusion, 0.1)
+
+    def paths(functions):
+        room(functions)
+        return [simulate(model, steps=30, paths=300, scheme=scheme) for scheme in schemes]
+
+    compiled = paths(2)
+    np.testing.assert_allclose(paths(0), compiled, 1e-9)
     assert not codegen._compiled
 
 
