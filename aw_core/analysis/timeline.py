@@ -105,8 +105,8 @@ class Timeline:
         if needed[-1] > max(MOST_STEPS, steps):
             raise AWError(
                 f"The formulas change too fast in t: following them up to T = {T:g} takes "
-                f"{needed[-1]:.3g} steps or more. Shorten T, or put the mean of the fastest term in "
-                "its place."
+                f"{needed[-1]:.3g} steps or more. Shorten T, or put the mean of the fastest term "
+                "in its place."
             )
         ample = _AMPLE_STEPS * needed[-1] + 1e-9  # Never zero.
         needed *= np.clip(steps / ample, 1, _MOST_REFINEMENT)

@@ -10,6 +10,7 @@ import streamlit as st
 from aw_core.formats import in_full, short
 from aw_core.formulas import latex
 from aw_core.models.sde import written
+from aw_core.notes import Note
 from aw_ui.settings import state
 from aw_ui.settings.model_choice import TITLES
 from aw_ui.settings.scenario import KINDS, OWN, Scenario
@@ -36,7 +37,7 @@ class Pair(NamedTuple):
     times: Any
     shares: tuple[float, ...]
     T: float
-    notes: list[str]
+    notes: list[Note]
 
 
 def show(scenario: Scenario) -> None:

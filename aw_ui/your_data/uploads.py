@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
@@ -89,7 +89,8 @@ class Slot:
 def read(upload: Upload, reader: Callable[..., _Content], lead: str = "") -> _Content | None:
     """`reader(content, **answers)`, or None after showing its question or its refusal."""
     try:
-        return cached.privately(_parsed, reader, upload.content, tuple(upload.answers.items()))
+        answers = tuple(upload.answers.items())
+        return cast(_Content, cached.privately(_parsed, reader, upload.content, answers))
     except Ambiguous as ambiguity:
         upload.questions[ambiguity.setting] = Question(ambiguity.question, ambiguity.options)
         st.info(lead + sentence(ambiguity.reason), icon=":material/help:")

@@ -10,10 +10,12 @@ from scipy.integrate import cumulative_trapezoid
 
 from aw_core import SDE, simulate
 from aw_core.analysis.dynamics import dynamics_of
+from aw_core.distance.estimate import Z95, Settings
 from aw_core.simulation.engine import Noise, record
 from aw_core.simulation.kernel.definitions import truncation_level
 from aw_core.simulation.planning import make_plan
 from aw_core.simulation.schemes import SCHEMES
+from aw_ui.schemes.convergence import strong_errors
 from aw_ui.schemes.monotonicity import stopped_cdf
 from tests.support.plain import SIGMAS, increments, loop
 
@@ -91,6 +93,13 @@ def test_paths_approach_the_true_solution_at_the_order(scheme, model, order):
     assert abs(weights @ np.log(errors) - order) < SIGMAS * stderr + 0.02 < 0.25
     assert errors[-1] < 1.5 * errors[0] / 16**order
     assert errors[-1] < 0.01 * np.abs(truth).mean()
+
+
+def test_the_app_measures_the_same_orders_without_a_true_solution():
+    euler, milstein = strong_errors(GEOMETRIC, ("euler", "milstein"), Settings(p=1)).curves
+    for curve, order in ((euler, 0.5), (milstein, 1.0)):
+        # The stand-in for the truth is only 16 times as fine as the last grid, which adds 0.02.
+        assert abs(curve.slope - order) < SIGMAS * curve.margin / Z95 + 0.02 < 0.25
 
 
 @pytest.mark.parametrize("scheme", SCHEMES.values(), ids=SCHEMES)

@@ -1,11 +1,20 @@
 import csv
 import json
 import sys
+from functools import cache
 
 import pytest
 
 from aw_ui.cli import main
+from aw_ui.paper_figures import files
 from tests.support.browser import find_chromium
+
+PAPER_FIGURE = cache(files.paper_figure)
+
+
+@pytest.fixture(autouse=True)
+def each_figure_is_computed_once(monkeypatch):
+    monkeypatch.setattr(files, "paper_figure", PAPER_FIGURE)
 
 
 def test_figures_are_written_with_progress(tmp_path, capsys):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aw_core import SDE, AWError, fit, simulate
+from aw_core import SDE, AWError, fit
 from aw_core.fitting.api import region_of
 from aw_core.models.families import FAMILIES
 from aw_ui.settings import links
@@ -86,8 +86,9 @@ def test_the_region_stays_as_sliders_move_and_goes_with_the_formulas():
 
 
 def test_a_fit_outside_its_family_becomes_a_typed_model():
-    runaway = SDE("x", "0.2", 1.0)
-    found, scenario = adopted("ou", simulate(runaway, T=3, steps=200, paths=1)[0], 3 / 200)
+    runaway = np.exp(np.linspace(0, 3, 201))
+    noise = np.random.default_rng(0).normal(scale=0.02, size=201).cumsum()
+    found, scenario = adopted("ou", runaway + noise, 3 / 200)
     assert found.model.params["kappa"] < 0
     assert scenario.reference.family == TYPED
     assert links.read(parsed(links.write(scenario))) == (scenario, [])

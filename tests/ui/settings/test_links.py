@@ -168,7 +168,7 @@ def test_tracking_entries_are_no_damage():
 
 
 def test_a_page_reports_damage_without_repeating_it():
-    app = open_link("Explore", links.write(Scenario(seed=9)) + "&p=[visit](here)&call me now=1")
+    app = open_link("Explore", "paths=64&seed=9&p=[visit](here)&call me now=1&v=2")
     assert_sound(app)
     assert "from 1 to 8" in app.warning[0].value
     assert not any(word in text_of(app) for word in ("visit", "call me"))
@@ -209,5 +209,6 @@ def test_a_link_of_version_2_keeps_its_meaning(link):
     ],
 )
 def test_a_link_picks_the_same_model_on_the_map(query, picked):
-    rewritten = links.write(links.read(parsed(query)).scenario.changed(paths=16, steps=16))
+    cheap = links.read(parsed(query)).scenario.changed(paths=16, steps=16, scheme="euler")
+    rewritten = links.write(cheap)
     assert f"{picked}," in text_of(open_link("Model uncertainty", rewritten)).replace("\\", "")
