@@ -9,7 +9,7 @@ from aw_core.simulation.schemes import SCHEMES
 from aw_ui.settings.tour import STEPS
 
 ROOT = Path(__file__).parents[1]
-TEXTS = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+TEXTS = {path: path.read_text("utf-8") for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
 
 
 def name(path):
