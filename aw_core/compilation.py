@@ -160,11 +160,3 @@ def _from_bits(_context: Any, _bits: Any) -> Any:
 
 to_bits: Callable[[float], int] = _to_bits
 from_bits: Callable[[Any], float] = _from_bits
-
-# The interpreter still takes these from here. Their home is `simulation.kernel.calling`.
-COEFFICIENTS = types.void(POINTER, types.float64, types.int64, POINTER, POINTER, types.int64)
-
-
-def stepper(function: Callable[..., None]) -> Any:
-    signature = types.void(types.intp, *[POINTER] * 3, types.int64, *[POINTER] * 4)
-    return callback(function, signature, cache=True)

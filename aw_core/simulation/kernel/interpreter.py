@@ -21,6 +21,7 @@ from aw_core.formulas.expression import Expr
 from aw_core.formulas.operations import OPERATIONS
 from aw_core.simulation import kernel
 from aw_core.simulation.kernel import BLOCK, DIFFUSION, DRIFT, HIGH, LOW, MIRROR, ROWS, vector_math
+from aw_core.simulation.kernel.calling import COEFFICIENTS, stepper
 from aw_core.simulation.kernel.program import FormulaTemplate, flatten, source_of
 from aw_core.simulation.kernel.vector_math import clip
 
@@ -69,14 +70,14 @@ def _build() -> Any:
     scope = {**vars(kernel), **vars(vector_math), "np": np, "offset": offset}
     # Numba caches on disk only what belongs to a file.
     exec(compile(source, __file__, "exec"), scope)
-    return compilation.callback(scope[name], compilation.COEFFICIENTS, cache=True)
+    return compilation.callback(scope[name], COEFFICIENTS, cache=True)
 
 
 coefficients = _build()
 """b, b′, |σ| and |σ|′ of the program in `constants`."""
 
 
-@compilation.stepper
+@stepper
 def euler(
     coefficients: int, constants: Pointer, settings: Pointer, clock: Pointer,
     rows: int, noise: Pointer, state: Pointer, out: Pointer, scratch: Pointer,

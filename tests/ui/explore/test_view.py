@@ -88,7 +88,7 @@ def test_a_sound_estimate_raises_no_alarm():
 
 
 def test_an_upper_bound_is_said_once():
-    app, codes = opened("-x", "1 + k*(x > 0)", steps=1024)
+    app, codes = opened("sign(x) - k*x", "1 + sqrt(abs(x - 5))", steps=1024)
     assert codes == {"upper_bound"}
     assert app.metric[0].label.startswith("Upper bound")
     assert "may be off" not in status(app)
