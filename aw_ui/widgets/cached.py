@@ -71,6 +71,8 @@ def reserve_progress_bar() -> None:
 
 
 def _store(function: Callable[..., Any]) -> Store:
+    # A page's script makes its functions anew at each run, so each would get a new store.
+    assert function.__module__ != "__main__", "Define a cached function in the page's folder."
     return _stores.get(function) or _stores.setdefault(function, Store(function, ENTRIES))
 
 
