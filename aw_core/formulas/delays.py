@@ -34,12 +34,15 @@ def refuse_subscripts(text: str, declared: Collection[str]) -> None:
 
 
 def refuse_arguments(text: str, state: str, *, usual_factor: bool = False) -> None:
-    """Refuse X[t ± 1] and X(t - 1), where X is `state`.
+    """Refuse X[t ± 1], X(t - 1) and an array's X[t] or X[-1], where X is `state`.
 
     X(t + 1) stays a product, and so does x(t - 1) for a letter that is a `usual_factor` before a
     bracket. Neither does in a text that writes the state as X(t).
     """
     letter = re.escape(state)
+    if found := re.search(rf"(?<![A-Za-z_\\]){letter}\[\s*(?:t|-\d+)\s*\]", text):
+        reason = f"{found[0]} picks from an array, but the state is one number. Write {state}."
+        raise FormulaError(reason, text, found.start())
     as_function = re.search(rf"(?<![A-Za-ce-z]){letter}(?:\\left)?\(t(?:\\right)?\)", text)
     for found in re.finditer(rf"(?<![A-Za-z_\\]){letter}{SHIFTED_TIME.pattern}", text):
         earlier = found["sign"] != "+"

@@ -253,3 +253,9 @@ def test_derivative_of_any_formula_matches_a_difference(text):
 )
 def test_typesetting_keeps_the_meaning(text, expected):
     assert expected in latex.equation(*written(SDE(text, "1", params=PARAMS)), 0.0)
+
+
+@pytest.mark.parametrize("text", ["x[t]", "0.9*X[-1]"])
+def test_the_state_is_no_array(text):
+    with pytest.raises(AWError, match="picks from an array"):
+        SDE(text, "1")
