@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from aw_core.compilation import Pointer, from_bits, inline, offset
+from aw_core.compilation import Pointer, from_bits, inline, offset, to_bits
 from aw_core.simulation.kernel import BLOCK, ROWS
 from aw_core.simulation.kernel.arguments import Draws, Grid
 from aw_core.simulation.kernel.definitions import truncation_level
@@ -28,17 +28,21 @@ _truncation_level = inline(truncation_level)
 
 
 @inline
-def _term(key: np.uint64, index: int) -> np.uint64:
-    z = key + np.uint64(index + 1) * _INCREMENT
-    z = (z ^ (z >> np.uint64(30))) * _FIRST_FACTOR
-    z = (z ^ (z >> np.uint64(27))) * _SECOND_FACTOR
-    return z ^ (z >> np.uint64(31))
+def _counter(key: np.uint64, index: int) -> np.uint64:
+    return key + np.uint64(index + 1) * _INCREMENT
 
 
 @inline
-def _uniform(bits: np.uint64) -> float:
+def _term(counter: np.uint64) -> int:
+    z = (counter ^ (counter >> np.uint64(30))) * _FIRST_FACTOR
+    z = (z ^ (z >> np.uint64(27))) * _SECOND_FACTOR
+    return np.int64(z ^ (z >> np.uint64(31)))  # type: ignore[return-value]
+
+
+@inline
+def _uniform(bits: int) -> float:
     """A number strictly between 0 and 1, from the upper 52 bits."""
-    return from_bits(np.int64(bits >> np.uint64(12)) | _ONE_BITS) - (1 - 2.0**-53)
+    return from_bits(np.int64(np.uint64(bits) >> np.uint64(12)) | _ONE_BITS) - (1 - 2.0**-53)
 
 
 @inline
@@ -49,15 +53,25 @@ def stride_of(increments: int) -> int:
 
 @inline
 def normal_pair(key: np.uint64, index: int, stride: int, scale: float, out: Pointer) -> None:
-    """Fill two rows of `out` with normal numbers. Lane j starts at term index + j·stride."""
+    """Fill two rows of `out` with normal numbers. Lane j starts at term index + j·stride.
+
+    Three short loops let the processor overlap several lanes' chains of dependent operations, and
+    keep the division apart from the square root, which needs the same unit.
+    """
+    # The counter is advanced by addition, since AVX2 has no product of 64-bit integers.
+    counter, leap = _counter(key, index), np.uint64(stride) * _INCREMENT
     for j in range(BLOCK):
-        out[j] = scale * math.sqrt(-2 * log_of_normal(_uniform(_term(key, index + j * stride))))
+        out[j] = _uniform(_term(counter))
+        out[BLOCK + j] = from_bits(_term(counter + _INCREMENT))
+        counter += leap
+    for j in range(BLOCK):
+        out[j] = -2 * log_of_normal(out[j])
     for j in range(BLOCK):
         # The upper bits pick an angle in one quadrant, and the lowest two pick the quadrant.
-        bits = _term(key, index + j * stride + 1)
+        bits = to_bits(out[BLOCK + j])
         c, s = cos_sin((_uniform(bits) - 0.5) * (math.pi / 2))
-        radius = -out[j] if bits & np.uint64(1) else out[j]
-        swap = bits & np.uint64(2)
+        radius = from_bits(to_bits(scale * math.sqrt(out[j])) ^ (bits << 63))
+        swap = bits & 2
         out[j] = radius * (s if swap else c)
         out[BLOCK + j] = radius * (c if swap else s)
 
@@ -80,7 +94,7 @@ def stop(key: np.uint64, index: int, stride: int, h: float, row: Pointer, out: P
     """Turn a row of increments into those of Brownian motion stopped at ±A_h (Definition 2.15)."""
     level = _truncation_level(h)
     for j in range(BLOCK):
-        w, u = row[j], _uniform(_term(key, index + j * stride))
+        w, u = row[j], _uniform(_term(_counter(key, index + j * stride)))
         out[j] = w
         # Nearly always, u is far above 2·exp(−2A(A − |w|)/h), which bounds the chance of a stop.
         if u < _RARE or level * (level - abs(w)) < _FAR * h:
