@@ -1,4 +1,4 @@
-"""Figures 4 and 5 against NumPy, and against diffrax."""
+"""Figures 4 and 5 against the last release, NumPy and diffrax."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from aw_core.arrays import Array
-from aw_ui.paper_figures import numbers
+from benchmarks import release
 from benchmarks.timing import header, row, warm
 
+FIGURES = "aw_ui.paper_figures.numbers"
+RELEASED_FIGURES = "aw_core.experiments.paper_figures.simulations"
 STEPS = PATHS = 4096
 H = 1 / STEPS
 PUSHES = np.arange(11)[:, None] / 10
@@ -82,18 +84,32 @@ def with_diffrax(figure: int) -> Callable[[], Any]:
     return lambda: np.asarray(solve(jax.random.key(0)))
 
 
+def _costs(process: release.Tree, module: str, figure: int) -> list[float]:
+    costs: list[float] = process.timed(
+        f"[point.estimate.cost for point in numbers.figure_{figure}()]",
+        setup=f"import {module} as numbers",
+    )[1]
+    return costs
+
+
 def main() -> None:
-    header("Work", "Kernel, s", "NumPy, s", "Ratio", "diffrax, s", "Ratio")
-    for figure, ours, step, models in (
-        (4, numbers.figure_4, _sign_step, 11),
-        (5, numbers.figure_5, _cir_step, 31),
-    ):
-        rivals: list[Callable[[], Any]] = [partial(with_numpy, step, models)]
-        if find_spec("diffrax"):
-            rivals.append(with_diffrax(figure))
-        costs = [point.estimate.cost for point in ours()]
-        for rival in rivals:
-            np.testing.assert_allclose(rival(), costs, rtol=0.2, err_msg="not the same work")
-        kernel, *others = warm(ours, *rivals)
-        cells = [cell for seconds in others for cell in (seconds, seconds / kernel)]
-        row(f"Figure {figure}", kernel, *[*cells, "not installed", ""][:4])
+    header("Work", "Code", "Seconds", "Times as fast as NumPy")
+    with release.both() as (released, ours), release.tree(release.ROOT, AW_THREADS="1") as alone:
+        for figure, step, models in ((4, _sign_step, 11), (5, _cir_step, 31)):
+            kernels = {
+                "This tree": partial(_costs, ours, FIGURES, figure),
+                "This tree, one thread": partial(_costs, alone, FIGURES, figure),
+                "The release": partial(_costs, released, RELEASED_FIGURES, figure),
+            }
+            rivals: dict[str, Callable[[], Any]] = {"NumPy": partial(with_numpy, step, models)}
+            if find_spec("diffrax"):
+                rivals["diffrax"] = with_diffrax(figure)
+            costs = kernels["This tree"]()
+            for kernel in kernels.values():
+                np.testing.assert_allclose(kernel(), costs, rtol=1e-12, err_msg="other noise")
+            for rival in rivals.values():
+                np.testing.assert_allclose(rival(), costs, rtol=0.2, err_msg="not the same work")
+            works = kernels | rivals
+            times = dict(zip(works, warm(*works.values()), strict=True))
+            for name, seconds in times.items():
+                row(f"Figure {figure}", name, seconds, times["NumPy"] / seconds)

@@ -33,16 +33,16 @@ def _counter(key: np.uint64, index: int) -> np.uint64:
 
 
 @inline
-def _term(counter: np.uint64) -> int:
+def _term(counter: np.uint64) -> np.uint64:
     z = (counter ^ (counter >> np.uint64(30))) * _FIRST_FACTOR
     z = (z ^ (z >> np.uint64(27))) * _SECOND_FACTOR
-    return np.int64(z ^ (z >> np.uint64(31)))  # type: ignore[return-value]
+    return z ^ (z >> np.uint64(31))
 
 
 @inline
-def _uniform(bits: int) -> float:
+def _uniform(bits: np.uint64) -> float:
     """A number strictly between 0 and 1, from the upper 52 bits."""
-    return from_bits(np.int64(np.uint64(bits) >> np.uint64(12)) | _ONE_BITS) - (1 - 2.0**-53)
+    return from_bits(np.int64(bits >> np.uint64(12)) | _ONE_BITS) - (1 - 2.0**-53)
 
 
 @inline
@@ -69,7 +69,7 @@ def normal_pair(key: np.uint64, index: int, stride: int, scale: float, out: Poin
     for j in range(BLOCK):
         # The upper bits pick an angle in one quadrant, and the lowest two pick the quadrant.
         bits = to_bits(out[BLOCK + j])
-        c, s = cos_sin((_uniform(bits) - 0.5) * (math.pi / 2))
+        c, s = cos_sin((_uniform(np.uint64(bits)) - 0.5) * (math.pi / 2))
         radius = from_bits(to_bits(scale * math.sqrt(out[j])) ^ (bits << 63))
         swap = bits & 2
         out[j] = radius * (s if swap else c)
