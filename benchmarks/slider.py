@@ -2,6 +2,7 @@
 
 import statistics
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 from aw_core.models.families import FAMILIES
@@ -9,6 +10,7 @@ from aw_ui.settings import links
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.settings.scenario import Scenario
 from benchmarks.gestures import release
+from benchmarks.release import checkout
 from benchmarks.timing import header, row
 from tests.support.browser import chromium, serving, settle, visit
 
@@ -17,30 +19,29 @@ _SHARES = (0.07, 0.93, 0.19, 0.81, 0.13)
 """Where the slider is let go. No two are alike, so no answer comes from the cache."""
 
 
-def main() -> None:
-    header("Family, median ms", "Two charts alone", "Change", "Ratio", "Model", "Ratio")
-    with serving() as app, serving(_STILL) as still, chromium() as browser:
-        for key, family in FAMILIES.items():
+def main(keys: Iterable[str] = FAMILIES) -> None:
+    header("Family, median ms", "Slider", "Two charts alone", "Release", "Ratio", "Now", "Ratio")
+    with (
+        serving(_STILL) as still,
+        serving(cwd=checkout()) as released,
+        serving() as app,
+        chromium() as browser,
+    ):
+        for key in keys:
+            family = FAMILIES[key]
             query = links.write(Scenario().changed(reference=ModelChoice.of(key)))
             bare = visit(browser, f"{still.url}?family={key}")
-            page = visit(browser, f"{app.url}?{query}")
-            moves = (
-                (bare, "Anything"),
-                (page, "Change in"),
-                (page, family.sliders[family.perturb[0]].meaning),
-            )
+            pages = [visit(browser, f"{server.url}?{query}") for server in (released, app)]
+            labels = {"change": "Change in", "model": family.sliders[family.perturb[0]].meaning}
+            moves = [(bare, "Anything")]
+            moves += [(page, label) for label in labels.values() for page in pages]
             rounds = [[_answer(*move, share) for move in moves] for share in _SHARES]
-            alone, change, model = map(statistics.median, zip(*rounds, strict=True))
-            row(
-                family.title,
-                round(alone),
-                round(change),
-                change / alone,
-                round(model),
-                model / alone,
-            )
-            bare.close()
-            page.close()
+            alone, *times = map(statistics.median, zip(*rounds, strict=True))
+            for kind, old, new in zip(labels, times[::2], times[1::2], strict=True):
+                cells = round(alone), round(old), old / alone, round(new), new / alone
+                row(family.title, kind, *cells)
+            for page in (bare, *pages):
+                page.close()
 
 
 def _answer(page: Any, label: str, share: float) -> float:
