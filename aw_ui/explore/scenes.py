@@ -19,6 +19,7 @@ from aw_ui.explore.numbers import (
     curve_of_other,
     linear_shifts,
     log_shifts,
+    step_warning,
 )
 from aw_ui.settings import pages
 from aw_ui.settings.scenario import Scenario
@@ -35,12 +36,23 @@ _PREVIEW_WORK = 2**20
 """Steps of one path of one model that a chart's preview may take: a few milliseconds' worth."""
 _PREVIEW_PATHS = 256
 """A preview's paths are a multiple of this, so that nearby frames have the same ones."""
+_PREPARED_WORK = 2**22
+"""The most steps × paths that are computed on a guess, since frames wait meanwhile."""
 
 
 def follow_sliders(scenario: Scenario) -> None:
     """Make the charts and the headline follow every slider on the page."""
     main = ("shift", "main") if scenario.compare == "perturb" else ()
-    frames.offer({key: of_perturbation if key in main else of_model for key in dial.on_page()})
+    painters = {key: of_perturbation if key in main else of_model for key in dial.on_page()}
+    frames.offer(painters, prepare if scenario.steps * scenario.paths <= _PREPARED_WORK else None)
+
+
+def prepare(scenario: Scenario) -> None:
+    """Compute what the page will ask the cache for."""
+    problem = scenario.mu, scenario.nu, scenario.settings
+    comparison = cached.quietly(compare, *problem)
+    curves(scenario, scenario.settings, cached.quietly)
+    cached.quietly(step_warning, *problem, comparison.estimate)
 
 
 def shifts(scenario: Scenario, name: str) -> tuple[float, ...]:

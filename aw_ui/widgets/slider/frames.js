@@ -48,11 +48,16 @@ class Reel {
     this.done = done;
   }
 
-  /** The parts at a value; null where the model is refused. */
-  at(value) {
+  /** The frames to either side of a value. */
+  around(value) {
     const index = this.frames.findIndex((frame) => frame.value >= value);
     const above = this.frames.at(index);
-    const below = index > 0 ? this.frames[index - 1] : above;
+    return [index > 0 && above.value > value ? this.frames[index - 1] : above, above];
+  }
+
+  /** The parts at a value; null where the model is refused. */
+  at(value) {
+    const [below, above] = this.around(value);
     const share = (value - below.value) / (above.value - below.value || 1);
     const nearer = (share < 0.5 ? below : above).parts;
     if (!nearer) return null;
@@ -96,10 +101,10 @@ const stage = {
   scenes: {},
 
   /** Take frames, or the news that the page has been computed anew. */
-  update({ scenes, run, answer }, report) {
+  update({ scenes, run, answer, prepares }, report) {
     const fresh = run !== this.run;
-    Object.assign(this, { scenes, run, report, asked: 0 });
-    if (answer && answer.id === scenes[answer.key]) this.reel(answer.key).add(answer);
+    Object.assign(this, { scenes, run, prepares, report, asked: 0 });
+    if (answer?.frames && answer.id === scenes[answer.key]) this.reel(answer.key).add(answer);
     if (this.active?.held) this.preview(this.active);
     else if (fresh && ![...this.sliders].some((s) => s.sent > s.data.heard)) this.restore();
     setTimeout(() => this.ask(), fresh && !this.active?.held ? DRAWING_PAUSE : 0);
@@ -124,15 +129,20 @@ const stage = {
     if (this.near === slider && !slider.held) this.near = null;
   },
 
-  /** Ask for more frames of the slider that the hand is at. They come coarse first. */
+  /** Ask for the page where the hand rests, or else for more frames. They come coarse first. */
   ask() {
     const key = this.near?.data.key;
     if (!this.scenes[key]) return;
     const { id, frames, done } = this.reel(key);
     this.near.track.dataset.frames = done ? "all" : frames.length ? "some" : "none";
-    if (done || Date.now() < this.asked + ASK_AGAIN || this.near.sent > this.near.data.heard) return;
+    if (Date.now() < this.asked + ASK_AGAIN || this.near.sent > this.near.data.heard) return;
+    const { rested, held, now, data } = this.near;
+    const prepare = this.prepares && rested && held && now !== data.value;
+    if (done && !prepare) return;
+    this.near.rested = false;
     this.asked = Date.now();
-    this.report("event", { key, id, start: frames.length, at: this.asked });
+    const wanted = prepare ? { slid: now } : { start: frames.length };
+    this.report("event", { key, id, ...wanted, at: this.asked });
   },
 
   preview(slider) {
@@ -140,8 +150,11 @@ const stage = {
     this.active = slider;
     this.reach(slider);
     const reel = this.reel(slider.data.key);
-    if (reel.frames.length < 2 || this.drawn === `${reel.id} ${reel.frames.length} ${this.run} ${slider.now}`) return;
-    this.drawn = `${reel.id} ${reel.frames.length} ${this.run} ${slider.now}`;
+    if (reel.frames.length < 2) return;
+    const between = reel.around(slider.now).map((frame) => frame.value);
+    const picture = [reel.id, reel.moving.size, this.run, slider.now, ...between].join();
+    if (this.drawn === picture) return;
+    this.drawn = picture;
     const parts = reel.at(slider.now);
     document.body.dataset.preview = parts ? "Preview" : "No result at this value";
     const charts = new Map();

@@ -4,6 +4,7 @@ import base64
 import json
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -43,8 +44,14 @@ Painter: TypeAlias = Callable[[Scenario], Scene]
 """A function at the top of a module, so that all users share its frames. It draws nothing."""
 
 
-def offer(painters: Mapping[str, Painter]) -> None:
-    """Make the sliders with these keys live. Call it once, after they and the charts are drawn."""
+def offer(
+    painters: Mapping[str, Painter], prepare: Callable[[Scenario], None] | None = None
+) -> None:
+    """Make the sliders with these keys live. Call it once, after they and the charts are drawn.
+
+    A hand comes to rest before it lets go. `prepare` then fills the cache for the page at that
+    value, and draws nothing.
+    """
     scenario, dials = state.current(), dial.on_page()
     live = {key: (dials[key], painter) for key, painter in painters.items() if key in dials}
     # Frames stay good while nothing changes but their own slider's value.
@@ -63,8 +70,13 @@ def offer(painters: Mapping[str, Painter]) -> None:
             st.rerun()
         wanted, answer = st.session_state.pop("frames_wanted", {}), None
         if (key := wanted.get("key")) in ids and wanted.get("id") == ids[key]:
-            answer = wanted | _next_frames(*live[key], scenario, wanted.get("start"))
-        data = {"scenes": ids, "run": run, "answer": answer}
+            if prepare and "slid" in wanted:
+                with suppress(AWError):  # The page will say why.
+                    prepare(dial.after(dials[key], wanted, scenario))
+                answer = wanted
+            else:
+                answer = wanted | _next_frames(*live[key], scenario, wanted.get("start"))
+        data = {"scenes": ids, "run": run, "answer": answer, "prepares": bool(prepare)}
         mount("stage", data, partial(st.session_state.__setitem__, "frames_wanted"))
 
     with st.container(key="frames"):

@@ -4,6 +4,7 @@
 
 const PLAY_SECONDS = 3;
 const KEY_PAUSE = 300; // Milliseconds after the last key press at which the value counts.
+const REST = 150; // Milliseconds at one value after which the hand is likely to let go there.
 const DOUBLE_CLICK = 250; // Milliseconds that a click waits for a second, which undoes the zoom.
 const CLICK_PIXELS = 4; // A press that moves further is a drag.
 const KEYS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
@@ -95,6 +96,11 @@ class Slider {
   move(value) {
     clearTimeout(this.pause);
     this.held = true;
+    if (value !== this.now) {
+      this.rested = false;
+      clearTimeout(this.resting);
+      this.resting = setTimeout(() => ((this.rested = true), stage.ask()), REST);
+    }
     this.show(value);
     stage.preview(this);
   }
