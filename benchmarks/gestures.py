@@ -58,7 +58,7 @@ def answer_time(page: Any) -> float:
     return float(milliseconds)
 
 
-def release(page: Any, label: str, share: float) -> float:
+def release(page: Any, label: str, share: float, hold: float = 600) -> float:
     """Move a slider, and wait for the answer's time."""
-    let_go(page, label, share, hold=600)
+    let_go(page, label, share, hold)
     return answer_time(page)

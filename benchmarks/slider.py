@@ -2,7 +2,8 @@
 
 import statistics
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from aw_core.models.families import FAMILIES
@@ -32,20 +33,34 @@ def main(keys: Iterable[str] = FAMILIES) -> None:
             query = links.write(Scenario().changed(reference=ModelChoice.of(key)))
             bare = visit(browser, f"{still.url}?family={key}")
             pages = [visit(browser, f"{server.url}?{query}") for server in (released, app)]
-            labels = {"change": "Change in", "model": family.sliders[family.perturb[0]].meaning}
-            moves = [(bare, "Anything")]
-            moves += [(page, label) for label in labels.values() for page in pages]
+            model = family.sliders[family.perturb[0]].meaning
+            kinds = {
+                "change": partial(_held, "Change in"),
+                "model, flicked": partial(_flicked, model),
+                "model": partial(_held, model),
+            }
+            moves = [(bare, partial(_held, "Anything"))]
+            moves += [(page, move) for move in kinds.values() for page in pages]
             rounds = [[_answer(*move, share) for move in moves] for share in _SHARES]
             alone, *times = map(statistics.median, zip(*rounds, strict=True))
-            for kind, old, new in zip(labels, times[::2], times[1::2], strict=True):
+            for kind, old, new in zip(kinds, times[::2], times[1::2], strict=True):
                 cells = round(alone), round(old), old / alone, round(new), new / alone
                 row(family.title, kind, *cells)
             for page in (bare, *pages):
                 page.close()
 
 
-def _answer(page: Any, label: str, share: float) -> float:
-    milliseconds = release(page, label, share)
+def _held(label: str, page: Any, share: float) -> float:
+    return release(page, label, share)
+
+
+def _flicked(label: str, page: Any, share: float) -> float:
+    """Let go in mid-move, so that nothing is prepared; and elsewhere than a held slider is."""
+    return release(page, label, (share + 0.5) % 1, hold=0)
+
+
+def _answer(page: Any, move: Callable[[Any, float], float], share: float) -> float:
+    milliseconds = move(page, share)
     page.mouse.move(0, 0)
     settle(page, pause=50)
     return milliseconds

@@ -53,6 +53,19 @@ def test_explore_follows_the_hand_and_ends_on_the_library_s_value(page, server):
         assert distance(page).inner_text() != before
 
 
+def test_a_hand_at_rest_has_its_page_prepared_but_changes_nothing(page, server):
+    with page.expect_websocket() as connection:
+        load(page, server.url)
+    address = page.url
+    with connection.value.expect_event("framesent", lambda message: b'"slid"' in message):
+        hold(page, "Push, k", 0.3)
+    settle(page)
+    assert page.url == address
+    assert distance(page).inner_text().startswith("≈")
+    let_go(page)
+    assert page.url != address
+
+
 def test_typing_clicking_playing_and_zooming(page, server):
     load(page, server.url)
     type_into(page, "Type a value for Push, k", "0.123")

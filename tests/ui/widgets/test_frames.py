@@ -15,6 +15,8 @@ from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets.sidebar import main_dial
 from aw_ui.widgets.slider import frames
 from aw_ui.widgets.slider.dial import after
+from aw_ui.widgets.store import Store
+from tests.support.app import assert_sound, open_page
 
 
 def all_frames(dial, painter, scenario):
@@ -51,6 +53,14 @@ def test_a_preview_has_the_traces_of_the_page(family):
     dial = main_dial(scenario)
     ends = [scenes.of_model(dial.slid(scenario, v)).charts for v in (dial.low, dial.high)]
     assert [len(f.data) for f in ends[0].values()] == [len(f.data) for f in ends[1].values()]
+
+
+@pytest.mark.parametrize("compare", ["perturb", "other"])
+def test_a_page_that_was_prepared_has_nothing_to_compute(compare, monkeypatch):
+    scenario = Scenario(steps=32, paths=64, seed=161803, compare=compare)
+    scenes.prepare(scenario)
+    monkeypatch.delattr(Store, "get")
+    assert_sound(open_page("Explore", scenario))
 
 
 @pytest.mark.parametrize("event", [{}, {"slid": 1e9}, {"slid": "x"}, {"low": 1, "high": -1}])
