@@ -28,7 +28,8 @@ from aw_core.simulation.planning import make_plan
 
 # The cost against a constant correlation
 
-CORRELATIONS = tuple(i / 10 for i in range(-10, 11))
+CORRELATIONS = (*(i / 10 for i in range(-10, 10)), 0.95, 0.98, 0.99, 1.0)
+"""Closer together near 1, where the cost of similar models can fall like √(1 − ρ)."""
 
 _MARGINAL_PATHS = 8192
 """The most paths behind the marginals' bound, which must keep and sort them all."""

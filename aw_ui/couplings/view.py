@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 
-import numpy as np
 import streamlit as st
 
 from aw_core.distance.estimate import Z95, Estimate, Settings
@@ -31,11 +30,13 @@ from aw_ui.explore.numbers import compare
 from aw_ui.settings import state
 from aw_ui.settings.costs import COST_TITLES, MOMENTS
 from aw_ui.settings.model_choice import TYPED
-from aw_ui.settings.scenario import Scenario
+from aw_ui.settings.scales import tidy
+from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import notes, sentence
 from aw_ui.widgets.slider import frames
+from aw_ui.widgets.slider.dial import Dial, draw
 from aw_ui.widgets.slider.frames import Scene
 
 COSTS, PATHS = "Cost against correlation", "Paths at the chosen correlation"
@@ -59,8 +60,16 @@ def best_coupling(scenario: Scenario) -> Scene:
     """The map of the best correlation at the chosen time, and paths that follow it."""
     problem = scenario.mu, scenario.nu, scenario.cost_formulas, scenario.settings
     found = cached.quietly(_steered, *problem, scenario.goal)
-    t = scenario.T * scenario.moment / MOMENTS
+    t = _time(scenario)
     return Scene({MAP: figures.correlation_map(found, t), STEERED: figures.steered_paths(found, t)})
+
+
+def _time(scenario: Scenario) -> float:
+    return min(tidy(scenario.T * scenario.moment / MOMENTS), scenario.T)
+
+
+def _at_time(scenario: Scenario, t: float) -> Scenario:
+    return scenario.changed(moment=tidy(MOMENTS * min(t / scenario.T, 1.0)))
 
 
 def _steered(
@@ -175,7 +184,8 @@ def _choices(scenario: Scenario) -> None:
     with goal:
         controls.segments("goal", "Show the coupling for the")
     with time:
-        controls.positions("moment", "Time of the map, t", np.linspace(0, scenario.T, MOMENTS + 1))
+        T, step = scenario.T, KINDS["moment"].step / MOMENTS
+        draw(Dial("moment", "Time of the map, t", _time(scenario), 0, T, step * T, _at_time))
     if scenario.cost == TYPED:
         running, terminal = st.columns(2, gap="medium")
         with running:

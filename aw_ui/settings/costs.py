@@ -24,4 +24,4 @@ PRESETS = {
 COST_TITLES = {key: preset.title for key, preset in PRESETS.items()} | {TYPED: TITLES[TYPED]}
 
 MOMENTS = 20
-"""The map's slider cuts the horizon into this many parts."""
+"""A link counts the map's time in this many parts of the horizon."""

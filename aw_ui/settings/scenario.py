@@ -95,7 +95,7 @@ class Scenario:
 
     # Why adapted?
     epsilon: float = _setting(0.3, Number(0.01, 1.0, 0.01))
-    gap: float = _setting(0.5, Number(0.05, 1.5))
+    gap: float = _setting(0.5, Number(0.05, 1.5, 0.01))
     spread: float = _setting(2.0, Number(0.0, 3.0))
     landing: float = _setting(0.0, Number(-2.0, 3.0))
     knob: str = _choice(gap="Gap", spread="Spread", landing="Landing")
@@ -106,30 +106,30 @@ class Scenario:
     table_p: float = _setting(2.0, Number(1.0, 8.0, 0.5))
 
     # Couplings
-    rho: float = _setting(0.5, Number(-1.0, 1.0, 0.1))
+    rho: float = _setting(0.5, Number(-1.0, 1.0, 0.01))
     finest: int = _setting(28, Whole(16, 48, 4))  # No page uses it, but links carry it.
     cost: str = _choice(**COST_TITLES)
     running: str = _setting("", Text(MAX_LENGTH))
     terminal: str = _setting("", Text(MAX_LENGTH))
     goal: str = _choice(min="Least", max="Largest")
-    moment: int = _setting(MOMENTS // 2, Whole(0, MOMENTS))
+    moment: float = _setting(MOMENTS / 2, Number(0.0, MOMENTS, MOMENTS / 100))
 
     # Transformations
-    xi: float = _setting(0.0, Number(-1.0, 1.0))
+    xi: float = _setting(0.0, Number(-1.0, 1.0, 0.01))
     alpha: float = _setting(1.0, Number(-5.0, 5.0, 0.1))
     c0: float = _setting(0.5, Number(0.02, 1.5, 0.02))
-    share: float = _setting(1.0, Number(0.0, 1.0, 0.05))
+    share: float = _setting(1.0, Number(0.0, 1.0, 0.01))
 
     # Schemes
     rivals: tuple[str, ...] = _setting(("euler", "transformed"), Several(_SCHEME_TITLES))
     far_start: float = _setting(6.5, Number(0.0, 10.0, 0.1))
-    few_steps: int = _setting(16, Whole(8, 96, 4))
+    few_steps: int = _setting(16, Whole(8, 96))
     step: str = _setting("4", Choice({str(2**k): f"1/{2**k}" for k in range(1, 13)}))
     stepped: str = _choice(example="An example", reference="The reference model")
 
     # Model uncertainty
     change: str = _choice(scaled="To scale", absolute="Absolute", relative="Relative")
-    nudge: float = _setting(0.1, Number(0.01, 0.3, 0.01))
+    nudge: float = _setting(0.1, Number(0.01, 0.3, 0.005))
     across: str = _setting("", Text(MAX_LENGTH))
     up: str = _setting("", Text(MAX_LENGTH))
     span: str = _choice(own="At the model's scale", fixed="As in links of version 1")

@@ -46,6 +46,16 @@ def test_cost_by_correlation_matches_closed_forms(mu, nu, exact):
     assert found.floor == pytest.approx(found.costs[-1], rel=0.001)
 
 
+def test_the_drawn_cost_is_right_between_its_points_where_it_falls_like_a_root():
+    found = cost_by_correlation(SDE("0", "1"), SDE("0", "1"), Settings(p=1, steps=64, paths=2048))
+    rho = np.linspace(-1, 1, 201)
+    # X − X̄ is √(2 − 2ρ) times a Brownian motion.
+    exact = 2 / 3 * np.sqrt(2 / np.pi) * np.sqrt(2 - 2 * rho)
+    drawn, stderr = (np.interp(rho, CORRELATIONS, v) for v in (found.costs, found.stderrs))
+    pixel = exact.max() / 250
+    assert np.all(np.abs(drawn - exact) < SIGMAS * stderr + pixel)
+
+
 def test_the_marginals_bound_matches_its_closed_form_and_lies_below():
     found = cost_by_correlation(SDE("0", "1"), SDE("-4x", "1"), SETTINGS)
     exact = quad(lambda t: (np.sqrt(t) - np.sqrt((1 - np.exp(-8 * t)) / 8)) ** 2, 0, 1)[0]

@@ -11,7 +11,7 @@ from aw_ui.settings import pages
 from aw_ui.settings.kinds import Number, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import KINDS, Scenario
-from tests.support.app import assert_sound, charts_of, open_page
+from tests.support.app import assert_sound, charts_of, dials_of, open_page
 
 SMALL = Scenario(steps=64, paths=64)
 WITH_MODELS = [page for page in pages.MENU if page.models]
@@ -126,6 +126,13 @@ def test_a_tab_with_its_own_sliders_at_their_ends(tab):
         assert isinstance(KINDS[name], Number | Whole)
         for value in (KINDS[name].low, KINDS[name].high):
             check_tab(tab, SMALL.changed(**{name: value}))
+
+
+@pytest.mark.parametrize("tab", [*OWN_SLIDERS, pages.CLOSING_THE_JUMP], ids=title)
+def test_a_slider_over_real_numbers_has_fine_steps(tab, shrunk):
+    for name, dial in dials_of(check_tab(tab, shrunk)).items():
+        if isinstance(KINDS.get(name), Number):
+            assert (dial.high - dial.low) / dial.step >= 50, name
 
 
 @pytest.mark.parametrize("page", WITH_MODELS, ids=title)

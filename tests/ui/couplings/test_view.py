@@ -7,7 +7,16 @@ from aw_ui.settings import pages
 from aw_ui.settings.costs import PRESETS
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
-from tests.support.app import assert_sound, open_page, scenario_of, text_of
+from tests.support.app import (
+    assert_sound,
+    charts_of,
+    dials_of,
+    gesture,
+    open_link,
+    open_page,
+    scenario_of,
+    text_of,
+)
 from tests.ui.shared import (
     open_tab,
 )
@@ -23,6 +32,14 @@ def check(reference, other):
     app = open_tab(pages.INDEPENDENT_CHECK, Scenario(reference, other, compare="other"))
     assert_sound(app)
     return text_of(app)
+
+
+def test_a_link_counts_the_map_s_time_in_twentieths_and_the_slider_goes_between():
+    app = open_link("Couplings", "v=2&tab=2&T=2&steps=64&paths=256&moment=5")
+    assert dials_of(app)["moment"].value == 0.5
+    gesture(app, "moment", slid=0.14)
+    assert scenario_of(app).moment == 1.4
+    assert charts_of(app)[-1]["layout"]["shapes"][0]["x0"] == 0.14
 
 
 @pytest.mark.parametrize("cost", PRESETS)
