@@ -6,6 +6,8 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
+from aw_ui import APP
+
 _USAGE = """\
 usage: aw-explorer [Streamlit flags]     start the app, on this computer only
        aw-explorer figures --out DIR     write the paper's figures as HTML and CSV,
@@ -31,21 +33,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _serve(flags: list[str]) -> None:
     from streamlit.web import cli
 
-    # `app.py` is inside this package in a wheel, and beside it in a checkout.
-    package = Path(__file__).resolve().parent
-    folder = package / "_app" if (package / "_app").exists() else package.parent
     threading.Thread(target=_warm_up, daemon=True).start()
     # Streamlit reads the theme and the address from .streamlit/config.toml beside the script.
-    cli.main(["run", str(folder / "app.py"), *flags], prog_name="aw-explorer")
+    cli.main(["run", str(APP), *flags], prog_name="aw-explorer")
 
 
 def _warm_up() -> None:
-    """Load the kernel while the server starts and the browser loads the page."""
-    from aw_core import aw_distance
-    from aw_ui.settings.scenario import Scenario
+    from aw_ui.warm_up import background
 
-    first = Scenario()
-    aw_distance(first.mu, first.nu, steps=first.steps, paths=256)
+    background.prepare()
 
 
 def _figures(flags: list[str]) -> None:

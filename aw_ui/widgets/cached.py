@@ -5,7 +5,7 @@ confuses dataclasses that have equal fields.
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
@@ -16,6 +16,8 @@ from aw_ui.widgets import frontend
 from aw_ui.widgets.store import Store
 
 _Result = TypeVar("_Result")
+Entry = tuple[Callable[..., Any], tuple[Any, ...], Any]
+"""A function, its arguments and its result."""
 
 ENTRIES = 128
 """Results kept for each computation. None is larger than a few hundred kilobytes."""
@@ -60,6 +62,17 @@ def quietly(function: Callable[..., _Result], *arguments: Any) -> _Result:
     with suppress(KeyError):
         return cast(_Result, store.recall(arguments))
     return cast(_Result, store.get(arguments, _stop_if_unwanted))
+
+
+def shared() -> list[Entry]:
+    """All that is kept for all users."""
+    return [(function, *item) for function, store in _stores.items() for item in store.items()]
+
+
+def share(entries: Iterable[Entry]) -> None:
+    """Take in what another process has `shared`."""
+    for function, arguments, result in entries:
+        _store(function).offer(arguments, result)
 
 
 def reserve_progress_bar() -> None:

@@ -9,6 +9,7 @@ from aw_ui.settings import links, state
 from aw_ui.settings.pages import FIRST_TAB, MENU, Page, Tab
 from aw_ui.settings.scenario import Scenario
 from aw_ui.settings.tour import step_on
+from aw_ui.warm_up import background
 from aw_ui.widgets import address, cached, controls, frontend, sidebar, toolbar
 from aw_ui.widgets.messages import literal, refusals
 from aw_ui.widgets.slider import dial
@@ -72,7 +73,8 @@ def tabs(contents: Mapping[Tab, Callable[[Scenario], object]]) -> None:
 
 
 def mathematics() -> None:
-    """The fold at the foot of a page."""
+    """The fold at the foot of a page. With the first page done, the others are got ready."""
+    background.start()
     # Typesetting a closed fold would slow every move of a slider.
     fold = st.expander(
         "The mathematics", icon=":material/functions:", key="mathematics", on_change="rerun"

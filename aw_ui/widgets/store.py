@@ -42,6 +42,17 @@ class Store:
             self._results.move_to_end(arguments)
             return self._results[arguments]
 
+    def items(self) -> list[tuple[Any, Any]]:
+        """The arguments and the results that are ready."""
+        with self._lock:
+            return list(self._results.items())
+
+    def offer(self, arguments: tuple[Any, ...], result: Any) -> None:
+        """Keep a result from elsewhere, unless that would replace or drive out another."""
+        with self._lock:
+            if len(self._results) < self._entries:
+                self._results.setdefault(arguments, result)
+
     def get(self, arguments: tuple[Any, ...], progress: Progress) -> Any:
         """The result, from whichever thread asked first. `progress` follows that thread's work.
 

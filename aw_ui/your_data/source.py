@@ -1,7 +1,7 @@
 """Where the series comes from: an example, a file or pasted text."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -56,7 +56,7 @@ def read(scenario: Scenario) -> Source | None:
             icon=":material/lock:",
         )
     key = scenario.series if scenario.series in EXAMPLES else _DEFAULT
-    return Source(_example(key), EXAMPLES[key].credit, cached.run)
+    return Source(cached.run(_example, key), EXAMPLES[key].credit, cached.run)
 
 
 def _paste() -> None:
@@ -64,7 +64,6 @@ def _paste() -> None:
         _FILE.receive("Pasted text", text.encode("utf-8-sig", "replace"))
 
 
-@cache
 def _example(key: str) -> Data:
     return Data(example(key))
 

@@ -71,9 +71,11 @@ def free_port():
 def serving(command=COMMAND, cwd=ROOT, env=None, port=None):
     port = port or free_port()
     flags = [f"--server.port={port}", "--server.headless=true"]
+    # Warming up would take the cores from the test or the benchmark.
+    variables = os.environ | {"AW_WARM_UP": "0"} | (env or {})
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(
-            [*command, *flags], cwd=cwd, stdout=log, stderr=log, env=os.environ | (env or {})
+            [*command, *flags], cwd=cwd, stdout=log, stderr=log, env=variables
         )
         try:
             deadline = time.monotonic() + PATIENCE / 1000
