@@ -53,11 +53,15 @@ def factors(expr: Expr) -> list[Expr]:
     return [expr]
 
 
+@lru_cache(maxsize=1024)
 def has_opaque(expr: Expr) -> bool:
     """Whether a formula holds a function of which the analysis knows nothing."""
-    calls = (node for node in walk(expr) if isinstance(node, Call))
-    rules = ((node.op, OPERATIONS[node.op].rewritten) for node in calls)
-    return any(has_opaque(parse_rule(rule)) if rule else is_opaque(op) for op, rule in rules)
+    return any(_hides_opaque(node.op) for node in walk(expr) if isinstance(node, Call))
+
+
+def _hides_opaque(op: str) -> bool:
+    rule = OPERATIONS[op].rewritten
+    return has_opaque(parse_rule(rule)) if rule else is_opaque(op)
 
 
 def polynomial(expr: Expr) -> list[float] | None:

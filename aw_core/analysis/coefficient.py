@@ -86,8 +86,16 @@ class Coefficient:
         self.timeless = "t" not in names(expr)
         self.pieces = pieces(canonical(expr), horizon)
         self.cuts = [piece.span.low for piece in self.pieces[1:]]
+        self._all_ends = [
+            _End(Approach(point, side, horizon), piece)
+            for piece in self.pieces
+            if not piece.undefined
+            for point, side in zip(piece.span, (1, -1), strict=True)
+        ]
 
     def _overlapping(self, states: Interval) -> list[Piece]:
+        if states == LINE:
+            return self.pieces
         return [
             piece
             for piece in self.pieces
@@ -97,12 +105,9 @@ class Coefficient:
 
     def _ends(self, states: Interval) -> list[_End]:
         """The ends in `states`. Those just outside count too: a path might leave that way."""
-        return [
-            _End(Approach(point, side, self.horizon), piece)
-            for piece in self.pieces
-            for point, side in zip(piece.span, (1, -1), strict=True)
-            if states.reaches(point) and not piece.undefined
-        ]
+        if states == LINE:
+            return self._all_ends
+        return [end for end in self._all_ends if states.reaches(end.to.point)]
 
     def at(self, x: float) -> Interval:
         """The values at x, over all times."""

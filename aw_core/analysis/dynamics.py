@@ -8,11 +8,11 @@ import numpy as np
 
 from aw_core.analysis.asymptotics import ONE, Approach, asymptotic
 from aw_core.analysis.coefficient import Jump, analyse
-from aw_core.analysis.intervals import Interval
+from aw_core.analysis.intervals import LINE, Interval
 from aw_core.analysis.timeline import POLE_WIDTH, SHARE_AT_POLE, Timeline, timeline
 from aw_core.arrays import Array
 from aw_core.formulas.calculus import derivative
-from aw_core.formulas.expression import BRANCHING, Call, Expr, evaluate, names, walk
+from aw_core.formulas.expression import BRANCHING, Call, Expr, evaluate, names, value_at, walk
 from aw_core.models.sde import SDE, bound
 
 _OFFSETS = np.sinh(np.linspace(-20.0, 20.0, 1001)) / 64 + 1e-9
@@ -140,10 +140,13 @@ class Dynamics:
 
         Whatever needs a length takes it from here, so that no result depends on the unit of x.
         """
-        x0, T = np.array(self.model.x0), self.horizon
+        start, T = {"x": np.float64(self.model.x0), "t": self.sample_times}, self.horizon
         trees = self.drift.expr, derivative(self.drift.expr), self.diffusion.expr
+        with np.errstate(all="ignore"):
+            values = [np.ravel(value_at(tree, start)).tolist() for tree in trees]
         push, rate, noise = (
-            float(np.nan_to_num(np.abs(self.sample(tree, x0)), posinf=0.0).max()) for tree in trees
+            max((abs(value) for value in row if math.isfinite(value)), default=0.0)
+            for row in values
         )
         settling = 1 / (1 / T + rate)
         reach = push * settling + noise * math.sqrt(settling)
@@ -161,9 +164,9 @@ class Dynamics:
         """States to sample at: dense near the start and the cuts, and reaching far out."""
         centres = {0.0, self.model.x0, *self.drift.cuts, *self.diffusion.cuts}
         x = np.add.outer(sorted(centres), self.scale * _OFFSETS).ravel()
-        return np.sort(
-            np.clip(x, *self.states)[(x > self.between_poles.low) & (x < self.between_poles.high)]
-        )
+        x = x[(x > self.between_poles.low) & (x < self.between_poles.high)]
+        x.sort(kind="stable")  # It merges the sorted stretches.
+        return x if self.states == LINE else x.clip(*self.states)
 
     @cached_property
     def drift_slopes(self) -> Interval:
@@ -174,16 +177,23 @@ class Dynamics:
 
     def tail_weight(self, p: float) -> float:
         """About log(E|X|^2p / (E|X|^p)²), if far out the model is like a share price."""
+        weights = [0.0]
+        for growth, variance in self._tails:
+            once, twice = (k * growth + k * (k - 1) * variance / 2 for k in (p, 2 * p))
+            weights.append(self.horizon * (twice - 2 * max(once, 0.0)))
+        return max(weights)  # It passes over NaN, as that never comes first.
+
+    @cached_property
+    def _tails(self) -> list[tuple[float, float]]:
+        """b/x and (σ/x)² towards each infinite end, if the noise depends on x."""
+        if "x" not in names(self.diffusion.expr):
+            return []
         ends = zip((-_TAIL, _TAIL), self.states, strict=True)
         x = np.array([side * self.extent for side, end in ends if math.isinf(end)])
-        if "x" not in names(self.diffusion.expr):
-            return 0.0
         with np.errstate(all="ignore"):
             growth = (self.sample(self.drift.expr, x) / x).mean(axis=0)
             variance = ((self.sample(self.diffusion.expr, x) / x) ** 2).mean(axis=0)
-            once, twice = (k * growth + k * (k - 1) * variance / 2 for k in (p, 2 * p))
-            weights = self.horizon * (twice - 2 * np.maximum(once, 0.0))
-        return float(np.fmax.reduce(weights, initial=0.0))
+        return list(zip(growth.tolist(), variance.tolist(), strict=True))
 
     @cached_property
     def _fast_directions(self) -> dict[int, bool]:

@@ -5,6 +5,8 @@ import statistics
 from functools import lru_cache, reduce
 from itertools import pairwise
 
+import numpy as np
+
 from aw_core.analysis.asymptotics import MOST_DERIVATIVES, Approach, asymptotic, limits
 from aw_core.analysis.canonical import minus, polynomial, slope
 from aw_core.analysis.intervals import ROUNDING, Interval, enclose
@@ -13,10 +15,10 @@ from aw_core.formulas.expression import (
     Call,
     Expr,
     call,
-    evaluate,
     larger_than,
     names,
     switches,
+    value_at,
 )
 
 _MAX_NODES = 200
@@ -186,12 +188,13 @@ def _between_turns(expr: Expr, span: Interval, horizon: float, retries: int) -> 
     return found
 
 
+@np.errstate(all="ignore")
 def _crossing(expr: Expr, span: Interval, left_sign: int) -> float | None:
     """The one zero of a monotone formula whose sign changes on `span`."""
     from scipy.optimize import brentq
 
     def f(x: float) -> float:
-        return float(evaluate(expr, x=x))
+        return float(value_at(expr, {"x": np.float64(x)})) + 0.0
 
     if span.low < 0 < span.high and f(0.0) == 0:
         return 0.0

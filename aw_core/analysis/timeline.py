@@ -81,6 +81,7 @@ class Timeline:
     def merged(cls, parts: Iterable[Timeline]) -> Timeline:
         """All that any of `parts` asks for."""
         distinct = list(dict.fromkeys(parts))
+        distinct = [part for part in distinct if part is not steady(part.times[-1])] or distinct[:1]
         if len(distinct) == 1:
             return distinct[0]
         times = _apart(np.concatenate([part.times for part in distinct]))
@@ -90,6 +91,10 @@ class Timeline:
 
     def nodes(self, steps: int) -> Array:
         """The even times 0, T/steps, …, T and the switches, with cells halved where need be."""
+        return self._nodes(steps).copy()
+
+    @lru_cache(maxsize=8)  # noqa: B019  The models of a sweep share a few timelines.
+    def _nodes(self, steps: int) -> Array:
         T, middles, widths = self.times[-1], _middles(self.times), np.diff(self.times)
         if self is steady(T):
             return np.linspace(0, T, steps + 1)

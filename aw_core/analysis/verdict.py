@@ -102,6 +102,17 @@ def verdict(model: SDE, T: float) -> Verdict:
     return Verdict(*classes, dynamics.drift.jumps, dynamics.states, extensions)
 
 
+@lru_cache(maxsize=512)
+def is_covered(dynamics: Dynamics) -> bool:
+    """The verdict's `covered` alone, for which most conditions need not be looked at."""
+    if _defined(dynamics, dynamics.states).holds and any(
+        all(condition.holds for condition in conditions(dynamics))
+        for conditions in (_regular, _jumps_and_growth, _zvonkin)
+    ):
+        return True
+    return any(entry.holds for entry in _extensions(dynamics))
+
+
 def _extensions(dynamics: Dynamics) -> Iterator[RegularityClass]:
     if any(not c.timeless and has_switch(c.expr) for c in (dynamics.drift, dynamics.diffusion)):
         conditions = _defined(dynamics, dynamics.states), *_piecewise(dynamics)
@@ -146,14 +157,12 @@ def _absorbs(dynamics: Dynamics, edge: float, outwards: int) -> bool:
     return closed and bool(dynamics.drift.within(edge, -outwards, _VANISHING))
 
 
-def _regular(dynamics: Dynamics) -> list[Condition]:
+def _regular(dynamics: Dynamics) -> Iterator[Condition]:
     b, sigma, states = dynamics.drift, dynamics.diffusion, dynamics.states
-    return [
-        Condition("the drift is continuous", b.continuous(states)),
-        Condition("the diffusion is continuous", sigma.continuous(states)),
-        *_linear_growth(dynamics),
-        _unique(dynamics, states),
-    ]
+    yield Condition("the drift is continuous", b.continuous(states))
+    yield Condition("the diffusion is continuous", sigma.continuous(states))
+    yield from _linear_growth(dynamics)
+    yield _unique(dynamics, states)
 
 
 def _piecewise(dynamics: Dynamics) -> list[Condition]:
@@ -196,28 +205,24 @@ def _linear_growth(dynamics: Dynamics) -> list[Condition]:
     ]
 
 
-def _jumps_and_growth(dynamics: Dynamics) -> list[Condition]:
+def _jumps_and_growth(dynamics: Dynamics) -> Iterator[Condition]:
     b, sigma, states = dynamics.drift, dynamics.diffusion, dynamics.states
+    yield Condition("neither coefficient depends on t", dynamics.timeless)
+    yield Condition("the drift has finitely many jumps", b.located(states))
+    yield Condition("the drift is one-sided Lipschitz between its jumps", b.one_sided(states))
+    yield Condition(
+        "the drift's slope is finite and grows at most exponentially",
+        every([b.holder(states, 1.0), b.exponential_slope(states)]),
+    )
+    yield Condition(
+        "the diffusion is Lipschitz",
+        every([sigma.continuous(states), sigma.holder(states, 1.0), sigma.gentle_far_out(states)]),
+    )
     breaks = [jump.position for jump in b.breaks if states.reaches(jump.position)]
-    return [
-        Condition("neither coefficient depends on t", dynamics.timeless),
-        Condition("the drift has finitely many jumps", b.located(states)),
-        Condition("the drift is one-sided Lipschitz between its jumps", b.one_sided(states)),
-        Condition(
-            "the drift's slope is finite and grows at most exponentially",
-            every([b.holder(states, 1.0), b.exponential_slope(states)]),
-        ),
-        Condition(
-            "the diffusion is Lipschitz",
-            every(
-                [sigma.continuous(states), sigma.holder(states, 1.0), sigma.gentle_far_out(states)]
-            ),
-        ),
-        Condition(
-            "the diffusion is not zero at any jump of the drift",
-            all(sigma.at(x).sign and not sigma.vanishes_at(x) for x in breaks),
-        ),
-    ]
+    yield Condition(
+        "the diffusion is not zero at any jump of the drift",
+        all(sigma.at(x).sign and not sigma.vanishes_at(x) for x in breaks),
+    )
 
 
 def _zvonkin(dynamics: Dynamics) -> list[Condition]:

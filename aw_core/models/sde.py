@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import reprlib
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -37,6 +37,9 @@ class FrozenValues(Mapping[str, float]):
 
     def __len__(self) -> int:
         return len(self._values)
+
+    def items(self) -> ItemsView[str, float]:
+        return self._values.items()
 
     def __hash__(self) -> int:
         return hash(frozenset(self._values.items()))
@@ -142,9 +145,16 @@ def value_of(model: SDE, name: str) -> float:
 
 def shifted(model: SDE, name: str, amount: float) -> SDE:
     """A copy with `amount` added to a parameter, or to `START`."""
-    # Rounding makes 0.1 + 0.2 the 0.3 that a reader would type to reproduce it.
-    value = float(f"{value_of(model, name) + amount:.15g}") if amount else value_of(model, name)
-    return replace(model, x0=value) if name == START else model.with_params(**{name: value})
+    return shifted_by(model, [(name, amount)])
+
+
+def shifted_by(model: SDE, shifts: Iterable[tuple[str, float]]) -> SDE:
+    """A copy with several such amounts added."""
+    values = dict(model.params.items()) | {START: model.x0}
+    for name, amount in shifts:
+        # Rounding makes 0.1 + 0.2 the 0.3 that a reader would type to reproduce it.
+        values[name] = float(f"{values[name] + amount:.15g}") if amount else values[name]
+    return SDE(model.drift, model.diffusion, values.pop(START), values)
 
 
 def label(name: str) -> str:

@@ -52,12 +52,16 @@ class Lattice:
         widths = np.r_[0.0, np.minimum(self._left, self._right)[1:-1], 0.0]
         in_cell = _IN_CELL if has_switch(dynamics.drift.expr) else np.zeros(1)
         self._cells = nodes[:, None] + widths[:, None] * in_cell
+        self._last_drift: tuple[float, Array] = np.nan, np.zeros(0)
         self._fixed = self._rates(0.0) if dynamics.timeless else None
 
     def drift(self, t: float) -> Array:
         """The drift's mean over each node's cell, which puts a jump in its proper place."""
-        means: Array = evaluate(self.dynamics.drift.expr, x=self._cells, t=t).mean(axis=1)
-        return means
+        t = 0.0 if self.dynamics.drift.timeless else t
+        if self._last_drift[0] != t:
+            means = evaluate(self.dynamics.drift.expr, x=self._cells, t=t).mean(axis=1)
+            self._last_drift = t, means
+        return self._last_drift[1]
 
     def backward(self, values: Array, t: float, h: float) -> Array:
         """From f on the nodes (first axis) at time t + h to E[f | X_t], in one implicit step."""

@@ -182,10 +182,9 @@ def zvonkin_map(model: SDE, settings: Settings, progress: Progress = None) -> Zv
 
     # u − x solves the equation with b as a source. Unlike u it is bounded, and flat far out.
     excess, slices = np.zeros(NODES), [x]
-    drift = lattice.drift(0.0)
     for step in reversed(range(_STEPS)):
-        drift = drift if dynamics.drift.timeless else lattice.drift((step + 0.5) * h)
-        excess = lattice.backward(excess + h * drift, step * h, h)
+        t = step * h
+        excess = lattice.backward(excess + h * lattice.drift(t + h / 2), t, h)
         if step % _STEPS_IN_SLICE == 0:
             slices.append(x + excess)
             report(progress, len(slices) / (_SLICES + 1))
