@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ _Result = TypeVar("_Result")
 
 _MOST_WORKERS = 1024  # More than any machine has cores, so more is a slip.
 _QUEUED = 2  # Tasks for each worker: one that runs, and one that is ready.
+_OVERLAPPING = 2  # One task keeps the pool busy while the other is in Python.
 _PATIENCE = 0.1  # Seconds between calls of `waiting`, so that a stop feels immediate.
 
 
@@ -63,6 +64,34 @@ def in_order(
     finally:
         for future in queue:
             future.cancel()
+
+
+def overlapping(
+    tasks: Iterable[Callable[[Callable[[], None]], _Result]], waiting: Callable[[], None]
+) -> list[_Result]:
+    """Run tasks that wait for the pool, while this thread makes the next ones in Python.
+
+    Each task is given a function to call now and then, which raises once nobody waits for it.
+    This thread calls `waiting`, which may raise too.
+    """
+    futures: list[Future[_Result]] = []
+    abandoned = threading.Event()
+
+    def look() -> None:
+        if abandoned.is_set():
+            raise CancelledError
+
+    executor = ThreadPoolExecutor(_OVERLAPPING, thread_name_prefix="aw-sweep")
+    try:
+        for task in tasks:
+            futures.append(executor.submit(task, look))
+            waiting()
+        while wait(futures, timeout=_PATIENCE).not_done:
+            waiting()
+        return [future.result() for future in futures]
+    finally:
+        abandoned.set()
+        executor.shutdown(wait=False, cancel_futures=True)
 
 
 COMPILING = threading.RLock()

@@ -14,6 +14,7 @@ NAMES = [
     "formulas",
     "multilevel",
     "decisions",
+    "sweep",
     "control",
     "costs",
     "couplings",
@@ -25,6 +26,7 @@ NAMES = [
     "drag",
     "slider",
     "startup",
+    "first_visits",
     "classroom",
 ]
 

@@ -34,6 +34,9 @@ from aw_core.formulas.expression import (
     switches,
 )
 
+_remembered = lru_cache(maxsize=256)
+"""For the questions that are asked again: by each class, and of a coefficient that models share."""
+
 
 def every(answers: Iterable[bool | None]) -> bool | None:
     """`all` for answers that may be None."""
@@ -113,6 +116,7 @@ class Coefficient:
         """The values at x, over all times."""
         return enclose(canonical(self.expr), Interval(x, x), Interval(0.0, self.horizon))
 
+    @_remembered
     def vanishes_at(self, x: float) -> bool:
         """Whether the coefficient tends to zero at x, at all times, from a side where it exists."""
         return any(
@@ -176,6 +180,7 @@ class Coefficient:
         """The breaks whose two limits differ."""
         return tuple(jump for jump in self.breaks if jump.left != jump.right)
 
+    @_remembered
     def defined(self, states: Interval) -> bool | None:
         """Defined, and bounded on bounded sets."""
         inside = self._overlapping(states)
@@ -191,6 +196,7 @@ class Coefficient:
             ]
         )
 
+    @_remembered
     def located(self, states: Interval) -> bool | None:
         """Every discontinuity in x is at one of the `cuts`, so there are finitely many."""
         smooth = not any(switches(p.expr, "x") or not p.safe for p in self._overlapping(states))
@@ -198,6 +204,7 @@ class Coefficient:
         settled = not self.timeless or all(low == high for low, high in near)
         return (smooth and settled) or None
 
+    @_remembered
     def continuous(self, states: Interval) -> bool | None:
         """Continuous in t and x, given that it is defined."""
         if has_opaque(self.expr):
@@ -226,6 +233,7 @@ class Coefficient:
     def bounded(self, states: Interval) -> bool | None:
         return every(end.value_within(ONE) for end in self._ends(states))
 
+    @_remembered
     def linear_growth(self, states: Interval) -> bool | None:
         return every(end.value_within(LINEAR) for end in self._ends(states) if end.far)
 
@@ -239,12 +247,14 @@ class Coefficient:
         """The piece just to the right (`side` 1) or the left (−1) of a point."""
         return [piece for piece in self.pieces if piece.span.reaches(point)][-1 if side > 0 else 0]
 
+    @_remembered
     def holder(self, states: Interval, exponent: float) -> bool | None:
         """Locally Hölder in x on each piece, up to its ends. Exponent 1 means Lipschitz."""
         steepest = Scale(power=1 - exponent)
         near = [end.slope_within(steepest) for end in self._ends(states) if not end.far]
         return every([self.located(states), *near])
 
+    @_remembered
     def gentle_far_out(self, states: Interval) -> bool | None:
         """The slope stays bounded as |x| grows."""
         return every(end.slope_within(ONE) for end in self._ends(states) if end.far)
@@ -253,6 +263,7 @@ class Coefficient:
         """The slope grows at most like exp(γ|x|^η)."""
         return every(end.slope_within(Scale(wild=1)) for end in self._ends(states) if end.far)
 
+    @_remembered
     def one_sided(self, states: Interval, *, far: bool = True) -> bool | None:
         """The slope is bounded above on each piece; with `far=False`, only on bounded sets."""
 

@@ -40,7 +40,9 @@ class Interval(NamedTuple):
 
     def ends_at(self, x: float) -> bool:
         """Whether x is one of the ends, up to rounding."""
-        return math.isclose(x, self.low, rel_tol=ROUNDING) or math.isclose(x, self.high, rel_tol=ROUNDING)
+        return math.isclose(x, self.low, rel_tol=ROUNDING) or math.isclose(
+            x, self.high, rel_tol=ROUNDING
+        )
 
     def reaches(self, x: float) -> bool:
         """`holds`, up to rounding: two formulas may place one point a little differently."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from aw_core import checks
-from aw_core.analysis.verdict import verdict
+from aw_core.analysis.verdict import is_covered, verdict
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.statistics import RunningStats
@@ -111,8 +111,8 @@ def judge(plan: Plan, index: int) -> tuple[bool, list[Note]]:
 
 
 def _upper_bound(run: ModelRun, who: str) -> Iterator[Note]:
-    found = verdict(run.model, run.dynamics.horizon)
-    if not found.covered:
+    if not is_covered(run.dynamics):
+        found = verdict(run.model, run.dynamics.horizon)
         yield warning("upper_bound", f"The value is an upper bound: {who} ", found.summary)
 
 

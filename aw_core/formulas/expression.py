@@ -79,7 +79,7 @@ def switches(expr: Expr, *variables: str) -> list[Call]:
     """The operations in a tree that jump, and that one of `variables` can throw."""
     return [
         node
-        for node in walk(expr)
+        for node in (walk(expr) if has_switch(expr) else ())
         if isinstance(node, Call) and node.op in SWITCHES and set(variables) & set(names(node))
     ]
 

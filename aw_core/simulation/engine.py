@@ -106,8 +106,10 @@ def batches(
     def tell() -> None:
         report(progress, done / noise.paths)
 
+    # One short block is done in less time than another thread takes to wake, or to get to it.
+    brief = worthwhile and noise.paths <= BLOCK and len(runs) == 1
     try:
-        for batch in threads.in_order(tasks, waiting=tell):
+        for batch in (task() for task in tasks) if brief else threads.in_order(tasks, tell):
             done += batch.costs.shape[1]
             tell()
             yield batch

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from aw_core import checks
@@ -58,6 +59,8 @@ def about_each(
     `notes_on(run, who)` gives the notes on one run, and calls its model `who`.
     """
     unnamed = [list(notes_on(run, "each model")) for run in runs]
+    if not any(unnamed):
+        return []
     shared = set(unnamed[0]).intersection(*unnamed) if len(runs) > 1 else set()
     notes = (
         general if general in shared else named
@@ -69,8 +72,14 @@ def about_each(
 
 def _choice_of_scheme(run: ModelRun, who: str) -> Iterator[Note]:
     if run.reason:
-        chosen = scheme_term(run.scheme.name)
-        yield info("chosen_scheme", f"For {who}, ", _AUTO, " took ", chosen, f": {run.reason}.")
+        yield _chosen(run.scheme.name, run.reason, who)
+
+
+@lru_cache(maxsize=64)
+def _chosen(scheme: str, reason: str, who: str) -> Note:
+    return info(
+        "chosen_scheme", f"For {who}, ", _AUTO, " took ", scheme_term(scheme), f": {reason}."
+    )
 
 
 def _warnings(run: ModelRun, who: str, steps: int, needed: float) -> Iterator[Note]:

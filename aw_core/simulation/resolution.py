@@ -1,7 +1,7 @@
 """How fine a grid a run needs, judged by the rates that a few trial paths meet."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from aw_core.analysis.timeline import Timeline
 from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.formulas.calculus import derivative
-from aw_core.formulas.expression import Expr, evaluate, names
+from aw_core.formulas.expression import Expr, evaluate, has_switch, names, value_at
 from aw_core.simulation.engine import Noise, record
 from aw_core.simulation.runs import ModelRun
 
@@ -47,9 +47,10 @@ class RequiredSteps(NamedTuple):
 def required_steps(run: ModelRun, steps: int, least_steps: int) -> RequiredSteps:
     """The needs of a run, unless `steps` would do anywhere. It can run on `least_steps`."""
     dynamics = run.dynamics
-    anywhere = _steps_per_time(run, dynamics.points, np.zeros(1)).max() * dynamics.horizon
-    if dynamics.timeless and anywhere <= steps:
-        return RequiredSteps()
+    if dynamics.timeless:
+        anywhere = _steps_per_time(run, dynamics.points, np.zeros(1)).max() * dynamics.horizon
+        if anywhere <= steps:
+            return RequiredSteps()
     return _where_paths_go(run, max(_TRIAL_STEPS, _CELLS * math.ceil(least_steps / _CELLS)))
 
 
@@ -67,7 +68,9 @@ def _where_paths_go(run: ModelRun, steps: int) -> RequiredSteps:
     states = paths[(middles * (_CELLS / T)).astype(int), :looked_at]
     densities = np.sort(_steps_per_time(run, states, middles[:, None]), axis=1)
     busy = densities[:, int(_OF_PATHS * states.shape[1])]
-    usual = float(np.quantile(busy, _OF_TIME, weights=widths, method="inverted_cdf"))
+    order = busy.argsort()
+    spent = widths[order].cumsum()
+    usual = float(busy[order[np.searchsorted(spent / spent[-1], _OF_TIME)]])
 
     # As on the even grid, half the steps that are needed will do.
     bursts = []
@@ -94,6 +97,8 @@ def _noise_dies(dynamics: Dynamics, x: Array, t: Array, steps_per_time: float) -
     if any(edge.rough for edge in edges(dynamics)):
         return False  # The step is fitted to such an edge.
     sigma = dynamics.diffusion.expr
+    if "x" not in names(derivative(sigma)) and not has_switch(sigma):
+        return False  # The slope is that of the chord.
     noise, slopes = (np.abs(evaluate(f, x=x, t=t)) for f in (sigma, derivative(sigma)))
     noisiest = np.take_along_axis(x, noise.argmax(axis=1, keepdims=True), axis=1)
     with np.errstate(all="ignore"):
@@ -110,7 +115,8 @@ def _steps_per_time(run: ModelRun, x: Array, t: Array) -> Array:
     tolerance = _CURVED if follows else _FIRST_ORDER
 
     def size(expr: Expr) -> Array:
-        return np.abs(evaluate(expr, x=x, t=t))
+        sizes: Array = np.abs(value_at(expr, {"x": x, "t": t}))
+        return sizes
 
     slope, noise = derivative(dynamics.drift.expr), dynamics.diffusion.expr
     with np.errstate(all="ignore"):
@@ -126,8 +132,8 @@ def _steps_per_time(run: ModelRun, x: Array, t: Array) -> Array:
             rate = (max(left - right, 0.0) / 2 / size(noise)) ** 2
             near = np.abs(x - position) * (left - right) < _LAYER * size(noise) ** 2
             rates.append(np.where(near, rate / _CURVED, 0.0))
-    densities: Array = np.nan_to_num(np.fmax.reduce(rates), posinf=0.0)
-    return densities
+    densities = reduce(np.fmax, rates)
+    return np.broadcast_to(np.where(densities < math.inf, densities, 0.0), x.shape)
 
 
 def _straight_diffusion(dynamics: Dynamics) -> bool:

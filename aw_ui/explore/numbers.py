@@ -1,13 +1,15 @@
 """The numbers behind Explore: two models side by side, and the distance against a perturbation."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from aw_core import threads
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.analysis.intervals import Interval
 from aw_core.arrays import Array
@@ -18,8 +20,8 @@ from aw_core.distance.multilevel import step_shift
 from aw_core.errors import AWError
 from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import PowerCost
-from aw_core.models.sde import SDE, shifted, value_of
-from aw_core.progress import Progress, part
+from aw_core.models.sde import SDE, shifted_by, value_of
+from aw_core.progress import Progress, report
 from aw_core.simulation.paths import SampledPaths, sample_paths
 from aw_core.simulation.planning import make_plan
 
@@ -199,24 +201,34 @@ def distances(
     Copies run together with those that need the same grid, so that one difficult copy neither
     slows nor spoils the rest.
     """
+    found: dict[int, Estimate] = {}
+
+    def run(group: list[tuple[int, SDE]], look: Callable[[], None]) -> None:
+        found.update(_valid(mu, group, settings, lambda _: look()))
+
+    groups = _groups(mu, base or mu, variants, settings)
+    threads.overlapping(
+        (partial(run, group) for group in groups),
+        lambda: report(progress, len(found) / max(1, len(variants))),
+    )
+    return [found.get(index) for index in range(len(variants))]
+
+
+def _groups(
+    mu: SDE, base: SDE, variants: Sequence[Shifts], settings: Settings
+) -> Iterator[list[tuple[int, SDE]]]:
+    """The valid copies with their indices, in groups that need one grid. Each comes once full."""
     by_grid: dict[int, list[tuple[int, SDE]]] = defaultdict(list)
     for index, shifts in enumerate(variants):
-        with suppress(AWError):
-            nu = base or mu
-            for name, amount in shifts:
-                nu = shifted(nu, name, amount)
+        try:
+            nu = shifted_by(base, shifts)
             steps = make_plan([mu, nu], settings.T, settings.steps, settings.scheme).steps
-            by_grid[steps].append((index, nu))
-
-    found: dict[int, Estimate] = {}
-    groups = [
-        copies[start : start + _SWEPT_TOGETHER]
-        for copies in by_grid.values()
-        for start in range(0, len(copies), _SWEPT_TOGETHER)
-    ]
-    for number, group in enumerate(groups):
-        found |= _valid(mu, group, settings, part(progress, number, len(groups)))
-    return [found.get(index) for index in range(len(variants))]
+        except AWError:
+            continue
+        by_grid[steps].append((index, nu))
+        if len(by_grid[steps]) == _SWEPT_TOGETHER:
+            yield by_grid.pop(steps)
+    yield from by_grid.values()
 
 
 def _valid(
