@@ -7,8 +7,9 @@ from hypothesis import given, settings
 
 from aw_core import SDE, AWError
 from aw_core.analysis.coefficient import analyse
+from aw_core.analysis.dynamics import dynamics_of
 from aw_core.analysis.intervals import LINE
-from aw_core.analysis.verdict import verdict
+from aw_core.analysis.verdict import is_covered, verdict
 from aw_core.formulas.expression import Call, call, evaluate, substitute
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import bound
@@ -151,10 +152,10 @@ SWITCHING, LOG = "Regular between switching times", "Regular in log x"
     ],
 )
 def test_switching_times_logarithms_and_absorbing_edges(drift, diffusion, expected):
-    found = verdict(SDE(drift, diffusion, 0.5), 1.0)
+    found = verdict(model := SDE(drift, diffusion, 0.5), 1.0)
     names = [entry.name for entry in found.classes + found.extensions if entry.holds]
     assert next(iter(names), None) == expected
-    assert found.covered == bool(expected)
+    assert found.covered == is_covered(dynamics_of(model, 1.0)) == bool(expected)
 
 
 # Each term is labelled from its mathematics: whether Assumption 3.7 allows it on the whole line.
@@ -305,3 +306,4 @@ def test_any_model_gets_a_verdict(drift, diffusion):
     except AWError:
         return
     assert verdict(model, 1.0).summary.endswith(".")
+    assert is_covered(dynamics_of(model, 1.0)) == verdict(model, 1.0).covered
