@@ -11,8 +11,10 @@ from aw_core.arrays import Array
 from benchmarks import release
 from benchmarks.timing import header, row, warm
 
-FIGURES = "aw_ui.paper_figures.numbers"
-RELEASED_FIGURES = "aw_core.experiments.paper_figures.simulations"
+FIGURES = {
+    "The release": "aw_core.experiments.paper_figures.simulations",
+    "This tree": "aw_ui.paper_figures.numbers",
+}
 STEPS = PATHS = 4096
 H = 1 / STEPS
 PUSHES = np.arange(11)[:, None] / 10
@@ -94,12 +96,12 @@ def _costs(process: release.Tree, module: str, figure: int) -> list[float]:
 
 def main() -> None:
     header("Work", "Code", "Seconds", "Times as fast as NumPy")
-    with release.both() as (released, ours), release.tree(release.ROOT, AW_THREADS="1") as alone:
+    with release.both() as all_cores, release.both(AW_THREADS="1") as one_thread:
         for figure, step, models in ((4, _sign_step, 11), (5, _cir_step, 31)):
             kernels = {
-                "This tree": partial(_costs, ours, FIGURES, figure),
-                "This tree, one thread": partial(_costs, alone, FIGURES, figure),
-                "The release": partial(_costs, released, RELEASED_FIGURES, figure),
+                code + threads: partial(_costs, process, module, figure)
+                for threads, trees in (("", all_cores), (", one thread", one_thread))
+                for (code, module), process in zip(FIGURES.items(), trees, strict=True)
             }
             rivals: dict[str, Callable[[], Any]] = {"NumPy": partial(with_numpy, step, models)}
             if find_spec("diffrax"):
