@@ -1,4 +1,7 @@
-"""From releasing a slider on Explore to the exact charts, beside a page with those alone."""
+"""From releasing a slider on Explore to the exact charts, beside a page with those alone.
+
+The last release takes turns with this tree. Give `main` some families' keys to time only those.
+"""
 
 import statistics
 import sys
