@@ -10,7 +10,7 @@ from aw_core.errors import AWError
 from aw_core.fitting.api import Fit, fit
 from aw_core.models.sde import SDE
 from aw_core.notes import Note
-from aw_core.pde.control.value import BicausalValue, bicausal_value
+from aw_core.distance.bicausal import BicausalValue, bicausal_value
 from aw_core.pde.stopping.solver import Stopping, optimal_stopping
 from aw_core.reading.api import read_series
 from aw_core.samples.api import SampleDistance, aw_samples

@@ -12,7 +12,7 @@ from aw_core.analysis.intervals import LINE, Interval
 from aw_core.analysis.timeline import POLE_WIDTH, SHARE_AT_POLE, Timeline, timeline
 from aw_core.arrays import Array
 from aw_core.formulas.calculus import derivative
-from aw_core.formulas.expression import BRANCHING, Call, Expr, evaluate, names, value_at, walk
+from aw_core.formulas.expression import BRANCHING, SWITCHES, Call, Expr, evaluate, names, value_at, walk
 from aw_core.models.sde import SDE, bound
 
 _OFFSETS = np.sinh(np.linspace(-20.0, 20.0, 1001)) / 64 + 1e-9
@@ -103,6 +103,17 @@ class Dynamics:
     def jumps(self) -> tuple[Jump, ...]:
         """The drift's jumps that paths can reach."""
         return tuple(jump for jump in self.drift.jumps if self.states.reaches(jump.position))
+
+    @cached_property
+    def fixed_jumps(self) -> tuple[Jump, ...]:
+        """Those `jumps` that paths can cross, unless a threshold moves with t."""
+        if not self.drift.timeless and any(
+            {"t", "x"} <= set(names(node))
+            for node in walk(self.drift.expr)
+            if isinstance(node, Call) and node.op in SWITCHES
+        ):
+            return ()
+        return tuple(j for j in self.jumps if self.states.low < j.position < self.states.high)
 
     @cached_property
     def timeline(self) -> Timeline:

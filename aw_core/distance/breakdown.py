@@ -30,10 +30,10 @@ class CostByTime(NamedTuple):
 def by_time(
     plan: Plan, settings: Settings, kept_paths: int, most_steps: int, progress: Progress = None
 ) -> CostByTime:
-    """Estimate the distance. The same run records its first paths, as `sample_paths` would."""
-    p, noise = checks.order(settings.p), noise_for(plan, settings.paths, settings.seed)
-    marks = spread(plan.steps, most_steps)
-    kept, running_cost = [], np.zeros(plan.steps + 1)
+    """Estimate the distance. The same run records a sample of equally likely paths."""
+    p, marks = checks.order(settings.p), spread(plan.steps, most_steps)
+    noise = noise_for(plan, settings.paths, settings.seed, sobol=settings.sobol)
+    kept, weights, running_cost = [], [], np.zeros(plan.steps + 1)
 
     def observed() -> Iterator[Batch]:
         for batch in batches(
@@ -46,12 +46,20 @@ def by_time(
             progress=progress,
         ):
             kept.append(batch.states)
+            weights.append(batch.weights)
             running_cost[:] += batch.running_costs[1] / noise.paths
             yield batch
 
     (estimate,) = estimates(plan, noise, p, observed())
-    sample = SampledPaths(noise.h * np.array(marks), np.concatenate(kept, axis=2), marks)
-    return CostByTime(estimate, running_cost, sample)
+    states, weight = np.concatenate(kept, axis=2), np.concatenate(weights)
+    if noise.sobol:
+        # Each path is repeated as often as it counts. In order of weight, the rounding cancels.
+        order = np.argsort(weight[: states.shape[2]])
+        ends = np.cumsum(weight[order])
+        picks = np.searchsorted(ends, (np.arange(len(ends)) + 0.5) * (ends[-1] / len(ends)))
+        states = states[:, :, order[picks]]
+    sample = SampledPaths(noise.h * np.array(marks), states, marks)
+    return CostByTime(estimate, running_cost / weight.mean(), sample)
 
 
 def by_correlation(

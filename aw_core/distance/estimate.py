@@ -1,10 +1,13 @@
 """The settings and the result of a distance computation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from aw_core.distance.statistics import Z95
 from aw_core.models.cost import PowerCost
 from aw_core.notes import Note
+
+__all__ = ["Z95", "Estimate", "Level", "Settings"]
 
 
 @dataclass(frozen=True)
@@ -17,10 +20,7 @@ class Settings:
     paths: int = 4096
     seed: int = 0
     scheme: str = "auto"
-
-
-Z95 = 1.959963984540054
-"""A 95% interval reaches this many standard errors to each side."""
+    sobol: bool = False
 
 
 class Level(NamedTuple):
@@ -30,6 +30,7 @@ class Level(NamedTuple):
     paths: int
     mean: float
     variance: float
+    """The squared standard error of `mean`, times `paths`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,9 +52,12 @@ class Estimate:
     schemes: tuple[str, str]
     """The schemes of the reference and of the other model."""
     cost_bias: float = 0.0
-    """The allowance for the time step's bias in `cost`. Only a run with `rtol` makes one."""
+    """The allowance in `cost` for the error of the grid. Plain Monte Carlo makes none."""
     levels: tuple[Level, ...] = ()
-    """The levels of a run with `rtol`."""
+    """The levels of a run with `rtol`. With the method "pde" they only checked the value."""
+    method: str = "monte_carlo"
+    """"monte_carlo", "sobol" (Sobol' points) or "pde" (the equation for the cost)."""
+    _quantile: float = field(default=Z95, repr=False)
 
     @property
     def distance(self) -> float:
@@ -63,11 +67,11 @@ class Estimate:
     @property
     def cost_interval(self) -> tuple[float, float]:
         """The 95% interval of `cost`."""
-        reach = Z95 * self.cost_stderr + self.cost_bias
+        reach = self._quantile * self.cost_stderr + self.cost_bias
         return max(self.cost - reach, 0.0), self.cost + reach
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The 95% interval of `distance`: for sampling error, and with `rtol` for bias too."""
+        """The 95% interval of `distance`: for sampling error, and for `cost_bias`."""
         low, high = map(PowerCost(self.p).root, self.cost_interval)
         return low, high

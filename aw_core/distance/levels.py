@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_core.distance.estimate import Z95
-from aw_core.distance.statistics import Sample
-from aw_core.distance.synchronous import check_range
+from aw_core.distance.statistics import Means, Sample, quantile_95
+from aw_core.distance.synchronous import check_range, may_widen
 from aw_core.errors import AWError
 from aw_core.models.cost import Cost, PowerCost
 from aw_core.progress import Progress
 from aw_core.simulation.engine import Noise, batches, grid_of
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan
+from aw_core.simulation.sobol import Sobol
+
+SCRAMBLINGS = 16
+"""Twice those of a single grid, since the work stops when the error that they show is small."""
 
 # A correction stands out of its noise, by this many standard errors: enough to fit a rate to, and
 # enough to show that the levels are not all noise.
@@ -23,7 +26,8 @@ _FITTED, _VOTING = 4, 3  # How many of the last corrections give the rate, and t
 _ORDERS = 0.5, 1.0  # The weak orders of the schemes, from a jump's to that of smooth coefficients.
 _BLUR = 4  # A sound correction varies less than the cost, by at least this factor.
 _FASTEST_FALL = 3  # From one level to the next, a spread falls by 2 at order 1, and no faster.
-_STOPPING_BIAS = 5  # Stopping once the interval is narrow enough adds up to stderr over this.
+_UNSEEN_BIAS = 0.4  # In standard errors: what hides in the noise, or comes of stopping when lucky.
+_OUTLINE_WORK = 64  # An outline takes about as long as this many steps.
 _MARGIN = 1.05  # A few paths too many save a further round.
 
 
@@ -33,11 +37,13 @@ class Sampler:
     def __init__(self, plan: Plan, index: int, cost: Cost, seed: int) -> None:
         self.plan, self.cost, self.index = plan, cost, index
         T = plan.runs[0].dynamics.horizon
-        self.noise = Noise(T, plan.steps, 0, seed, stream=index + 1, halvings=index)
+        # A formula may be undefined far out, where only widened paths would go.
+        sobol = Sobol(SCRAMBLINGS, isinstance(cost, PowerCost) and may_widen(plan))
+        self.noise = Noise(T, plan.steps, 0, seed, stream=index + 1, halvings=index, sobol=sobol)
         self.steps = grid_of(plan.runs, self.noise, cost).steps
-        # Two models on this grid, and for a correction on one half as fine too.
-        self.work_per_path = self.steps * (3 if index else 2)
-        self.sampled = Sample(1)
+        self._corrects = index > 0
+        self._costs, self._own = Means(1, SCRAMBLINGS), Means(1, SCRAMBLINGS)
+        self.mean = self.stderr = 0.0
 
     def sample(self, paths: int, progress: Progress) -> None:
         runs, cost = self.plan.runs, self.cost
@@ -45,25 +51,58 @@ class Sampler:
         fine = batches(runs, noise, cost=cost, progress=progress)
         coarse = batches(runs, replace(noise, halvings=self.index - 1, substeps=2), cost=cost)
         for batch in fine:
-            with np.errstate(invalid="ignore", over="ignore"):
-                self.sampled.add(batch.costs[1:] - (next(coarse).costs[1:] if self.index else 0))
+            costs = batch.costs[1:]
+            if self._corrects:
+                self._costs.add(costs, batch.weights)
+                with np.errstate(invalid="ignore", over="ignore"):
+                    costs = costs - next(coarse).costs[1:]
+            self._own.add(costs, batch.weights)
+        # An error falls no faster than the paths grow. If it seems to, that is its own noise.
+        self._read(least=self.stderr * noise.first_path / self.sampled.count)
         finite = math.isfinite(self.mean + self.deviation)
-        if isinstance(cost, PowerCost) and not (finite and self.index):
+        if isinstance(cost, PowerCost) and not (finite and self._corrects):
             check_range(self.plan, 1, noise, cost.p, self.mean + self.deviation)
         elif not finite:
             raise AWError("The spread of the cost overflows. Measure the cost in larger units.")
 
+    def saves_over(self, coarsest: "Sampler") -> bool:
+        """Whether this level's own costs are cheaper than the `coarsest` with this correction.
+
+        They are where corrections vary nearly as much as the cost does, as at a jump.
+        """
+        # Fewer paths may have missed what the coarsest level has seen.
+        spread = max(self._costs.stderr[0] * math.sqrt(self.sampled.count), coarsest.spread)
+        alone = spread * math.sqrt(self._work(corrects=False))
+        return bool(alone < sum(v.spread * math.sqrt(v.work_per_path) for v in (coarsest, self)))
+
+    def become_coarsest(self) -> None:
+        """Stand for the cost on this grid from now on, with the paths that were sampled so far."""
+        self._corrects, self._own = False, self._costs
+        self._read(least=0.0)
+
+    def _read(self, least: float) -> None:
+        self.mean, self.stderr = float(self._own.mean[0]), max(least, float(self._own.stderr[0]))
+
+    def _work(self, *, corrects: bool) -> int:
+        """Two models on this grid, and for a correction on one half as fine too."""
+        return 3 * self.steps + 2 * _OUTLINE_WORK if corrects else 2 * self.steps + _OUTLINE_WORK
+
     @property
-    def mean(self) -> float:
-        return float(self.sampled.mean[0])
+    def work_per_path(self) -> int:
+        return self._work(corrects=self._corrects)
+
+    @property
+    def sampled(self) -> Sample:
+        return self._own.sample
 
     @property
     def deviation(self) -> float:
         return float(self.sampled.deviation[0])
 
     @property
-    def stderr(self) -> float:
-        return float(self.sampled.stderr[0])
+    def spread(self) -> float:
+        """The deviation that independent paths would need, to give the same standard error."""
+        return self.stderr * math.sqrt(self.sampled.count)
 
 
 class Total(NamedTuple):
@@ -76,13 +115,13 @@ class Total(NamedTuple):
     @property
     def reach(self) -> float:
         """Half the width of the 95% interval."""
-        return Z95 * self.stderr + self.bias
+        return quantile_95(SCRAMBLINGS) * self.stderr + self.bias
 
 
 def total_of(levels: list[Sampler]) -> Total:
     """The estimate from all the samples so far."""
     stderr = math.hypot(*(level.stderr for level in levels))
-    bias = max(bias_left(levels), stderr / _STOPPING_BIAS)
+    bias = max(bias_left(levels), _UNSEEN_BIAS * stderr)
     return Total(sum(level.mean for level in levels), stderr, bias)
 
 
@@ -110,9 +149,10 @@ def bias_left(levels: list[Sampler]) -> float:
         fit = np.polyfit([v.index for v in clear], [math.log2(abs(v.mean)) for v in clear], 1)
         order = float(np.clip(-fit[0], *_ORDERS))
     # One correction may be small by chance or by a change of sign, so the last few vote.
+    # What is within one standard error is left to `_UNSEEN_BIAS`.
     voting = reversed(corrections[-_VOTING:])
-    latest = max(abs(v.mean) / 2 ** (order * age) for age, v in enumerate(voting))
-    return float(latest / (2**order - 1))
+    latest = max((abs(v.mean) - v.stderr) / 2 ** (order * age) for age, v in enumerate(voting))
+    return float(max(latest, 0.0) / (2**order - 1))
 
 
 def paths_wanted(levels: list[Sampler], stderr: float, unseen: float) -> list[int]:
@@ -120,8 +160,8 @@ def paths_wanted(levels: list[Sampler], stderr: float, unseen: float) -> list[in
 
     The first correction is taken to vary at least `unseen` times as much as the cost.
     """
-    deviations = [level.deviation for level in levels]
-    deviations[1] = max(deviations[1], unseen * deviations[0])
+    deviations = [level.spread for level in levels]
+    deviations[1] = max(deviations[1], unseen * levels[0].deviation)
     for i in range(2, len(levels)):
         # A fine level has few paths, and may have missed the rare large corrections.
         deviations[i] = max(deviations[i], deviations[i - 1] / _FASTEST_FALL)

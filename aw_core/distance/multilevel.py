@@ -2,19 +2,28 @@
 
 The cost on the finest grid is the cost on a coarse one plus a correction for each halving of the
 step. Corrections come from two grids on one noise, so they vary little and need few paths. How
-fast they shrink tells how much bias is left.
+fast they shrink tells how much bias is left. Each level draws its paths from Sobol' points.
 """
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from aw_core import checks
 from aw_core.analysis.dynamics import reaches_rough_edge
-from aw_core.distance.estimate import Z95
-from aw_core.distance.levels import Sampler, Total, bias_left, blurred, paths_wanted, total_of
+from aw_core.distance.levels import (
+    SCRAMBLINGS,
+    Sampler,
+    Total,
+    bias_left,
+    blurred,
+    paths_wanted,
+    total_of,
+)
+from aw_core.distance.statistics import quantile_95
 from aw_core.errors import StepSizeError
 from aw_core.models.cost import Cost, PowerCost
 from aw_core.models.sde import SDE
@@ -35,6 +44,7 @@ FIRST_LOOK = 1e7
 
 _COARSEST = 16  # On fewer steps, corrections do not yet shrink at their rate.
 _FINE_ENOUGH = 256  # The first levels reach this grid, since coarser ones may agree by chance.
+_HEAD_START = 8  # On a grid this much coarser than `auto` likes, most variance is still there.
 _LEAST_LEVELS = 3  # Two corrections are the fewest that show a rate.
 _FIRST_BLOCKS = 8  # Enough paths for a first variance.
 _BIAS_SHARE = 0.25  # Of the target. Bias is cheaper to remove than sampling error.
@@ -42,7 +52,8 @@ _BLURRED_SHARE = 0.5  # What sampling error gets at least, when noise passes for
 _SETTLED = 4  # A level is sampled once it has this many times the paths that it still wants.
 _SURE = 4  # A correction of this many standard errors is real, however few its paths.
 _SLACK = 1.2  # The work usually outgrows its plan, so progress is reported against more.
-_GROWTH = 8  # A level grows at most this much at once, so that its variance is looked at again.
+_GROWTH = 3  # A level gains at most so many times its paths at once: its error may fall fast.
+_PARTS = 2  # It gains whole halves of a power of two, which wastes little work and little evenness.
 
 
 class Goal(Protocol):
@@ -71,77 +82,113 @@ def coarsest_plan(mu: SDE, nu: SDE, T: float, scheme: str) -> Plan:
     """The first grid on which the schemes are defined, and corrections can be trusted to shrink.
 
     Coarse levels may agree because all of them miss something. So even a named scheme starts on
-    the grid that `auto` would take, with its switching times.
+    the grid that `auto` would take, with its switching times. A step that follows slopes is stable
+    on any grid, so it starts coarser: the first levels still go past the `requested` one.
     """
     try:
         plan = make_plan([mu, nu], T, _COARSEST, scheme)
     except StepSizeError as error:
         plan = make_plan([mu, nu], T, min(2 * error.least_steps, checks.MAX_STEPS // 4), scheme)
-    choices = [choose(run.dynamics, _COARSEST) for run in plan.runs]
-    runs = [
-        replace(choice.run, scheme=run.scheme, name=run.name, reason=run.reason)
-        for run, choice in zip(plan.runs, choices, strict=True)
-    ]
-    steps = max(plan.steps, *(choice.steps for choice in choices))
-    return Plan(runs, steps, steps)
+    choices = [choose(run.dynamics, _COARSEST, refining=True) for run in plan.runs]
+    runs, steps = [], max(choice.steps for choice in choices)
+    for run, choice in zip(plan.runs, choices, strict=True):
+        runs.append(replace(choice.run, name=run.name))
+        if not run.reason:
+            runs[-1] = replace(runs[-1], scheme=run.scheme, reason="")
+            steps = max(steps, plan.steps, choose(run.dynamics, _COARSEST).steps)
+    forgiving = all(run.scheme.follows_slopes and not run.dynamics.escapes for run in runs)
+    return Plan(runs, max(_COARSEST, steps // _HEAD_START) if forgiving else steps, steps)
 
 
-def refine(
-    plan: Plan, cost: Cost, goal: Goal, *, seed: int, budget: float, progress: Progress
-) -> tuple[list[Sampler], bool]:
-    """Add paths and levels until the goal is met or the budget is spent, and say if it was met."""
-    # The step at a reached edge has the right mean on any grid, and its fine levels are dear.
-    at_edge = any(
-        run.scheme.ordered_at_edges and reaches_rough_edge(run.dynamics) for run in plan.runs
-    )
-    halvings = math.ceil(math.log2(_FINE_ENOUGH / Sampler(plan, 0, cost, seed).steps))
-    count = _LEAST_LEVELS if at_edge else max(_LEAST_LEVELS, 1 + halvings)
-    levels = [Sampler(plan, index, cost, seed) for index in range(count)]
-    first_work = sum(level.work_per_path for level in levels)
-    blocks = np.clip(min(budget, FIRST_LOOK) / (first_work * BLOCK), 1, _FIRST_BLOCKS)
-    extra = [BLOCK * int(blocks)] * count
-    meter = _Meter(progress)
+class Multilevel:
+    """The levels of one estimate, as they grow towards a goal."""
 
-    while True:
-        meter.sample(levels, extra)
-        if meter.spent < budget and goal.searching(levels, meter.spent):
-            extra = [_GROWTH * levels[0].sampled.count] + [0] * (len(levels) - 1)
-            continue
+    def __init__(
+        self, plan: Plan, cost: Cost, goal: Goal, *, seed: int, budget: float, progress: Progress
+    ) -> None:
+        self._level = partial(Sampler, plan, cost=cost, seed=seed)
+        self._goal, self._budget, self._meter = goal, budget, _Meter(progress)
+        # The step at a reached edge has the right mean on any grid, and its fine levels are dear.
+        at_edge = any(
+            run.scheme.ordered_at_edges and reaches_rough_edge(run.dynamics) for run in plan.runs
+        )
+        self.levels = [self._level(0)]
+        halvings = 0 if at_edge else math.ceil(math.log2(_FINE_ENOUGH / self.levels[0].steps))
+        past_requested = 2 + int(math.log2(plan.requested // plan.steps))
+        self.levels += map(self._level, range(1, max(_LEAST_LEVELS, 1 + halvings, past_requested)))
+        first_work = sum(level.work_per_path for level in self.levels)
+        blocks = np.clip(min(budget, FIRST_LOOK) / (first_work * BLOCK), 1, _FIRST_BLOCKS)
+        self._extra = [BLOCK << int(math.log2(blocks))] * len(self.levels)
+        self.met = False
+        """Whether the goal is met."""
+
+    @property
+    def work_ahead(self) -> float:
+        """The work that is still planned and can be afforded."""
+        return min(self._meter.expected, self._budget) - self._meter.spent
+
+    def keep_alive(self, _share: float) -> None:
+        """Report the progress as it stands, so that other work in between can be stopped."""
+        report(self._meter.progress, self._meter.shown)
+
+    def refine(self, patience: float = math.inf) -> bool:
+        """Sample until the goal is met or the budget is spent, and return True.
+
+        Return False instead, ready to go on, once more work than `patience` lies ahead.
+        """
+        while any(self._extra):
+            self._meter.sample(self.levels, self._extra)
+            self._extra = self._next_paths()
+            if any(self._extra) and patience < self.work_ahead and self._meter.expected < math.inf:
+                return False
+        return True
+
+    def _next_paths(self) -> list[int]:
+        """The paths that each level gets next, which may be those of a new level."""
+        levels, goal, meter = self.levels, self._goal, self._meter
+        if meter.spent < self._budget and goal.searching(levels, meter.spent):
+            return [_GROWTH * levels[0].sampled.count] + [0] * (len(levels) - 1)
         total = total_of(levels)
         target = goal.target(total)
-        if met := goal.negligible(total) or total.reach <= target:
-            break
+        self.met = goal.negligible(total) or total.reach <= target
+        if self.met:
+            return []
+
+        if len(levels) > _LEAST_LEVELS and levels[1].saves_over(levels[0]):
+            del levels[0]
+            levels[0].become_coarsest()
+            return self._next_paths()
 
         noisy = blurred(levels)
         room = max(target - total.bias, (_BLURRED_SHARE if noisy else 1 - _BIAS_SHARE) * target)
-        wanted = paths_wanted(levels, room / Z95, goal.unseen)
-        meter.expect(sum(n * level.work_per_path for n, level in zip(wanted, levels, strict=True)))
-        extra = [
-            min(n, _GROWTH * level.sampled.count) for n, level in zip(wanted, levels, strict=True)
-        ]
+        wanted = paths_wanted(levels, room / quantile_95(SCRAMBLINGS), goal.unseen)
+        meter.expect(_work(levels, wanted))
         # Noise in the corrections looks like bias, so a level is added only once they are sampled.
         settled = all(
             n <= level.sampled.count / _SETTLED for n, level in zip(wanted, levels, strict=True)
         )
-        deeper = Sampler(plan, len(levels), cost, seed)
-        affordable = (
-            deeper.steps <= checks.MAX_STEPS
-            and meter.spent + BLOCK * deeper.work_per_path <= budget
-        )
         sure = abs(levels[-1].mean) > _SURE * levels[-1].stderr
-        biased = bias_left(levels) > _BIAS_SHARE * target and not noisy
-        if biased and (settled or sure) and affordable:
-            levels.append(deeper)
-            extra = [0] * (len(levels) - 1) + [BLOCK]
-            continue
-        work = sum(n * level.work_per_path for n, level in zip(extra, levels, strict=True))
-        share = min(1.0, (budget - meter.spent) / max(work, 1))
-        extra = [BLOCK * max(0, int(share * n / BLOCK)) for n in extra]
-        if not any(extra):
-            break
+        if bias_left(levels) > _BIAS_SHARE * target and not noisy and (settled or sure):
+            deeper = self._level(levels[-1].index + 1)
+            work = BLOCK * deeper.work_per_path
+            if deeper.steps <= checks.MAX_STEPS and meter.spent + work <= self._budget:
+                meter.expected += work
+                levels.append(deeper)
+                return [0] * (len(levels) - 1) + [BLOCK]
 
-    report(progress, 1.0)
-    return levels, met
+        extra = [_rounded(n, level.sampled.count) for n, level in zip(wanted, levels, strict=True)]
+        share = min(1.0, (self._budget - meter.spent) / max(_work(levels, extra), 1))
+        return [BLOCK * max(0, int(share * n / BLOCK)) for n in extra]
+
+
+def _work(levels: list[Sampler], paths: list[int]) -> int:
+    return sum(n * level.work_per_path for n, level in zip(paths, levels, strict=True))
+
+
+def _rounded(wanted: int, count: int) -> int:
+    """The paths to add to `count`. Sobol' points are most even in large powers of two."""
+    unit = max(BLOCK, (1 << int(math.log2(count))) // _PARTS)
+    return min(unit * math.ceil(wanted / unit), _GROWTH * count)
 
 
 def shortfall(reached: str, rtol: float, budget: float) -> Note:

@@ -4,6 +4,9 @@ import numpy as np
 
 from aw_core.arrays import Array
 
+Z95 = 1.959963984540054
+"""A 95% interval reaches this many standard errors to each side."""
+
 
 class RunningStats:
     """The running mean and spread of several quantities at once."""
@@ -60,3 +63,59 @@ class Sample(RunningStats):
         farthest = np.maximum(self._most - self.mean, self.mean - self._least)
         shares: Array = (farthest / np.where(self._root > 0, self._root, np.inf)) ** 2
         return shares
+
+
+class Means:
+    """The means of several quantities over paths, with standard errors that suit their noise.
+
+    Paths that share one of some `scramblings` are not independent, so the error is then read from
+    the scramblings' own means. Only such paths have weights.
+    """
+
+    def __init__(self, quantities: int, scramblings: int = 0) -> None:
+        self.scramblings = scramblings
+        self.sample = Sample(quantities)
+        """The paths, as if independent. Weighted ones are measured from the first batch's mean."""
+        self._centre = np.zeros(quantities)
+        self._sums, self._weights = np.zeros((quantities, scramblings)), np.zeros(scramblings)
+
+    def add(self, samples: Array, weights: Array) -> None:
+        """Take in the next paths, as an array (quantities, paths)."""
+        if self.scramblings:
+            with np.errstate(all="ignore"):
+                if not self.sample.count:
+                    # Measuring from the first sample leaves identical samples without any error.
+                    offsets = (samples - samples[:, :1]) * (weights / weights.sum())
+                    self._centre = samples[:, 0] + offsets.sum(axis=1)
+                samples = (samples - self._centre[:, None]) * weights
+                for k in range(self.scramblings):
+                    own = slice((k - self.sample.count) % self.scramblings, None, self.scramblings)
+                    self._sums[:, k] += samples[:, own].sum(axis=1)
+                    self._weights[k] += weights[own].sum()
+        self.sample.add(samples)
+
+    @property
+    def mean(self) -> Array:
+        if not self.scramblings:
+            return self.sample.mean
+        with np.errstate(all="ignore"):
+            return np.asarray(self._centre + self._sums.sum(axis=1) / self._weights.sum())
+
+    @property
+    def stderr(self) -> Array:
+        if not self.scramblings:
+            return self.sample.stderr
+        misses = RunningStats(len(self._sums))
+        with np.errstate(all="ignore"):
+            expected = np.outer(self.mean - self._centre, self._weights)
+            misses.add((self._sums - expected) / self._weights.mean())
+        return misses.stderr
+
+
+def quantile_95(scramblings: int) -> float:
+    """How many standard errors a 95% interval reaches: Student's t, or `Z95` without scramblings."""
+    if not scramblings:
+        return Z95
+    from scipy.special import stdtrit
+
+    return float(stdtrit(scramblings - 1, 0.975))

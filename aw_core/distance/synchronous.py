@@ -1,6 +1,7 @@
 """The cost of driving several models with one Brownian motion, on one grid."""
 
 import math
+import reprlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ from aw_core import checks
 from aw_core.analysis.verdict import is_covered, verdict
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Estimate
-from aw_core.distance.statistics import RunningStats
+from aw_core.distance.statistics import Means, RunningStats, quantile_95
 from aw_core.distance.tails import distance_notes
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
@@ -21,65 +22,87 @@ from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan, about_each
 from aw_core.simulation.runs import ModelRun
 from aw_core.simulation.schemes import AUTO, Scheme
+from aw_core.simulation.sobol import Sobol
 
 _TOO_COARSE = 0.03  # Of the cost: half as much again as the bias that `auto` aims for.
 _RERUN = 8  # One path in this many is run again on half the steps, which adds little work.
+_SCRAMBLINGS = 8  # On a few thousand paths, more would widen the interval: each has fewer points.
+_BIAS_PER_SHIFT = 1.25  # At order 1 the bias equals the shift. The rest is for the shift's noise.
 _TINY = 1e-290  # A cost under this may have lost some of its terms to underflow.
 _ASK_FOR_RTOL = Term("ask for an accuracy with rtol", "ask_for_rtol")
 
 
-def noise_for(plan: Plan, paths: int, seed: int) -> Noise:
+def noise_for(plan: Plan, paths: int, seed: int, *, sobol: bool = False) -> Noise:
     """The noise of an estimate, after checking its settings."""
+    if not isinstance(sobol, bool | np.bool_):
+        raise AWError(f"sobol must be True or False, not {reprlib.repr(sobol)}.")
     paths = checks.whole("paths", paths, 2, checks.MAX_PATHS)
-    return Noise(plan.runs[0].dynamics.horizon, plan.steps, paths, checks.seed(seed))
+    points = Sobol(min(_SCRAMBLINGS, paths), may_widen(plan)) if sobol else None
+    return Noise(plan.runs[0].dynamics.horizon, plan.steps, paths, checks.seed(seed), sobol=points)
+
+
+def may_widen(plan: Plan) -> bool:
+    """Whether the rarest paths are safe to draw: none can explode, or leave a formula's domain."""
+    return all(
+        run.reason and not run.dynamics.escapes and verdict(run.model, run.dynamics.horizon).covered
+        for run in plan.runs
+    )
 
 
 def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> list[Estimate]:
     """The distance from the first run to each of the others, from the batches of a run."""
-    stats = RunningStats(len(plan.runs))
+    scramblings = noise.sobol.scramblings if noise.sobol else 0
+    means = Means(len(plan.runs), scramblings)
     first: list[Array] = []
     checked = min(noise.paths, max(BLOCK, noise.paths // _RERUN))
     for batch in results:
-        if stats.count < checked:
-            first.append(batch.costs[:, : checked - stats.count])
-        stats.add(batch.costs)
-    shifts = _step_errors(plan, noise, p, np.hstack(first))
+        if means.sample.count < checked:
+            first.append(batch.costs[:, : checked - means.sample.count])
+        means.add(batch.costs, batch.weights)
+    shifts, blur = _step_errors(plan, noise, p, np.hstack(first))
 
     found = []
-    for i, (cost, stderr) in enumerate(zip(stats.mean, stats.stderr, strict=True)):
+    for i, (cost, stderr) in enumerate(zip(means.mean, means.stderr, strict=True)):
         if not i:
             continue
         check_range(plan, i, noise, p, cost + stderr)
         optimal, notes = judge(plan, i)
         if not any(note.code == "coarse_grid" for note in notes):
-            notes += _coarse_grid(shifts[i], cost, stderr)
+            notes += _coarse_grid(shifts[i] - 2 * blur[i], cost, stderr)
         notes += _mixed_schemes(plan.runs[0].scheme, plan.runs[i].scheme)
         notes += distance_notes(plan, i, p, cost, stderr, noise.paths)
         found.append(
             Estimate(
-                cost=float(cost),
+                cost=max(float(cost), 0.0),
                 cost_stderr=float(stderr),
+                # The sampling error is then often the smaller one, and would mislead by itself.
+                cost_bias=float(_BIAS_PER_SHIFT * shifts[i]) if noise.sobol else 0.0,
                 p=p,
                 optimal=optimal,
                 notes=in_order(notes),
                 steps=noise.steps,
                 paths=noise.paths,
                 schemes=(plan.runs[0].scheme.name, plan.runs[i].scheme.name),
+                method="sobol" if noise.sobol else "monte_carlo",
+                _quantile=quantile_95(scramblings),
             )
         )
     return found
 
 
-def _step_errors(plan: Plan, noise: Noise, p: float, costs: Array) -> Array:
-    """How far the first paths' `costs` surely move on a grid half as fine. Only `auto` looks."""
-    stats = RunningStats(len(costs))
-    if plan.runs[0].reason and noise.steps % 2 == 0:
+def _step_errors(plan: Plan, noise: Noise, p: float, costs: Array) -> tuple[Array, Array]:
+    """How far the first paths' `costs` move on a grid half as fine, and the error of that.
+
+    With plain noise, only `auto` looks.
+    """
+    if (plan.runs[0].reason or noise.sobol) and noise.steps % 2 == 0:
         coarse = replace(noise, steps=noise.steps // 2, substeps=2, paths=costs.shape[1])
         with suppress(AWError), np.errstate(invalid="ignore"):
-            again = batches(plan.runs, coarse, cost=PowerCost(p))
-            stats.add(np.hstack([batch.costs for batch in again]) - costs)
-            return np.nan_to_num(np.abs(stats.mean) - 2 * stats.stderr)
-    return stats.mean
+            again = list(batches(plan.runs, coarse, cost=PowerCost(p)))
+            moves, stats = np.hstack([one.costs for one in again]) - costs, RunningStats(len(costs))
+            stats.add(moves * np.hstack([one.weights for one in again]))
+            return np.nan_to_num(np.abs(stats.mean)), np.nan_to_num(stats.stderr)
+    return np.zeros(len(costs)), np.zeros(len(costs))
 
 
 def _coarse_grid(shift: float, cost: float, stderr: float) -> Iterator[Note]:

@@ -10,7 +10,14 @@ from aw_core import checks
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Z95, Settings
 from aw_core.distance.levels import Sampler, Total, total_of
-from aw_core.distance.multilevel import BUDGET, ROUNDING, checked, coarsest_plan, refine, shortfall
+from aw_core.distance.multilevel import (
+    BUDGET,
+    ROUNDING,
+    Multilevel,
+    checked,
+    coarsest_plan,
+    shortfall,
+)
 from aw_core.distance.statistics import Sample
 from aw_core.distance.synchronous import noise_for
 from aw_core.distance.tails import cost_notes, is_random
@@ -19,7 +26,7 @@ from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import FormulaCost
 from aw_core.models.sde import SDE
 from aw_core.notes import Note, in_order, info
-from aw_core.progress import Progress
+from aw_core.progress import Progress, report
 from aw_core.simulation.engine import batches, record, spread
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan, make_plan
@@ -59,15 +66,18 @@ def simulated_value(
     rtol, budget, seed = checked(rtol, budget, seed)
     plan = _coupled(coarsest_plan(mu, nu, T, "auto"), [rho])
     goal = _ValueGoal(rtol, *_sizes(plan, cost, seed), is_random(plan, cost))
-    levels, met = refine(plan, cost, goal, seed=seed, budget=budget, progress=progress)
+    run = Multilevel(plan, cost, goal, seed=seed, budget=budget, progress=progress)
+    run.refine()
+    report(progress, 1.0)
+    levels = run.levels
 
-    total, finest = total_of(levels), plan.steps << (len(levels) - 1)
+    total, finest = total_of(levels), plan.steps << levels[-1].index
     value, error = total.mean, max(total.reach, goal.rounding)
     notes = Plan(plan.runs, finest, finest).warnings(0, 1)
     varied = next((level for level in levels if level.deviation), levels[0])
     if not varied.deviation or varied.deviation > goal.rounding:
         notes += cost_notes(plan, cost, varied.sampled, 0)
-    if not met:
+    if not run.met:
         reached = f"±{error / abs(value):.2%}" if error < abs(value) else "one that holds zero"
         notes.append(shortfall(reached, rtol, budget))
     elif error > rtol * abs(value):

@@ -17,6 +17,7 @@ from aw_core.simulation.schemes import SCHEMES
 # What can be afforded unasked: this many steps, or some doublings of a fine grid, up to a cap.
 _AFFORDABLE_STEPS, _MOST_DOUBLINGS, _MOST_STEPS = 2**14, 4, 2**16
 _WATCHFUL_STEPS = 1024  # On fewer, a path could explode between two steps and not be seen.
+_FOLLOWS = "this step follows the slopes of its coefficients"
 
 
 class Choice(NamedTuple):
@@ -36,10 +37,21 @@ def refined(steps: int, needed: float) -> int:
 
 
 @lru_cache(maxsize=512)
-def choose(dynamics: Dynamics, steps: int) -> Choice:
-    """The scheme for a model that is to run on `steps` steps, or more if it must."""
+def choose(dynamics: Dynamics, steps: int, *, refining: bool = False) -> Choice:
+    """The scheme for a model that is to run on `steps` steps, or more if it must.
+
+    A run that is `refining` its grid checks its own convergence, so it may take the fastest step.
+    """
     dynamics.check_integrable()
     name, least, reason = _scheme(dynamics, steps)
+    if not dynamics.escapes and (dynamics.between_poles == LINE or not SCHEMES[name].implicit):
+        inwards = any(jump.right < jump.left for jump in dynamics.fixed_jumps)
+        if refining and dynamics.fixed_jumps:
+            name, least, reason = "bridge", 1, "its drift jumps, and this step errs least there"
+        elif refining and SCHEMES[name].implicit and not dynamics.jumps:
+            name, least, reason = "linearised", 1, _FOLLOWS
+        elif inwards and not SCHEMES[name].implicit:
+            name, reason = "bridge", "its drift jumps inwards, and other steps overshoot there"
     run = ModelRun(dynamics, SCHEMES[name], reason=reason, timeline=dynamics.timeline)
     needed, bursts, dying = required_steps(run, steps, least)
     timeline = Timeline.merged(filter(None, [dynamics.timeline, bursts]))
@@ -81,4 +93,4 @@ def _scheme(dynamics: Dynamics, steps: int) -> tuple[str, int, str]:
         return "linearised", 1, "this step keeps its paths inside their domain"
     if derivative(dynamics.drift.expr) == 0.0 and derivative(dynamics.diffusion.expr) == 0.0:
         return "euler", 1, "its coefficients have no slope in x"
-    return "linearised", 1, "this step follows the slopes of its coefficients"
+    return "linearised", 1, _FOLLOWS

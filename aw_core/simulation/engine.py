@@ -16,6 +16,7 @@ from aw_core.simulation import costing
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.kernel.arguments import Draws, Grid, Models, Results
 from aw_core.simulation.runs import ModelRun
+from aw_core.simulation.sobol import Sobol
 
 _SQUARED_GAP = PowerCost(2.0)
 
@@ -42,6 +43,8 @@ class Noise:
     """Noises with different streams are independent."""
     halvings: int | None = None
     """For a multilevel run: how often each step, even or not, is halved. Nothing is recorded."""
+    sobol: Sobol | None = None
+    """With this, the paths' outlines are Sobol' points, and paths may have unequal weights."""
 
     @property
     def h(self) -> float:
@@ -57,6 +60,8 @@ class Batch(NamedTuple):
     """(runs, marks, paths that are kept)."""
     running_costs: Array
     """(runs, steps + 1): the integral up to each even time, summed over paths, if asked for."""
+    weights: Array
+    """(paths,): what each path counts for in a mean, and in `running_costs`."""
 
 
 def grid_of(runs: Sequence[ModelRun], noise: Noise, cost: Cost = _SQUARED_GAP) -> Grid:
@@ -160,7 +165,7 @@ class _Job:
         self.constants = _table([code.constants for code in codes])
         self.settings = _table([run.settings(grid.h) for run in runs])
         source = np.random.SeedSequence(noise.seed, spawn_key=[noise.stream])
-        self.keys = source.generate_state(4, np.uint64).astype(np.uint64)
+        self.keys = source.generate_state(5, np.uint64).astype(np.uint64)
         self.cancelled = np.zeros(1, dtype=np.int64)
         self.starts = np.array([run.model.x0 for run in runs])
         self.integrand = costing.integrand(cost, runs)
@@ -216,10 +221,15 @@ class _Job:
         states = np.empty((runs, len(marks), max(0, min(keep, paths))))
         sums = np.zeros((runs, grid.steps + 1 if self.with_running else 0))
         finals = np.zeros((runs, 0 if self.terminal is None else paths))
+        first, outline, weights = noise.first_path + start, np.zeros((0, 0)), np.ones(paths)
+        if noise.sobol:
+            increments = (grid.anchors or grid.steps) * noise.substeps
+            outline, weights = noise.sobol.outlines(self.keys[4], first, costs.shape[1], increments)
+            weights = weights[:paths]
         lost = self.driver.run_paths(
             Models(self.addresses, self.constants, self.settings),
             grid,
-            Draws(self.keys, noise.first_path + start, paths, noise.substeps),
+            Draws(self.keys, first, paths, noise.substeps, outline, weights),
             self.integrand,
             # The kernel records after each step, so the start gets a slot that is filled below.
             Results(costs, np.maximum(marks, 1), states, sums, finals),
@@ -233,12 +243,12 @@ class _Job:
             if self.terminal is not None:
                 costs += costing.against_first(self.terminal, noise.T, finals)
             if self.with_running:
-                sums[:, :1] = paths * first_costs
+                sums[:, :1] = weights.sum() * first_costs
                 widths = np.diff(self._times(np.arange(grid.steps + 1)))
                 sums[:, 1:] = np.cumsum((sums[:, :-1] + sums[:, 1:]) * widths / 2, axis=1)
                 sums[:, 0] = 0.0
                 sums = sums[:, self._steps_to(np.arange(noise.steps + 1))]
-        return Batch(costs, states, sums), lost
+        return Batch(costs, states, sums, weights), lost
 
 
 def _aligned(size: int) -> Array:

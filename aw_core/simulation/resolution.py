@@ -48,8 +48,8 @@ def required_steps(run: ModelRun, steps: int, least_steps: int) -> RequiredSteps
     """The needs of a run, unless `steps` would do anywhere. It can run on `least_steps`."""
     dynamics = run.dynamics
     if dynamics.timeless:
-        anywhere = _steps_per_time(run, dynamics.points, np.zeros(1)).max() * dynamics.horizon
-        if anywhere <= steps:
+        anywhere = _steps_per_time(run, dynamics.points, np.zeros(1)).max()
+        if anywhere <= steps / dynamics.horizon:
             return RequiredSteps()
     return _where_paths_go(run, max(_TRIAL_STEPS, _CELLS * math.ceil(least_steps / _CELLS)))
 
@@ -112,7 +112,7 @@ def _noise_dies(dynamics: Dynamics, x: Array, t: Array, steps_per_time: float) -
 def _steps_per_time(run: ModelRun, x: Array, t: Array) -> Array:
     """The steps in a unit of time that paths at x need."""
     dynamics, follows = run.dynamics, run.scheme.follows_slopes
-    tolerance = _CURVED if follows else _FIRST_ORDER
+    T, tolerance = dynamics.horizon, _CURVED if follows else _FIRST_ORDER
 
     def size(expr: Expr) -> Array:
         sizes: Array = np.abs(value_at(expr, {"x": x, "t": t}))
@@ -131,6 +131,8 @@ def _steps_per_time(run: ModelRun, x: Array, t: Array) -> Array:
             # A jump that pulls inwards holds paths in a layer, which one step must not cross.
             rate = (max(left - right, 0.0) / 2 / size(noise)) ** 2
             near = np.abs(x - position) * (left - right) < _LAYER * size(noise) ** 2
+            if left > 0 > right:  # A step of the trial itself may be longer than the layer.
+                near |= np.abs(x - position) < size(noise) * math.sqrt(T / _TRIAL_STEPS)
             rates.append(np.where(near, rate / _CURVED, 0.0))
     densities = reduce(np.fmax, rates)
     return np.broadcast_to(np.where(densities < math.inf, densities, 0.0), x.shape)

@@ -76,11 +76,13 @@ class ModelRun:
         ]
         for edge, side in zip(edges(dynamics), (1, -1), strict=True):
             row += _edge_settings(edge, side)
-        if not scheme.transformed:
-            return [*row, 1.0, 0]
-        G = transformation_for(self.dynamics)
-        pairs = [number for pair in zip(G.jumps, G.alphas, strict=True) for number in pair]
-        return [*row, G.c0, len(G.jumps), *pairs]
+        radius, jumps = 1.0, []
+        if scheme.transformed:
+            G = transformation_for(dynamics)
+            radius, jumps = G.c0, list(zip(G.jumps, G.alphas, strict=True))
+        elif scheme.averages_jumps:
+            jumps = [(jump.position, 0.0) for jump in dynamics.fixed_jumps]
+        return [*row, radius, len(jumps), *(number for pair in jumps for number in pair)]
 
     def _bounds(self, h: float) -> Interval:
         """A path is lost if it crosses a pole, or runs away faster than the grid can follow.

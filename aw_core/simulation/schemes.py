@@ -74,6 +74,8 @@ class Scheme:
     """The drift is taken where the step ends, so the step solves an equation."""
     follows_slopes: bool = False
     """The step is all but exact for coefficients that are linear in x, so it may be longer."""
+    averages_jumps: bool = False
+    """A jump of the drift counts for the time that the step spends on each side of it."""
     stable: bool = False
     """Paths stay finite under a drift that pulls inwards faster than linearly."""
     ordered_at_edges: bool = False
@@ -141,6 +143,15 @@ _TRANSFORMED = replace(
     requires=(_solvable_after_g,),
     transformed=True,
 )
+_LINEARISED = Scheme(
+    "linearised",
+    "Linearised",
+    1.0,
+    steppers.linearised,
+    follows_slopes=True,
+    stable=True,
+    ordered_at_edges=True,
+)
 
 SCHEMES = {
     scheme.name: scheme
@@ -155,15 +166,8 @@ SCHEMES = {
         _monotone(_TRANSFORMED, "transformed_monotone", "Transformed monotone"),
         Scheme("tamed", "Tamed Euler", 0.5, steppers.tamed, stable=True),
         Scheme("milstein", "Milstein", 1.0, steppers.milstein),
-        Scheme(
-            "linearised",
-            "Linearised",
-            1.0,
-            steppers.linearised,
-            follows_slopes=True,
-            stable=True,
-            ordered_at_edges=True,
-        ),
+        _LINEARISED,
+        replace(_LINEARISED, name="bridge", title="Brownian bridge", averages_jumps=True),
     )
 }
 

@@ -21,7 +21,7 @@ from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import FormulaCost, PowerCost, read_cost
 from aw_core.models.sde import SDE
 from aw_core.notes import Note, in_order
-from aw_core.pde.control.value import COUPLINGS, best_constant
+from aw_core.distance.bicausal import COUPLINGS, best_constant
 from aw_core.progress import Progress, part
 from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import make_plan

@@ -64,6 +64,7 @@ MADE_FOR = {
     "transformed_monotone": JUMP,
     "tamed": LANDAU,
     "linearised": LANDAU,
+    "bridge": LANDAU,
 }
 TABLE = [
     *((name, MADE_FOR.get(name, GEOMETRIC), scheme.order) for name, scheme in SCHEMES.items()),

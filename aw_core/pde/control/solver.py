@@ -100,10 +100,20 @@ def solve(
     return Solution(best.value, best.error, grids.coupling(best), grids.solve(best.finest)[1])
 
 
+def synchronous_value(
+    mu: Dynamics, nu: Dynamics, running: Expr, rtol: float, progress: Progress, work: float
+) -> tuple[float, float]:
+    """E∫running dt with one noise for both models, and its error. Otherwise as `solve`."""
+    grids = _Grids(Equation(mu, nu, running, 0.0), rtol, progress, work, rho=1)
+    return grids.refine(*grids.widen())[:2]
+
+
 class _Grids:
     """One equation on many grids, each of which is solved once."""
 
-    def __init__(self, equation: Equation, rtol: float, progress: Progress, work: float) -> None:
+    def __init__(
+        self, equation: Equation, rtol: float, progress: Progress, work: float, rho: int = 0
+    ) -> None:
         self.equation, self.rtol, self.progress, self.work = equation, rtol, progress, work
         self._solved: dict[Mesh, tuple[float, Policy]] = {}
 
@@ -114,7 +124,7 @@ class _Grids:
         self.schemes = _schemes(equation, kinked=kinked)
         # Level 0 is too coarse to say anything about a rough problem.
         rough = self.rough_noise or self.bent or any(model.jumps for model in models)
-        self.first = Mesh(level=1 if rough else 0, monotone=self.schemes[0])
+        self.first = Mesh(level=1 if rough else 0, monotone=self.schemes[0], rho=rho)
 
         synchronous, mirror = (self.value(self.first._replace(rho=rho)) for rho in (1, -1))
         self.scale = abs(synchronous - mirror) + equation.magnitude(self.first) / _CANCELLING
@@ -153,7 +163,8 @@ class _Grids:
         """Take the better scheme to finer levels, until it is accurate or the work runs out."""
         tried = []
         for monotone in self.schemes:
-            tried.append(self._limit(Mesh(self.first.level + 2, widening, monotone), tails))
+            mesh = Mesh(self.first.level + 2, widening, monotone, self.first.rho)
+            tried.append(self._limit(mesh, tails))
             if self._is_accurate(tried[-1]):
                 break
         best = min(tried, key=lambda limit: limit.error)

@@ -36,10 +36,15 @@ class Draws(NamedTuple):
     """Which paths to run, and their random numbers."""
 
     keys: NDArray[np.uint64]
-    """Of the shared noise, a second noise, the stopping of increments, and the bridges."""
+    """Of the shared noise, a second noise, the stopping of increments, bridges and outlines."""
     first_path: int
     paths: int
     substeps: int
+    outline: Array
+    """(stretches, paths rounded up to blocks), or empty: a standard normal number that sets the
+    shared noise's sum over each stretch of steps."""
+    weights: Array
+    """Of the paths, in `Results.gap_sums`."""
 
 
 class Integrand(NamedTuple):

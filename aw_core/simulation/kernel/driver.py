@@ -163,7 +163,8 @@ def run_paths(
             set_clock(grid, step, clock)
             for stream in range(2 if correlated else 1):
                 key = draws.keys[3 if grid.anchors and not stream else stream]
-                draw(key, grid, draws, first, step, offset(w, stream * _SECOND), scratch)
+                out, outlined = offset(w, stream * _SECOND), not (stream or grid.anchors)
+                draw(key, grid, draws, first, step, out, scratch, outlined, offset(w, _BRIDGE))
             if grid.anchors:
                 pin(grid, draws, first, step, offset(w, _SHARED), offset(w, _BRIDGE))
             first_mark = next_mark
@@ -205,6 +206,6 @@ def run_paths(
                         if gap_sums.size:
                             running = 0.0
                             for j in range(count):
-                                running += scratch[row * BLOCK + j]
+                                running += draws.weights[start + j] * scratch[row * BLOCK + j]
                             gap_sums[i, step + row + 1] += running
     return -1, -1, -1

@@ -5,6 +5,8 @@ at any step size. The noise is a shifted lognormal, which is exact for a linear 
 edge where the noise dies slower than linearly, as CIR's does, it is a normal law cut off at the
 edge and fitted to the step's mean and variance (Andersen's truncated Gaussian, 2008). Each of
 these increases with the state and with ΔW, so paths on one noise keep their order.
+
+Given the jumps of the drift, it also averages them over the step: see `bridge`.
 """
 
 import math
@@ -19,6 +21,7 @@ from aw_core.simulation.kernel import (
     DRIFT,
     HIGH,
     HIGH_EDGE,
+    JUMP_COUNT,
     KEPT,
     LOW,
     LOW_EDGE,
@@ -28,6 +31,7 @@ from aw_core.simulation.kernel import (
     STIFFEST,
     WALL,
 )
+from aw_core.simulation.kernel.bridge import average_jumps
 from aw_core.simulation.kernel.calling import blocks, stepper
 from aw_core.simulation.kernel.vector_math import clip, exp
 
@@ -172,6 +176,9 @@ def advance(
         for j in range(BLOCK):
             path[j] = w[_MEAN + j] + w[_SPREAD + j] * w[_Z + j]
         _hold(path, offset(w, _MEAN), _NOISE_REACH, settings)
+        if settings[JUMP_COUNT]:
+            average_jumps(coefficients, constants, settings, t, h, state, path, w)
+            _hold(path, state, _NOISE_REACH, settings)
         for j in range(BLOCK):
             absorbed = (state[j] == sink_below) | (state[j] == sink_above)
             state[j] = path[j] = state[j] if absorbed else path[j]

@@ -40,6 +40,12 @@ def _term(counter: np.uint64) -> np.uint64:
 
 
 @inline
+def random_bits(key: np.uint64, index: int) -> np.uint64:
+    """One term of a key's sequence."""
+    return _term(_counter(key, index))
+
+
+@inline
 def _uniform(bits: np.uint64) -> float:
     """A number strictly between 0 and 1, from the upper 52 bits."""
     return from_bits(np.int64(bits >> np.uint64(12)) | _ONE_BITS) - (1 - 2.0**-53)
@@ -127,18 +133,49 @@ def set_clock(grid: Grid, step: int, clock: Pointer) -> None:
 
 
 @inline
-def draw(
-    key: np.uint64, grid: Grid, draws: Draws, path: int, step: int, out: Pointer, spare: Pointer
+def _follow_outline(
+    draws: Draws, path: int, index: int, count: int, scale: float, row: Pointer, rest: Pointer
 ) -> None:
-    """Fill `out` with rows of increments, each the sum of `substeps` finer ones."""
-    substeps, stride = draws.substeps, stride_of(grid.steps * draws.substeps)
+    """Turn increment `index` of `count` into a step of a bridge to the end of its stretch.
+
+    `rest` keeps what is left of the stretch's sum.
+    """
+    stretches, paths = draws.outline.shape
+    stretch = ((index + 1) * stretches - 1) // count
+    begin, end = stretch * count // stretches, (stretch + 1) * count // stretches
+    if index == begin:
+        sums = offset(draws.outline, stretch * paths + path - draws.first_path)
+        size = scale * math.sqrt(end - begin)
+        for j in range(BLOCK):
+            rest[j] = size * sums[j]
+    share = 1 / (end - index)
+    free = math.sqrt(1 - share)
+    for j in range(BLOCK):
+        row[j] = share * rest[j] + free * row[j]
+        rest[j] -= row[j]
+
+
+@inline
+def draw(
+    key: np.uint64, grid: Grid, draws: Draws, path: int, step: int, out: Pointer, spare: Pointer,
+    outlined: bool, memory: Pointer,
+) -> None:  # fmt: skip
+    """Fill `out` with rows of increments, each the sum of `substeps` finer ones.
+
+    If they are `outlined`, they follow the draws' outline, with `memory` kept between calls.
+    """
+    substeps, count = draws.substeps, grid.steps * draws.substeps
+    stride = stride_of(count)
     index, scale = path * stride + step * substeps, math.sqrt(grid.h / substeps)
     if substeps > 1:
         for j in range(ROWS * BLOCK):
             out[j] = 0.0
     for k in range(0, ROWS * substeps, 2):
         row = offset(out, k // substeps * BLOCK)
-        normal_pair(key, index + k, stride, scale, row if substeps == 1 else spare)
+        pair, done = row if substeps == 1 else spare, step * substeps + k
+        normal_pair(key, index + k, stride, scale, pair)
+        for i in range(min(2, count - done) if outlined and draws.outline.size else 0):
+            _follow_outline(draws, path, done + i, count, scale, offset(pair, i * BLOCK), memory)
         if substeps > 1:
             for j in range(BLOCK):
                 row[j] += spare[j] + spare[BLOCK + j]
@@ -156,7 +193,8 @@ def pin(grid: Grid, draws: Draws, path: int, step: int, noise: Pointer, memory: 
     last pair of normal numbers, and what is left of the even step's increment.
     """
     substeps, rest = draws.substeps, offset(memory, 2 * BLOCK)
-    stride, scale = stride_of(grid.anchors * substeps), math.sqrt(grid.h / substeps)
+    count = grid.anchors * substeps
+    stride, scale = stride_of(count), math.sqrt(grid.h / substeps)
     for row in range(min(ROWS, grid.steps - step)):
         t, h = span(grid, step + row)
         cell = int((t + h / 2) / grid.h)
@@ -166,8 +204,11 @@ def pin(grid: Grid, draws: Draws, path: int, step: int, noise: Pointer, memory: 
             for k in range(cell * substeps, (cell + 1) * substeps):
                 if k % 2 == 0:
                     normal_pair(draws.keys[0], path * stride + k, stride, scale, memory)
+                even = offset(memory, k % 2 * BLOCK)
+                if draws.outline.size:
+                    _follow_outline(draws, path, k, count, scale, even, offset(memory, 3 * BLOCK))
                 for j in range(BLOCK):
-                    rest[j] += memory[k % 2 * BLOCK + j]
+                    rest[j] += even[j]
         left = (cell + 1) * grid.h - t
         share = h / left if left > 1.000001 * h else 1.0  # The last step takes all, exactly.
         for j in range(BLOCK):

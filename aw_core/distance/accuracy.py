@@ -1,0 +1,142 @@
+"""A distance to a requested accuracy.
+
+One rule chooses the method. Simulation comes first. If its first paths show that it would take more
+than a moment, the equation for the cost is tried, and its value is taken if it is accurate enough
+and agrees with those paths. Otherwise the simulation goes on.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from aw_core.distance.estimate import Estimate, Level
+from aw_core.distance.levels import SCRAMBLINGS, Sampler, Total, total_of
+from aw_core.distance.multilevel import (
+    FIRST_LOOK,
+    ROUNDING,
+    Multilevel,
+    checked,
+    coarsest_plan,
+    shortfall,
+)
+from aw_core.distance.statistics import quantile_95
+from aw_core.distance.synchronous import judge
+from aw_core.distance.tails import distance_notes
+from aw_core.errors import AWError
+from aw_core.formulas.expression import call
+from aw_core.models.cost import PowerCost
+from aw_core.models.sde import SDE
+from aw_core.notes import Note, in_order, info
+from aw_core.pde.control.solver import WORK, synchronous_value
+from aw_core.progress import Progress, report
+from aw_core.simulation.planning import Plan
+
+_MOMENT = 2e7  # Steps that take about as long as the equation's first three grids.
+_CAUTION = 1.5  # The equation's error is an estimate, and no new seed would mend a miss.
+_AGREEMENT = 2  # The two methods must agree within this many times their half-widths.
+
+
+@dataclass(frozen=True)
+class _DistanceGoal:
+    """The root of the cost to within `rtol`. A distance under `rounding` is none."""
+
+    cost: PowerCost
+    rtol: float
+    rounding: float
+    distinct: bool
+    unseen: float = 0.0
+
+    def target(self, total: Total) -> float:
+        return float(max(0.0, total.mean) * (1 - (1 - self.rtol) ** self.cost.p))
+
+    def negligible(self, total: Total) -> bool:
+        return self.cost.root(max(0.0, total.mean) + total.reach) <= self.rounding
+
+    def searching(self, levels: list[Sampler], spent: float) -> bool:
+        return self.distinct and spent < FIRST_LOOK and all(level.mean == 0 for level in levels)
+
+
+def to_accuracy(
+    mu: SDE,
+    nu: SDE,
+    *,
+    p: float,
+    T: float,
+    rtol: float,
+    seed: int,
+    scheme: str,
+    budget: float,
+    progress: Progress,
+) -> Estimate:
+    """An estimate whose interval is within `rtol`, unless the budget is spent first."""
+    rtol, budget, seed = checked(rtol, budget, seed)
+    plan, power = coarsest_plan(mu, nu, T, scheme), PowerCost(p)
+    size = max(abs(run.model.x0) + run.dynamics.scale for run in plan.runs)
+    goal = _DistanceGoal(power, rtol, ROUNDING * size * T ** (1 / p), mu != nu)
+    run = Multilevel(plan, power, goal, seed=seed, budget=budget, progress=progress)
+
+    solved = None
+    if not run.refine(_MOMENT):
+        solved = _by_equation(plan, goal, run)
+        if not solved:
+            run.refine()
+    report(progress, 1.0)
+
+    levels, total = run.levels, solved or total_of(run.levels)
+    finest = plan.steps << levels[-1].index
+    optimal, notes = judge(Plan(plan.runs, finest, finest), 1)
+    if solved:
+        grid = "The value comes from the equation for the cost, on a grid of states."
+        notes = [info("control_equation", grid, " The simulated levels agree with it.")]
+    else:
+        notes += _notes_on_paths(plan, goal, run, budget)
+    rows = tuple(Level(v.steps, v.sampled.count, v.mean, v.spread * v.spread) for v in levels)
+    return Estimate(
+        cost=max(0.0, total.mean),
+        cost_stderr=total.stderr,
+        cost_bias=total.bias,
+        p=p,
+        optimal=optimal,
+        notes=in_order(notes),
+        steps=levels[-1].steps,
+        paths=sum(row.paths for row in rows),
+        schemes=(plan.runs[0].scheme.name, plan.runs[1].scheme.name),
+        levels=rows,
+        method="pde" if solved else "sobol",
+        _quantile=quantile_95(SCRAMBLINGS),
+    )
+
+
+def _by_equation(plan: Plan, goal: _DistanceGoal, run: Multilevel) -> Total | None:
+    """The cost from its equation, if that meets the goal and agrees with the paths so far.
+
+    A named scheme is always simulated, and so is a pair that the theorem does not cover.
+    """
+    if not plan.runs[0].reason or not judge(plan, 1)[0]:
+        return None
+    mu, nu = (one.dynamics for one in plan.runs)
+    gap, p = call("abs", call("-", "x", "y")), goal.cost.p
+    share = goal.target(Total(1.0, 0.0, 0.0))
+    # A node is updated several times as fast as a path steps, so a failed try adds little.
+    work = min(WORK, run.work_ahead)
+    with suppress(AWError):
+        value, error = synchronous_value(
+            mu, nu, call("^", gap, p), share / _CAUTION, run.keep_alive, work
+        )
+        found, seen = Total(value, 0.0, _CAUTION * error), total_of(run.levels)
+        agrees = abs(found.mean - seen.mean) <= _AGREEMENT * (found.reach + seen.reach)
+        if agrees and found.reach <= goal.target(found):
+            return found
+    return None
+
+
+def _notes_on_paths(plan: Plan, goal: _DistanceGoal, run: Multilevel, budget: float) -> list[Note]:
+    total, power = total_of(run.levels), goal.cost
+    cost = max(0.0, total.mean)
+    notes = distance_notes(plan, 1, power.p, cost, total.stderr, run.levels[0].sampled.count)
+    if goal.negligible(total) and goal.distinct:
+        notes.append(info("no_difference", "No simulated path tells the two models apart."))
+    if not run.met:
+        width = power.root(cost + total.reach) - power.root(cost - total.reach)
+        reached = f"±{width / 2 / power.root(cost):.2%}" if cost else "one that holds zero"
+        notes.append(shortfall(reached, goal.rtol, budget))
+    return notes
