@@ -18,7 +18,7 @@ scenario = layout.start_page(
 )
 
 with refusals():
-    comparison = cached.run(compare, scenario.mu, scenario.nu, scenario.settings)
+    comparison = cached.run(compare, *scenes.problem(scenario))
     estimate = view.best_estimate(scenario, comparison.estimate)
     view.headline(scenario, estimate, comparison.spread)
     # The check of the step takes a moment, so the charts under it are sent first.

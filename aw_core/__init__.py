@@ -5,12 +5,12 @@ package may change between releases.
 """
 
 from aw_core.distance.api import aw_distance, aw_sweep
+from aw_core.distance.bicausal import BicausalValue, bicausal_value
 from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
 from aw_core.fitting.api import Fit, fit
 from aw_core.models.sde import SDE
 from aw_core.notes import Note
-from aw_core.distance.bicausal import BicausalValue, bicausal_value
 from aw_core.pde.stopping.solver import Stopping, optimal_stopping
 from aw_core.reading.api import read_series
 from aw_core.samples.api import SampleDistance, aw_samples

@@ -14,6 +14,7 @@ from websockets.asyncio.client import connect
 
 from aw_core import aw_distance
 from aw_core.models.families import FAMILIES
+from aw_ui.explore.numbers import quick_settings
 from aw_ui.settings import links
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.settings.scenario import Scenario
@@ -34,7 +35,9 @@ def _is_own(start: Scenario, address: str, shown: str) -> bool:
     """Whether a page shows the number for its own user's model, seed and slider."""
     query = dict(parse_qsl(urlsplit(address).query, keep_blank_values=True))
     own = start.changed(shift=links.read(query).scenario.shift)
-    expected = aw_distance(own.mu, own.nu, **asdict(own.settings)).distance
+    expected = aw_distance(
+        own.mu, own.nu, **asdict(quick_settings(own.mu, own.nu, own.settings))
+    ).distance
     return abs(float(shown) - expected) <= 0.005 * expected
 
 

@@ -12,7 +12,16 @@ from aw_core.analysis.intervals import LINE, Interval
 from aw_core.analysis.timeline import POLE_WIDTH, SHARE_AT_POLE, Timeline, timeline
 from aw_core.arrays import Array
 from aw_core.formulas.calculus import derivative
-from aw_core.formulas.expression import BRANCHING, SWITCHES, Call, Expr, evaluate, names, value_at, walk
+from aw_core.formulas.expression import (
+    BRANCHING,
+    SWITCHES,
+    Call,
+    Expr,
+    evaluate,
+    names,
+    value_at,
+    walk,
+)
 from aw_core.models.sde import SDE, bound
 
 _OFFSETS = np.sinh(np.linspace(-20.0, 20.0, 1001)) / 64 + 1e-9

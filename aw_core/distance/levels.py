@@ -26,7 +26,7 @@ _FITTED, _VOTING = 4, 3  # How many of the last corrections give the rate, and t
 _ORDERS = 0.5, 1.0  # The weak orders of the schemes, from a jump's to that of smooth coefficients.
 _BLUR = 4  # A sound correction varies less than the cost, by at least this factor.
 _FASTEST_FALL = 3  # From one level to the next, a spread falls by 2 at order 1, and no faster.
-_UNSEEN_BIAS = 0.4  # In standard errors: what hides in the noise, or comes of stopping when lucky.
+_UNSEEN_BIAS = 0.7  # In standard errors: what hides in the noise, or comes of stopping when lucky.
 _OUTLINE_WORK = 64  # An outline takes about as long as this many steps.
 _MARGIN = 1.05  # A few paths too many save a further round.
 
@@ -118,10 +118,15 @@ class Total(NamedTuple):
         return quantile_95(SCRAMBLINGS) * self.stderr + self.bias
 
 
+def stderr_for(reach: float) -> float:
+    """The standard error whose interval has this half-width, before any bias that shows."""
+    return reach / (quantile_95(SCRAMBLINGS) + _UNSEEN_BIAS)
+
+
 def total_of(levels: list[Sampler]) -> Total:
     """The estimate from all the samples so far."""
     stderr = math.hypot(*(level.stderr for level in levels))
-    bias = max(bias_left(levels), _UNSEEN_BIAS * stderr)
+    bias = bias_left(levels) + _UNSEEN_BIAS * stderr
     return Total(sum(level.mean for level in levels), stderr, bias)
 
 

@@ -15,15 +15,14 @@ import numpy as np
 from aw_core import checks
 from aw_core.analysis.dynamics import reaches_rough_edge
 from aw_core.distance.levels import (
-    SCRAMBLINGS,
     Sampler,
     Total,
     bias_left,
     blurred,
     paths_wanted,
+    stderr_for,
     total_of,
 )
-from aw_core.distance.statistics import quantile_95
 from aw_core.errors import StepSizeError
 from aw_core.models.cost import Cost, PowerCost
 from aw_core.models.sde import SDE
@@ -46,7 +45,7 @@ _COARSEST = 16  # On fewer steps, corrections do not yet shrink at their rate.
 _FINE_ENOUGH = 256  # The first levels reach this grid, since coarser ones may agree by chance.
 _HEAD_START = 8  # On a grid this much coarser than `auto` likes, most variance is still there.
 _LEAST_LEVELS = 3  # Two corrections are the fewest that show a rate.
-_FIRST_BLOCKS = 8  # Enough paths for a first variance.
+_FIRST_BLOCKS = 4  # Enough paths for a first variance.
 _BIAS_SHARE = 0.25  # Of the target. Bias is cheaper to remove than sampling error.
 _BLURRED_SHARE = 0.5  # What sampling error gets at least, when noise passes for bias.
 _SETTLED = 4  # A level is sampled once it has this many times the paths that it still wants.
@@ -119,6 +118,7 @@ class Multilevel:
         first_work = sum(level.work_per_path for level in self.levels)
         blocks = np.clip(min(budget, FIRST_LOOK) / (first_work * BLOCK), 1, _FIRST_BLOCKS)
         self._extra = [BLOCK << int(math.log2(blocks))] * len(self.levels)
+        self._extra[0] *= 2  # Its paths are the cheapest, and vary most.
         self.met = False
         """Whether the goal is met."""
 
@@ -159,16 +159,16 @@ class Multilevel:
             levels[0].become_coarsest()
             return self._next_paths()
 
-        noisy = blurred(levels)
-        room = max(target - total.bias, (_BLURRED_SHARE if noisy else 1 - _BIAS_SHARE) * target)
-        wanted = paths_wanted(levels, room / quantile_95(SCRAMBLINGS), goal.unseen)
+        noisy, bias = blurred(levels), bias_left(levels)
+        room = max(target - bias, (_BLURRED_SHARE if noisy else 1 - _BIAS_SHARE) * target)
+        wanted = paths_wanted(levels, stderr_for(room), goal.unseen)
         meter.expect(_work(levels, wanted))
         # Noise in the corrections looks like bias, so a level is added only once they are sampled.
         settled = all(
             n <= level.sampled.count / _SETTLED for n, level in zip(wanted, levels, strict=True)
         )
         sure = abs(levels[-1].mean) > _SURE * levels[-1].stderr
-        if bias_left(levels) > _BIAS_SHARE * target and not noisy and (settled or sure):
+        if bias > _BIAS_SHARE * target and not noisy and (settled or sure):
             deeper = self._level(levels[-1].index + 1)
             work = BLOCK * deeper.work_per_path
             if deeper.steps <= checks.MAX_STEPS and meter.spent + work <= self._budget:

@@ -113,7 +113,7 @@ class Means:
 
 
 def quantile_95(scramblings: int) -> float:
-    """How many standard errors a 95% interval reaches: Student's t, or `Z95` without scramblings."""
+    """The reach of a 95% interval in standard errors: Student's t, if there are scramblings."""
     if not scramblings:
         return Z95
     from scipy.special import stdtrit

@@ -43,10 +43,7 @@ def noise_for(plan: Plan, paths: int, seed: int, *, sobol: bool = False) -> Nois
 
 def may_widen(plan: Plan) -> bool:
     """Whether the rarest paths are safe to draw: none can explode, or leave a formula's domain."""
-    return all(
-        run.reason and not run.dynamics.escapes and verdict(run.model, run.dynamics.horizon).covered
-        for run in plan.runs
-    )
+    return all(r.reason and not r.dynamics.escapes and is_covered(r.dynamics) for r in plan.runs)
 
 
 def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> list[Estimate]:

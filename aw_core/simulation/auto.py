@@ -17,6 +17,7 @@ from aw_core.simulation.schemes import SCHEMES
 # What can be afforded unasked: this many steps, or some doublings of a fine grid, up to a cap.
 _AFFORDABLE_STEPS, _MOST_DOUBLINGS, _MOST_STEPS = 2**14, 4, 2**16
 _WATCHFUL_STEPS = 1024  # On fewer, a path could explode between two steps and not be seen.
+_OVERSHOOT = "its drift jumps inwards, and other steps overshoot there"
 _FOLLOWS = "this step follows the slopes of its coefficients"
 
 
@@ -40,20 +41,21 @@ def refined(steps: int, needed: float) -> int:
 def choose(dynamics: Dynamics, steps: int, *, refining: bool = False) -> Choice:
     """The scheme for a model that is to run on `steps` steps, or more if it must.
 
-    A run that is `refining` its grid checks its own convergence, so it may take the fastest step.
+    A run that is `refining` its grid, to reach an accuracy, takes the fastest step that is safe.
     """
     dynamics.check_integrable()
     name, least, reason = _scheme(dynamics, steps)
-    if not dynamics.escapes and (dynamics.between_poles == LINE or not SCHEMES[name].implicit):
-        inwards = any(jump.right < jump.left for jump in dynamics.fixed_jumps)
-        if refining and dynamics.fixed_jumps:
-            name, least, reason = "bridge", 1, "its drift jumps, and this step errs least there"
-        elif refining and SCHEMES[name].implicit and not dynamics.jumps:
-            name, least, reason = "linearised", 1, _FOLLOWS
-        elif inwards and not SCHEMES[name].implicit:
-            name, reason = "bridge", "its drift jumps inwards, and other steps overshoot there"
+    # Only an implicit step keeps off a pole, and only Euler's lets an explosion be seen.
+    free = not dynamics.escapes and (dynamics.between_poles == LINE or not SCHEMES[name].implicit)
+    if free and refining and dynamics.fixed_jumps:
+        name, least, reason = "bridge", 1, "its drift jumps, and this step errs least there"
+    elif free and refining and SCHEMES[name].implicit and not dynamics.jumps:
+        name, least, reason = "linearised", 1, _FOLLOWS
     run = ModelRun(dynamics, SCHEMES[name], reason=reason, timeline=dynamics.timeline)
     needed, bursts, dying = required_steps(run, steps, least)
+    # The bridge takes the grid of the step that it replaces, and so a seed's noise stays the same.
+    if free and any(jump.right < jump.left for jump in dynamics.fixed_jumps):
+        run = replace(run, scheme=SCHEMES["bridge"], reason=_OVERSHOOT)
     timeline = Timeline.merged(filter(None, [dynamics.timeline, bursts]))
     # The steps that were asked for stand unless they are plainly too few.
     finer = refined(steps, max(least, needed / 2))

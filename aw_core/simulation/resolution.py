@@ -132,7 +132,7 @@ def _steps_per_time(run: ModelRun, x: Array, t: Array) -> Array:
             rate = (max(left - right, 0.0) / 2 / size(noise)) ** 2
             near = np.abs(x - position) * (left - right) < _LAYER * size(noise) ** 2
             if left > 0 > right:  # A step of the trial itself may be longer than the layer.
-                near |= np.abs(x - position) < size(noise) * math.sqrt(T / _TRIAL_STEPS)
+                near |= np.abs(x - position) < (left - right) * T / _TRIAL_STEPS
             rates.append(np.where(near, rate / _CURVED, 0.0))
     densities = reduce(np.fmax, rates)
     return np.broadcast_to(np.where(densities < math.inf, densities, 0.0), x.shape)

@@ -51,7 +51,9 @@ def _points() -> NDArray[np.uint32]:
     """(coordinates, points), with the first binary digit of each in its lowest bit."""
     from scipy.stats import qmc
 
-    digits = (qmc.Sobol(_STRETCHES, scramble=False).random_base2(_DIGITS).T * 2**_DIGITS).astype(int)
+    digits = (qmc.Sobol(_STRETCHES, scramble=False).random_base2(_DIGITS).T * 2**_DIGITS).astype(
+        int
+    )
     mirrored = sum((digits >> k & 1) << (_DIGITS - 1 - k) for k in range(_DIGITS))
     return np.ascontiguousarray(mirrored, dtype=np.uint32)
 

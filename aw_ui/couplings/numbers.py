@@ -12,6 +12,7 @@ from aw_core.analysis.cost_verdict import judge_cost
 from aw_core.analysis.dynamics import Dynamics, dynamics_of
 from aw_core.arrays import Array
 from aw_core.distance import breakdown
+from aw_core.distance.bicausal import COUPLINGS, best_constant
 from aw_core.distance.estimate import Settings
 from aw_core.distance.statistics import RunningStats
 from aw_core.distance.values import quick_values
@@ -21,7 +22,6 @@ from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import FormulaCost, PowerCost, read_cost
 from aw_core.models.sde import SDE
 from aw_core.notes import Note, in_order
-from aw_core.distance.bicausal import COUPLINGS, best_constant
 from aw_core.progress import Progress, part
 from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import make_plan

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aw_core import threads
-from aw_core.analysis.dynamics import dynamics_of
+from aw_core.analysis.dynamics import dynamics_of, reaches_rough_edge
 from aw_core.analysis.intervals import Interval
 from aw_core.arrays import Array
 from aw_core.distance import breakdown
@@ -47,7 +47,7 @@ class Comparison:
     estimate: Estimate
     times: Array
     paths: Array
-    """(2, 1, times): the first pair of paths of the estimate."""
+    """(2, 1, times): the first pair of paths of the seed's plain noise."""
     band_times: Array
     bands: Array
     """(2, 2, band_times): the `QUANTILES` of the states."""
@@ -62,6 +62,13 @@ class Comparison:
         low, high = float(self.bands.min()), float(self.bands.max())
         margin = (high - low) / 3 or abs(high) or 1.0
         return Interval(low - margin, high + margin)
+
+
+def quick_settings(mu: SDE, nu: SDE, settings: Settings) -> Settings:
+    """The settings of the quick value: with Sobol' points, unless a model is too rough for them."""
+    pair = [dynamics_of(model, settings.T) for model in (mu, nu)]
+    rough = any(one.jumps or one.escapes or reaches_rough_edge(one) for one in pair)
+    return replace(settings, sobol=not rough)
 
 
 def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> Comparison:
@@ -261,6 +268,8 @@ def step_warning(
     mu: SDE, nu: SDE, settings: Settings, quick: Estimate, progress: Progress = None
 ) -> float | None:
     """The distance after halving the step, if that clearly moves it by more than sampling error."""
+    if quick.cost_bias:
+        return None  # The interval allows for the step.
     plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
     shift, stderr = step_shift(plan, settings.p, settings.seed, _HALVING_PATHS, progress)
     if abs(shift) <= max(Z95 * quick.cost_stderr, Z95 * stderr, _VISIBLE * quick.cost):
@@ -271,8 +280,16 @@ def step_warning(
 def refined(
     mu: SDE, nu: SDE, settings: Settings, rtol: float, progress: Progress = None
 ) -> Estimate:
-    """The multilevel estimate for the same problem, seed and scheme."""
-    kept = {
-        name: value for name, value in asdict(settings).items() if name not in ("steps", "paths")
-    }
-    return aw_distance(mu, nu, **kept, rtol=rtol, progress=progress)
+    """The estimate to `rtol` for the same problem, seed and scheme."""
+    return aw_distance(mu, nu, **keywords(settings, rtol), progress=progress)
+
+
+def keywords(settings: Settings, rtol: float | None) -> dict[str, Any]:
+    """The keyword arguments of `aw_distance` for a quick value, or for one to `rtol`."""
+    given = asdict(settings)
+    if rtol or not settings.sobol:
+        del given["sobol"]
+    if rtol:
+        del given["steps"], given["paths"]
+        given["rtol"] = rtol
+    return given

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from aw_core.distance.estimate import Estimate, Settings
-from aw_core.models.sde import label
+from aw_core.models.sde import SDE, label
 from aw_core.plots.style import Figure
 from aw_core.simulation.planning import make_plan
 from aw_ui.explore import figures
@@ -19,6 +19,7 @@ from aw_ui.explore.numbers import (
     curve_of_other,
     linear_shifts,
     log_shifts,
+    quick_settings,
     step_warning,
 )
 from aw_ui.settings import pages
@@ -40,6 +41,16 @@ _PREPARED_WORK = 2**22
 """The most steps × paths that are computed on a guess, since frames wait meanwhile."""
 
 
+def quick(scenario: Scenario) -> Settings:
+    """The settings of the page's quick values."""
+    return quick_settings(scenario.mu, scenario.nu, scenario.settings)
+
+
+def problem(scenario: Scenario) -> tuple[SDE, SDE, Settings]:
+    """The arguments that give the headline's quick value."""
+    return scenario.mu, scenario.nu, quick(scenario)
+
+
 def follow_sliders(scenario: Scenario) -> None:
     """Make the charts and the headline follow every slider on the page."""
     main = ("shift", "main") if scenario.compare == "perturb" else ()
@@ -49,10 +60,9 @@ def follow_sliders(scenario: Scenario) -> None:
 
 def prepare(scenario: Scenario) -> None:
     """Compute what the page will ask the cache for."""
-    problem = scenario.mu, scenario.nu, scenario.settings
-    comparison = cached.quietly(compare, *problem)
-    curves(scenario, scenario.settings, cached.quietly)
-    cached.quietly(step_warning, *problem, comparison.estimate)
+    comparison = cached.quietly(compare, *problem(scenario))
+    curves(scenario, quick(scenario), cached.quietly)
+    cached.quietly(step_warning, *problem(scenario), comparison.estimate)
 
 
 def shifts(scenario: Scenario, name: str) -> tuple[float, ...]:
@@ -106,7 +116,7 @@ def any_positive(found: Sequence[Curve]) -> bool:
 
 def of_perturbation(scenario: Scenario) -> Scene:
     """The curve stays as it is, and the point rides along it."""
-    return _scene(scenario, scenario.settings)
+    return _scene(scenario, quick(scenario))
 
 
 def of_model(scenario: Scenario) -> Scene:
@@ -141,7 +151,7 @@ def _scene(scenario: Scenario, for_curve: Settings) -> Scene:
 
 
 def _affordable(scenario: Scenario, models: int) -> Settings:
-    settings = scenario.settings
+    settings = quick(scenario)
     steps = make_plan([scenario.mu], settings.T, settings.steps, settings.scheme).steps
     batches = max(1, _PREVIEW_WORK // (_PREVIEW_PATHS * steps * models))
     return replace(settings, paths=min(settings.paths, batches * _PREVIEW_PATHS))

@@ -1,6 +1,6 @@
 """Explore from top to bottom: the headline, its refinement, the two charts, and the tabs."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import streamlit as st
 
@@ -13,7 +13,7 @@ from aw_core.formulas import latex
 from aw_core.models.sde import SDE, label, written
 from aw_core.notes import Message, Note
 from aw_ui.explore import figures, scenes
-from aw_ui.explore.numbers import Comparison, refined, step_warning
+from aw_ui.explore.numbers import Comparison, keywords, refined, step_warning
 from aw_ui.settings import pages
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached, controls, sidebar
@@ -28,6 +28,11 @@ _SPREAD = (
     "The distance as a share of how far the reference's paths stray from their own mean, measured "
     "in the same way."
 )
+_COVERED = {
+    "monte_carlo": "95%, sampling error",
+    "sobol": "95%, sampling and step error",
+    "pde": "the error of the equation's grid",
+}
 
 
 def _distance(estimate: Estimate, spread: float) -> None:
@@ -46,8 +51,8 @@ def _distance(estimate: Estimate, spread: float) -> None:
             st.container(key="spread", width="content").metric(
                 "Of the spread", share, help=_SPREAD, width="content"
             )
-    source = "sampling and step error" if estimate.levels else "sampling error"
-    st.caption(f"{digits(low, error)} to {digits(high, error)} (95%, {source})")
+    source = _COVERED[estimate.method]
+    st.caption(f"{digits(low, error)} to {digits(high, error)} ({source})")
 
 
 def _equation(model: SDE, role: int) -> None:
@@ -110,7 +115,7 @@ def _alarm(scenario: Scenario, estimate: Estimate) -> str:
         missed = high - low > 2 * float(scenario.rtol) * estimate.distance > 0
         return "That accuracy takes too much work. See Accuracy." if missed else ""
     try:
-        halved = cached.run(step_warning, scenario.mu, scenario.nu, scenario.settings, estimate)
+        halved = cached.run(step_warning, *scenes.problem(scenario), estimate)
     except AWError:
         return "With half the step, a path is lost."
     return "" if halved is None else f"Half the step gives {short(halved)}. Refine it."
@@ -143,7 +148,7 @@ def _distance_curve(scenario: Scenario, estimate: Estimate) -> None:
     name, at = scenario.vary, scenario.shift
     if scenario.compare == "other":
         name, at = scenario.vary_other, scenario.other.value(scenario.vary_other)
-    found = scenes.curves(scenario, scenario.settings, cached.run)
+    found = scenes.curves(scenario, scenes.quick(scenario), cached.run)
     found = [one.including(at, estimate) if one.name == name else one for one in found]
 
     caption = "The :green[distance] as the model changes. Click on it, or hold a slider."
@@ -221,13 +226,16 @@ def charts_of_tab(scenario: Scenario, comparison: Comparison) -> None:
 def accuracy(_: Scenario, estimate: Estimate) -> None:
     """The samples and the variance on each level of a refined estimate."""
     if not estimate.levels:
+        step = ", and its interval leaves out the error of the time step"
+        if estimate.method == "sobol":
+            step = " from Sobol' points, and a rough allowance for the error of the time step"
         st.markdown(
-            f"The quick estimate has {estimate.paths:,} paths of {estimate.steps:,} steps, and its "
-            "interval leaves out the error of the time step. Choose an accuracy above the charts "
-            "to include it: most paths then run on coarse grids, and a few correct them on fine "
-            "ones."
+            f"The quick estimate has {estimate.paths:,} paths of {estimate.steps:,} steps{step}. "
+            "For a value to cite, choose an accuracy above the charts."
         )
         return
+    if estimate.method == "pde":
+        st.markdown("The value comes from the equation for the cost. These levels checked it.")
     left, right = st.columns(2, gap="medium")
     with left:
         caption = "Most paths run on coarse grids, where they are cheap."
@@ -263,16 +271,13 @@ def python(scenario: Scenario, estimate: Estimate) -> None:
 
 def python_lines(scenario: Scenario, *, refined: bool) -> str:
     """A script that prints the distance. `repr` keeps what the user typed inside its quotes."""
-    settings = asdict(scenario.settings)
-    if refined:
-        del settings["steps"], settings["paths"]
-        settings["rtol"] = float(scenario.rtol)
-    keywords = ", ".join(f"{name}={value!r}" for name, value in settings.items())
+    given = keywords(scenes.quick(scenario), float(scenario.rtol) if refined else None)
+    spelled = ", ".join(f"{name}={value!r}" for name, value in given.items())
     return (
         "from aw_core import SDE, aw_distance\n\n"
         f"mu = {_spelled(scenario.mu)}\n"
         f"nu = {_spelled(scenario.nu)}\n"
-        f"estimate = aw_distance(mu, nu, {keywords})\n"
+        f"estimate = aw_distance(mu, nu, {spelled})\n"
         "print(estimate.distance, estimate.interval)\n"
     )
 

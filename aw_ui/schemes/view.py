@@ -29,7 +29,8 @@ def convergence(scenario: Scenario) -> None:
                 "Strong error against step size",
                 "How far each scheme's path is from the true one, for the :blue[reference model]. "
                 f"The truth's stand-in is {result.reference_scheme} on {REFERENCE_STEPS:,} steps "
-                f"of the same {PATHS} noises. Steeper is better. Try Milstein on CIR.",
+                f"of the same {PATHS} noises. Steeper is better. Try Milstein on CIR, "
+                "or the bridge on a jump.",
             )
         else:
             st.info("There is no error to draw. Choose other schemes, or another model.")

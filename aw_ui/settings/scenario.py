@@ -43,7 +43,10 @@ _VISIBLE_PARTS = 50
 _MOST_TOUR_STEPS = 20
 """Room for the tour to grow. A link to a step that it lacks opens the page as usual."""
 
-_PROBLEM = ("reference", "other", "compare", "vary", "shift", *(f.name for f in fields(Settings)))
+SIMULATION = tuple(f.name for f in fields(Settings) if f.name != "sobol")
+"""The settings of a simulation that the user chooses."""
+
+_PROBLEM = ("reference", "other", "compare", "vary", "shift", *SIMULATION)
 _SIGN, _OU = ModelChoice.of("sign"), ModelChoice.of("ou")
 _SCHEME_TITLES = {name: scheme.title for name, scheme in SCHEMES.items()}
 

@@ -4,24 +4,21 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import fields
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from aw_core.distance.estimate import Settings
 from aw_core.errors import AWError
 from aw_core.plots.export import described, to_csv
 from aw_core.plots.style import Figure
 from aw_ui.settings import links, state
 from aw_ui.settings.pages import Page
-from aw_ui.settings.scenario import KINDS, Scenario
+from aw_ui.settings.scenario import KINDS, SIMULATION, Scenario
 from aw_ui.widgets.plotly_imports import wait_for_whole_modules
 
 wait_for_whole_modules()
 
-_SIMULATION = [field.name for field in fields(Settings)]
 _PNG_SCALE = 3
 """Pixels of a saved PNG for each one on the screen: about 300 to the inch, as print needs."""
 
@@ -36,8 +33,8 @@ def record(scenario: Scenario, page: Page, address: str, chart: str, caption: st
             # Some charts are drawn although a model, which they do not use, is refused.
             with suppress(AWError):
                 entries[role] = described(getattr(scenario, name))
-        entries["simulation"] = {name: getattr(scenario, name) for name in _SIMULATION}
-    entries["controls"] = {n: getattr(scenario, n) for n in KINDS if n not in _SIMULATION}
+        entries["simulation"] = {name: getattr(scenario, name) for name in SIMULATION}
+    entries["controls"] = {n: getattr(scenario, n) for n in KINDS if n not in SIMULATION}
     return json.dumps(entries, indent=2, ensure_ascii=False, default=str) + "\n"
 
 

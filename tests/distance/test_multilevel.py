@@ -25,6 +25,22 @@ def test_reference_values_hold_to_the_requested_accuracy(entry):
         assert found.cost == pytest.approx(sum(level.mean for level in found.levels))
 
 
+def test_the_equation_takes_over_where_rare_paths_would_take_long():
+    (entry,) = (e for e in DISTANCES if e.name == "CIR, Feller ratio 0.04")
+    solved = aw_distance(entry.mu, entry.nu, p=1, rtol=0.001)
+    assert (solved.method, solved.cost_stderr, codes(solved)) == ("pde", 0, ["control_equation"])
+    assert solved.interval[0] <= entry.cost <= solved.interval[1] <= 1.001 * solved.distance
+    named = aw_distance(entry.mu, entry.nu, p=1, rtol=0.001, scheme="linearised", budget=3e7)
+    assert named.method == "sobol"
+
+
+def test_a_stiff_wall_leaks_no_overflow():
+    morse = SDE("2*D*a*(exp(-a*(x - 1)) - 1)*exp(-a*(x - 1))", "0.8", 1, {"D": 5, "a": 2})
+    found = aw_distance(morse, morse.with_params(D=6), T=10, rtol=0.05)
+    # By the control equation, the distance is 0.0535 to within 1%.
+    assert found.distance == pytest.approx(0.0535, rel=0.1)
+
+
 def test_the_interval_covers_a_bias_that_sampling_error_would_miss():
     mu, nu = SDE("-x", "0", 1), SDE("-3x", "0", 1)
     exact = (1 - np.exp(-1)) - (1 - np.exp(-3)) / 3

@@ -188,7 +188,7 @@ def test_a_stiff_model_is_right_on_few_steps(kappa, T):
     ("mu", "nu", "scheme", "code"),
     [
         (SDE("-1e7*x", "1"), SDE("-2e7*x", "1"), "auto", "coarse_grid"),
-        (SDE("-sign(x)", "1"), SDE("-1.01*sign(x)", "1"), "auto", "coarse_grid"),
+        (SDE("-500*sign(x)", "1"), SDE("-505*sign(x)", "1"), "auto", "coarse_grid"),
         (BROWNIAN, SDE("0.02 - x/2", "sqrt(max(x, 1e-10))", 0.04), "auto", "dying_noise"),
         (BROWNIAN, SDE("0.02 - x/2", "sqrt(abs(x))", -0.04), "auto", "dying_noise"),
         (BROWNIAN, SDE("0.02cos(6t) - x/2", "sqrt(max(x, 0))", 0.04), "auto", "dying_noise"),

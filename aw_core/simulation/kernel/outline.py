@@ -4,7 +4,7 @@ import math
 from statistics import NormalDist
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import Chebyshev, chebyshev
 from numpy.typing import NDArray
 
 from aw_core.arrays import Array
@@ -25,7 +25,8 @@ def _quantile_over_v(place: Array) -> Array:
     return np.asarray([-NormalDist().inv_cdf(u) for u in rest / (1 + v) / 2] / v)
 
 
-_QUANTILE = np.array(chebyshev.cheb2poly(chebyshev.chebinterpolate(_quantile_over_v, _DEGREE))[::-1])
+_SERIES = Chebyshev.interpolate(_quantile_over_v, _DEGREE).coef
+_QUANTILE = np.array(chebyshev.cheb2poly(_SERIES)[::-1], dtype=float)
 
 
 @inline
