@@ -27,7 +27,8 @@ BROWNIAN = SDE("0", "1")
         ("1/x", "1", "semi_implicit"),
         ("sign(x) - 1000x", "1", "linearised"),
         ("sign(x) - x^3", "1", "transformed"),
-        ("-sign(x) - x^3", "0.01", "semi_implicit"),
+        ("-sign(x) - x^3", "0.01", "bridge"),
+        ("sign(x) - x^3", "1", "transformed"),
         ("sign(x - t) - x^3", "1", "linearised"),
     ],
 )

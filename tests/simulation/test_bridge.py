@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from numba import njit
 from scipy.integrate import quad
 from scipy.special import ndtr
 
@@ -14,8 +15,9 @@ def test_the_share_and_its_slope_are_those_of_a_brownian_bridge():
     def exact(a, b):
         return quad(lambda u: ndtr((a + (b - a) * u) / np.sqrt(u * (1 - u))), 0, 1)[0]
 
+    compiled = njit(lambda a, b: share_above(a, b))
     for a, b in np.random.default_rng(0).normal(0, 1.5, (40, 2)):
-        share, slope = share_above.py_func(a, b)
+        share, slope = compiled(a, b)
         assert share == pytest.approx(exact(a, b), abs=2e-3)
         assert slope == pytest.approx((exact(a, b + 1e-3) - exact(a, b - 1e-3)) / 2e-3, abs=5e-3)
 
@@ -23,7 +25,8 @@ def test_the_share_and_its_slope_are_those_of_a_brownian_bridge():
 def stationary(model, x):
     """The density exp(∫2b/σ²)/σ² on the grid x, from NumPy versions of the coefficients."""
     b, sigma = (f(x) for f in model)
-    density = np.exp(np.cumsum(2 * b / sigma**2) * (x[1] - x[0])) / sigma**2
+    potential = np.cumsum(2 * b / sigma**2) * (x[1] - x[0])
+    density = np.exp(potential - potential.max()) / sigma**2
     return density / density.sum()
 
 
