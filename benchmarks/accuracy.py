@@ -10,7 +10,7 @@ from aw_core import SDE, aw_distance
 from aw_core.distance.estimate import Settings
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import shifted
-from aw_ui.explore.numbers import compare, quick_settings
+from aw_ui.explore.numbers import compare, quick_settings, step_warning
 from benchmarks.release import both
 from benchmarks.timing import header, row, warm
 from tests.support.reference import DISTANCES
@@ -50,6 +50,10 @@ def to_accuracy(rtol: float, problems: list[tuple[str, SDE, SDE, float, float]])
     row("Median, and least", "", "", "", "", f"{statistics.median(ratios):.3g}, {min(ratios):.3g}")
 
 
+def _headline(mu: SDE, nu: SDE, settings: Settings) -> None:
+    step_warning(mu, nu, settings, compare(mu, nu, settings).estimate)
+
+
 def quick_values() -> None:
     header("Smooth family", "Plain, ±%", "Sobol', ±%", "Time, Sobol' over plain")
     plain, widths = Settings(steps=256, paths=2048), []
@@ -59,7 +63,7 @@ def quick_values() -> None:
             for one in (plain, settings):
                 found = [aw_distance(mu, nu, **asdict(replace(one, seed=k))) for k in range(9)]
                 pair.append(np.median([50 * np.ptp(e.interval) / e.distance for e in found]))
-            before, after = warm(*(partial(compare, mu, nu, one) for one in (plain, settings)))
+            before, after = warm(*(partial(_headline, mu, nu, one) for one in (plain, settings)))
             row(key, *map(float, pair), after / before)
             widths.append(pair)
     row("Median", *np.median(widths, axis=0).tolist(), "")

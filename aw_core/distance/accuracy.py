@@ -8,6 +8,7 @@ and agrees with those paths. Otherwise the simulation goes on.
 from contextlib import suppress
 from dataclasses import dataclass
 
+from aw_core.analysis.dynamics import Dynamics
 from aw_core.distance.estimate import Estimate, Level
 from aw_core.distance.levels import SCRAMBLINGS, Sampler, Total, total_of
 from aw_core.distance.multilevel import (
@@ -32,6 +33,7 @@ from aw_core.simulation.planning import Plan
 
 _MOMENT = 2e7  # Steps that take about as long as the equation's first three grids.
 _CAUTION = 1.5  # The equation's error is an estimate, and no new seed would mend a miss.
+_HEAVY = 1  # Past this `tail_weight`, the caution doubles: the grid underrates such tails.
 _AGREEMENT = 2  # The two methods must agree within this many times their half-widths.
 
 
@@ -86,7 +88,7 @@ def to_accuracy(
     optimal, notes = judge(Plan(plan.runs, finest, finest), 1)
     if solved:
         grid = "The value comes from the equation for the cost, on a grid of states."
-        notes = [info("control_equation", grid, " The simulated levels agree with it.")]
+        notes = [info("control_equation", grid, " A rough simulation agrees with it.")]
     else:
         notes += _notes_on_paths(plan, goal, run, budget)
     rows = tuple(Level(v.steps, v.sampled.count, v.mean, v.spread * v.spread) for v in levels)
@@ -111,22 +113,32 @@ def _by_equation(plan: Plan, goal: _DistanceGoal, run: Multilevel) -> Total | No
 
     A named scheme is always simulated, and so is a pair that the theorem does not cover.
     """
-    if not plan.runs[0].reason or not judge(plan, 1)[0]:
-        return None
     mu, nu = (one.dynamics for one in plan.runs)
+    if not plan.runs[0].reason or not judge(plan, 1)[0] or _may_hide_a_strip(mu, nu):
+        return None
     gap, p = call("abs", call("-", "x", "y")), goal.cost.p
-    share = goal.target(Total(1.0, 0.0, 0.0))
+    caution = _CAUTION * (2 if max(mu.tail_weight(p), nu.tail_weight(p)) > _HEAVY else 1)
+    share = goal.target(Total(1.0, 0.0, 0.0)) / caution
     # A node is updated several times as fast as a path steps, so a failed try adds little.
     work = min(WORK, run.work_ahead)
     with suppress(AWError):
-        value, error = synchronous_value(
-            mu, nu, call("^", gap, p), share / _CAUTION, run.keep_alive, work
-        )
-        found, seen = Total(value, 0.0, _CAUTION * error), total_of(run.levels)
+        value, error = synchronous_value(mu, nu, call("^", gap, p), share, run.keep_alive, work)
+        found = Total(value, 0.0, caution * min(2 * error, share * value))
+        seen = total_of(run.levels)
         agrees = abs(found.mean - seen.mean) <= _AGREEMENT * (found.reach + seen.reach)
-        if agrees and found.reach <= goal.target(found):
+        if agrees and error <= share * value:
             return found
     return None
+
+
+def _may_hide_a_strip(mu: Dynamics, nu: Dynamics) -> bool:
+    """Whether the models break at different places, or start apart beside a jump.
+
+    Grids that are all too coarse for the strip in between would agree on a wrong value.
+    """
+    breaks = [(one.drift.cuts, one.diffusion.cuts) for one in (mu, nu)]
+    apart = mu.model.x0 != nu.model.x0 and bool(mu.jumps or nu.jumps)
+    return apart or any(a and b and a != b for a, b in zip(*breaks, strict=True))
 
 
 def _notes_on_paths(plan: Plan, goal: _DistanceGoal, run: Multilevel, budget: float) -> list[Note]:

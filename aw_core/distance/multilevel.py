@@ -52,7 +52,9 @@ _SETTLED = 4  # A level is sampled once it has this many times the paths that it
 _SURE = 4  # A correction of this many standard errors is real, however few its paths.
 _SLACK = 1.2  # The work usually outgrows its plan, so progress is reported against more.
 _GROWTH = 3  # A level gains at most so many times its paths at once: its error may fall fast.
-_PARTS = 2  # It gains whole halves of a power of two, which wastes little work and little evenness.
+_PARTS = (
+    8  # It gains whole eighths of a power of two, which wastes little work and little evenness.
+)
 
 
 class Goal(Protocol):
@@ -112,13 +114,14 @@ class Multilevel:
             run.scheme.ordered_at_edges and reaches_rough_edge(run.dynamics) for run in plan.runs
         )
         self.levels = [self._level(0)]
-        halvings = 0 if at_edge else math.ceil(math.log2(_FINE_ENOUGH / self.levels[0].steps))
-        past_requested = 2 + int(math.log2(plan.requested // plan.steps))
-        self.levels += map(self._level, range(1, max(_LEAST_LEVELS, 1 + halvings, past_requested)))
+        finest = max(2 * plan.requested, 0 if at_edge else _FINE_ENOUGH)
+        halvings = math.ceil(math.log2(finest / self.levels[0].steps))
+        self.levels += map(self._level, range(1, max(_LEAST_LEVELS, 1 + halvings)))
         first_work = sum(level.work_per_path for level in self.levels)
         blocks = np.clip(min(budget, FIRST_LOOK) / (first_work * BLOCK), 1, _FIRST_BLOCKS)
         self._extra = [BLOCK << int(math.log2(blocks))] * len(self.levels)
-        self._extra[0] *= 2  # Its paths are the cheapest, and vary most.
+        if blocks == _FIRST_BLOCKS:
+            self._extra[0] *= 2  # Its paths are the cheapest, and vary most.
         self.met = False
         """Whether the goal is met."""
 

@@ -27,7 +27,7 @@ from aw_core.simulation.sobol import Sobol
 _TOO_COARSE = 0.03  # Of the cost: half as much again as the bias that `auto` aims for.
 _RERUN = 8  # One path in this many is run again on half the steps, which adds little work.
 _SCRAMBLINGS = 8  # On a few thousand paths, more would widen the interval: each has fewer points.
-_BIAS_PER_SHIFT = 1.25  # At order 1 the bias equals the shift. The rest is for the shift's noise.
+_BIAS_PER_SHIFT = 1.25  # At order 1 the bias equals the shift. The rest is a margin.
 _TINY = 1e-290  # A cost under this may have lost some of its terms to underflow.
 _ASK_FOR_RTOL = Term("ask for an accuracy with rtol", "ask_for_rtol")
 
@@ -73,7 +73,9 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
                 cost=max(float(cost), 0.0),
                 cost_stderr=float(stderr),
                 # The sampling error is then often the smaller one, and would mislead by itself.
-                cost_bias=float(_BIAS_PER_SHIFT * shifts[i]) if noise.sobol else 0.0,
+                cost_bias=float(_BIAS_PER_SHIFT * max(shifts[i] - blur[i], 0))
+                if noise.sobol
+                else 0.0,
                 p=p,
                 optimal=optimal,
                 notes=in_order(notes),

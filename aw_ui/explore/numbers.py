@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aw_core import threads
-from aw_core.analysis.dynamics import dynamics_of, reaches_rough_edge
+from aw_core.analysis.dynamics import Dynamics, dynamics_of, edges
 from aw_core.analysis.intervals import Interval
 from aw_core.arrays import Array
 from aw_core.distance import breakdown
@@ -32,6 +32,9 @@ QUANTILES = (0.1, 0.9)
 
 _BAND_STEPS, _BAND_PATHS = 48, 2048
 """Quantiles are smooth in time, and this many paths put them within a few pixels."""
+
+_NEAR_EDGE = 2
+"""In typical moves of a model. Few paths get further."""
 
 _CURVE_POINTS = 301
 """About one for every two pixels of a chart."""
@@ -67,8 +70,16 @@ class Comparison:
 def quick_settings(mu: SDE, nu: SDE, settings: Settings) -> Settings:
     """The settings of the quick value: with Sobol' points, unless a model is too rough for them."""
     pair = [dynamics_of(model, settings.T) for model in (mu, nu)]
-    rough = any(one.jumps or one.escapes or reaches_rough_edge(one) for one in pair)
-    return replace(settings, sobol=not rough)
+    return replace(settings, sobol=not any(map(_is_rough, pair)))
+
+
+def _is_rough(dynamics: Dynamics) -> bool:
+    """Whether a model jumps, may explode, or starts near an edge at which its paths part."""
+    near_edge = any(
+        edge.reached and abs(edge.position - dynamics.model.x0) < _NEAR_EDGE * dynamics.scale
+        for edge in edges(dynamics)
+    )
+    return bool(dynamics.jumps or dynamics.escapes or near_edge)
 
 
 def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> Comparison:

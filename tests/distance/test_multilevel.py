@@ -34,6 +34,13 @@ def test_the_equation_takes_over_where_rare_paths_would_take_long():
     assert named.method == "sobol"
 
 
+def test_a_strip_between_two_thresholds_is_not_left_to_a_grid():
+    """The truth is ∫(1 − t)·[Φ((δ + t)/√t) − exp(−2δ)·Φ((t − δ)/√t)] dt, at δ = 0.03."""
+    found = aw_distance(SIGN, SDE("sign(x + 0.03)", "1"), p=1, rtol=0.01, budget=6e7)
+    assert found.method == "sobol"
+    assert abs(found.cost - 0.047671) < SIGMAS * found.cost_stderr + found.cost_bias
+
+
 def test_a_stiff_wall_leaks_no_overflow():
     morse = SDE("2*D*a*(exp(-a*(x - 1)) - 1)*exp(-a*(x - 1))", "0.8", 1, {"D": 5, "a": 2})
     found = aw_distance(morse, morse.with_params(D=6), T=10, rtol=0.05)

@@ -28,7 +28,6 @@ BROWNIAN = SDE("0", "1")
         ("sign(x) - 1000x", "1", "linearised"),
         ("sign(x) - x^3", "1", "transformed"),
         ("-sign(x) - x^3", "0.01", "bridge"),
-        ("sign(x) - x^3", "1", "transformed"),
         ("sign(x - t) - x^3", "1", "linearised"),
     ],
 )

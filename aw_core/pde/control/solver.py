@@ -20,6 +20,9 @@ WORK = 1e9
 _LEVELS = 6
 """The levels that the progress bar has room for. The default work hardly ever allows more."""
 
+_WORK_PER_LEVEL, _GAIN_PER_LEVEL = 10, 6
+"""A level takes at least this many times the work of the last, and seldom gains more than this."""
+
 # The scale of a problem. It stands in for a value that is near zero.
 _NEAR_ZERO = 100
 """A value this many times under the scale is near zero. No relative accuracy is asked of it."""
@@ -170,7 +173,7 @@ class _Grids:
         best = min(tried, key=lambda limit: limit.error)
         while not self._is_accurate(best):
             finer = best.finest._replace(level=best.finest.level + 1)
-            if self.equation.work(finer) > self.work:
+            if self.equation.work(finer) > self.work or self._is_hopeless(best):
                 break
             best = self._limit(finer, tails)
 
@@ -213,6 +216,12 @@ class _Grids:
             errors += [_BENT * last, misplacement(self.equation, self.value, finest)]
         # The tails count twice, for what lies beyond the wider grid too.
         return _Limit(value, max(errors) + 2 * tails + self.rounding, finest)
+
+    def _is_hopeless(self, limit: _Limit) -> bool:
+        """Whether `rtol` is beyond the affordable levels, where a caller has use for no less."""
+        levels = math.log(self.work / self.equation.work(limit.finest), _WORK_PER_LEVEL)
+        reachable = limit.error / _GAIN_PER_LEVEL ** math.floor(levels)
+        return bool(self.first.rho) and reachable > self.rtol * abs(limit.value)
 
     def _is_accurate(self, limit: _Limit) -> bool:
         size = abs(limit.value) if abs(limit.value) > limit.error else self.scale / _NEAR_ZERO

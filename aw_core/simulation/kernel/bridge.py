@@ -14,7 +14,7 @@ from aw_core.simulation.kernel.definitions import nudge_at
 from aw_core.simulation.kernel.vector_math import clip
 
 # The scratch space. The first four blocks are the coefficients, as the step itself found them.
-_B, _B_SLOPE, _SIGMA, _, _PER_UNIT, _BESIDE, _SIDES, _ = blocks(8)
+_B, _B_SLOPE, _SIGMA, _, _PER_UNIT, _BESIDE, _SIDES, _, _SHARE, _SLOPE = blocks(10)
 
 _OUT_OF_REACH = 8.0  # A bridge from a to b meets 0 with the chance exp(−2ab), which is then 10⁻⁷.
 _FAR = 1e30  # Standard deviations. Without noise they are infinite, and their powers would be NaN.
@@ -36,7 +36,9 @@ def share_above(a: float, b: float) -> tuple[float, float]:
     s, one_side = abs(a) + abs(b), a * b > 0
     # Three terms of the series give exp(ab/4), and its 8th power is close enough to exp(2ab).
     u = clip(a * b, 0.0, 4 * _OUT_OF_REACH) / 4
-    power = (1 + u * (1 + u * (1 / 2 + u * (1 / 6)))) ** 8
+    power = 1 + u * (1 + u * (1 / 2 + u * (1 / 6)))
+    for _ in range(3):
+        power *= power
     top, rest = _MILLS[0] + s * (_MILLS[1] + s * _MILLS[2]), 1 + s * _MILLS[2]
     factor = 1 / (power * (rest + s * top))
     # R(s) and 1 − sR(s), each times the chance of meeting 0.
@@ -67,11 +69,14 @@ def average_jumps(
         invoke(coefficients, (constants, t, 2, offset(w, _BESIDE), offset(w, _SIDES), DRIFT))
         left, height = w[_SIDES], w[_SIDES + 1] - w[_SIDES]
         for j in range(BLOCK):
+            unit = w[_PER_UNIT + j]
+            a, b = (start[j] - xi) * unit, (path[j] - xi) * unit
+            w[_SHARE + j], w[_SLOPE + j] = share_above(clip(a, -_FAR, _FAR), clip(b, -_FAR, _FAR))
+        for j in range(BLOCK):
             gap, unit = start[j] - xi, w[_PER_UNIT + j]
-            a, b = clip(gap * unit, -_FAR, _FAR), clip((path[j] - xi) * unit, -_FAR, _FAR)
-            share, slope = share_above(a, b)
+            share, slope, own = w[_SHARE + j], w[_SLOPE + j], w[_B + j] - left
             # On the jump itself the formula decides, as sign(0) = 0 does.
-            taken = height if gap > nudge else 0.0 if gap < -nudge else w[_B + j] - left
+            taken = height if gap > nudge else 0.0 if gap < -nudge else own
             # The correction moves the end, and so the share and the drift: one step of Newton's.
             feedback = (_LEAN * height * slope * unit + w[_B_SLOPE + j] / 2) * h
             path[j] += (height * share - taken) * h / (1 - feedback if feedback < 0.5 else 0.5)
