@@ -8,6 +8,10 @@ A file takes five steps:
 4. `numbers` and `times`: cells become values and an index. `dates` reads written dates for `times`.
 5. `series` or `paths`: the result, oldest first.
 
+`series.overview(content, **answers)` reads a file once, and gives a dict of all its series, by the
+names that `column=` takes, for the app to draw small. A series that cannot be read is empty. Only a
+fault or a question of the whole file, such as its sheet, is raised.
+
 All steps share `cells`, which holds the table, and `spellings`, the patterns of numbers and dates.
 Each appends to one list of notes what it skipped or assumed. What the file leaves open is not
 guessed: an `Ambiguous` error asks. Only `api` and `source` may load with `aw_core`, since the rest

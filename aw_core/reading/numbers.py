@@ -61,12 +61,12 @@ def to_numbers(
     return values
 
 
-def numbers_in(cells: Cells) -> Array:
+def numbers_in(cells: Cells, decimal: str | None = None) -> Array:
     """The cells as far as they are numbers. It is enough to see their pattern by."""
     texts = pc.if_else(pa.array(matches(cells.texts, NUMBER)), cells.texts, "")
-    for decimal in (None, ".", ","):
+    for mark in (decimal, ".", ","):
         with suppress(AWError):
-            return to_numbers(replace(cells, texts=texts), [], decimal)
+            return to_numbers(replace(cells, texts=texts), [], mark)
     return np.full(len(cells), np.nan)
 
 

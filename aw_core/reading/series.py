@@ -1,6 +1,8 @@
 """From a table to one series: choose the columns of its values and its times, and read them."""
 
 import re
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,9 +23,11 @@ from aw_core.reading.cells import (
     matches,
     quoted,
 )
-from aw_core.reading.numbers import to_numbers, without_missing_codes
+from aw_core.reading.numbers import numbers_in, to_numbers, without_missing_codes
 from aw_core.reading.series_layout import Layout, find_layout
+from aw_core.reading.source import Source
 from aw_core.reading.spellings import MISSING, TIME_NAME
+from aw_core.reading.tables import read_table
 from aw_core.reading.times import CLOCK_PARTS, are_years, compact_dates, to_index
 
 
@@ -33,7 +37,7 @@ def to_series(
     """What `read_series` returns for a table."""
     notes = list(table.notes)
     layout = find_layout(table, notes)
-    kinds = [kind_of(layout.column(i)) for i in range(len(layout.names))]
+    kinds = _kinds(layout)
     chosen, offered, time_columns = _choose_columns(layout, kinds, column, notes)
 
     def numbers(cells: Cells) -> Array:
@@ -86,6 +90,61 @@ def to_series(
     return series
 
 
+def overview(
+    source: Source,
+    column: str | None = None,
+    *,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    **settings: Any,
+) -> dict[str, pd.Series]:
+    """Every series of a file, by the name that `column=` takes, read well enough to draw it.
+
+    It takes the keywords of `read_series`, and ignores `column`. Bad cells are left out, so a
+    series may be empty. Where the times cannot be read, the index counts the rows.
+    """
+    layout = find_layout(read_table(source, **settings), [])
+    kinds = _kinds(layout)
+    alike, offered = _offered(layout, kinds, None)
+    if not offered:
+        return {}
+    columns = [layout.column(i) for i in offered]
+    block = Cells(
+        pa.concat_arrays([cells.texts for cells in columns]),
+        np.tile(layout.body.rows, len(columns)),
+    )
+    values = numbers_in(block, decimal).reshape(len(columns), -1)
+    indices: dict[tuple[int, ...], pd.Series] = {}
+    found = {}
+    for i, cells, numbers in zip(offered, columns, values, strict=True):
+        own = {part: _own_times(i, group, offered, layout.titles) for part, group in alike.items()}
+        if (key := tuple(own.values())) not in indices:
+            indices[key] = _rows_by_time(layout, own, dayfirst)
+        rows = indices[key]
+        if np.isnan(numbers).all():  # Its unit or its decimal mark may differ from the others'.
+            numbers = numbers_in(cells, decimal)
+        numbers = without_missing_codes(numbers, [])[rows.to_numpy()]
+        present = ~np.isnan(numbers)
+        found[cells.name] = pd.Series(numbers[present], rows.index[present], name=cells.name)
+    return found
+
+
+def _rows_by_time(layout: Layout, time_columns: dict[str, int], dayfirst: bool | None) -> pd.Series:
+    """The places of the rows, oldest first, or in the file's order if the times are unreadable."""
+    columns = {part: layout.column(i) for part, i in time_columns.items() if part != "counter"}
+    if columns:
+        timed = np.flatnonzero(~matches(next(iter(columns.values())).texts, MISSING))
+        columns = {part: times.take(timed) for part, times in columns.items()}
+        title = layout.titles[time_columns["number"]] if "number" in time_columns else ""
+        with suppress(AWError):
+            return pd.Series(timed, to_index(columns, title, numbers_in, dayfirst, [])).sort_index()
+    return pd.Series(np.arange(len(layout.body)))
+
+
+def _kinds(layout: Layout) -> list[Kind]:
+    return [kind_of(layout.column(i)) for i in range(len(layout.names))]
+
+
 def _oldest_first(series: pd.Series, times: Cells, notes: list[Note]) -> pd.Series:
     index = series.index
     if not index.is_unique:
@@ -120,10 +179,8 @@ def _choose_columns(
     """The column to read, all columns of values, and the former's time columns by their parts."""
     names = layout.names
     wanted = None if column is None else _named(str(column), names)
-    time_columns = _time_columns(layout, kinds, wanted)
-    alike = {part: _like_columns(layout, kinds, i) for part, i in time_columns.items()}
+    alike, offered = _offered(layout, kinds, wanted)
     taken = {i for group in alike.values() for i in group}
-    offered = [i for i, kind in enumerate(kinds) if kind is Kind.NUMBER and i not in taken]
     chosen = _only(_varying(layout, offered, notes), names) if wanted is None else wanted
     time_columns = {
         part: _own_times(chosen, group, offered, layout.titles) for part, group in alike.items()
@@ -143,6 +200,16 @@ def _choose_columns(
         )
     time_columns.pop("counter", None)
     return chosen, offered, time_columns
+
+
+def _offered(
+    layout: Layout, kinds: list[Kind], wanted: int | None
+) -> tuple[dict[str, list[int]], list[int]]:
+    """The columns that hold each part of the time, and the columns of values."""
+    time_columns = _time_columns(layout, kinds, wanted)
+    alike = {part: _like_columns(layout, kinds, i) for part, i in time_columns.items()}
+    taken = {i for group in alike.values() for i in group}
+    return alike, [i for i, kind in enumerate(kinds) if kind is Kind.NUMBER and i not in taken]
 
 
 def _named(column: str, names: list[str]) -> int:
