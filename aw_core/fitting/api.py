@@ -9,10 +9,12 @@ import numpy as np
 
 from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.fitting.bounds import checked_bounds
+from aw_core.fitting.constrained import estimate_within
 from aw_core.fitting.diagnostics import estimation_notes, residual_notes
-from aw_core.fitting.estimation import estimate
 from aw_core.fitting.observations import Observations, observations
 from aw_core.fitting.region import Region
+from aw_core.fitting.splits import Split, suspected_splits
 from aw_core.formulas.expression import names
 from aw_core.formulas.tokens import span, tokenise
 from aw_core.models.sde import SDE, FrozenValues, require_model, written
@@ -41,6 +43,7 @@ class Fit:
     residuals: Array = field(repr=False, compare=False)
     """One for each step. They are independent and standard normal if the model is right."""
     _region: Region = field(repr=False)
+    _splits: tuple[Split, ...] = field(default=(), repr=False)
 
     def radius(self, T: float = 1.0, p: float = 2, *, progress: Progress = None) -> float:
         """The distance AW_p over [0, T] within which the true model lies, with 95% confidence.
@@ -56,24 +59,39 @@ def region_of(found: Fit) -> Region:
     return found._region
 
 
-def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str] = ()) -> Fit:
+def splits_of(found: Fit) -> tuple[Split, ...]:
+    """The steps that look like splits of a share, which the app marks."""
+    return found._splits
+
+
+def fit(
+    model: SDE,
+    series: Any,
+    dt: float | None = None,
+    *,
+    fixed: Iterable[str] = (),
+    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+) -> Fit:
     """Fit the parameters of `model`, whose own values need not be near the right ones.
 
     `series` is a pandas Series or an array. Dates in its index give the times, in years; without
     an index of times, `dt` is the time between observations. Those in `fixed` are not fitted:
-    it lists their names, or maps those to values.
+    it lists their names, or maps those to values. `bounds` maps names to pairs (low, high), with
+    None for an open side. The estimate and the models behind its radius keep within them.
     """
     free = _free_parameters(require_model("The model", model), fixed)
     if isinstance(fixed, Mapping):
         model = model.with_params(**fixed)
+    limits = checked_bounds(bounds, model, free)
     data = observations(series, dt)
     _check_enough(data, len(free))
-    found = estimate(model, free, data)
+    found = estimate_within(model, free, data, limits)
+    splits = suspected_splits(data)
 
     steps, last = data.steps, float(data.times[-1])
     formulas = [_counted_from(text, model, last) for text in (model.drift, model.diffusion)]
     fitted = SDE(formulas[0], formulas[1], data.values[-1], found.values)
-    region = Region.around(fitted, found.names, found.logarithmic, found.axes, len(steps.x))
+    region = Region.around(fitted, found.names, found.logarithmic, found.axes, len(steps.x), limits)
     notes = [
         *data.notes,
         *estimation_notes(found, region, steps),
@@ -97,6 +115,7 @@ def fit(model: SDE, series: Any, dt: float | None = None, *, fixed: Iterable[str
         notes=in_order(notes),
         residuals=found.residuals,
         _region=region,
+        _splits=splits,
     )
 
 

@@ -42,6 +42,18 @@ def estimation_notes(found: Estimation, region: Region, steps: Steps) -> Iterato
             "likelihood may have no peak there, so the fit cannot be trusted. Hold the parameter "
             "that sets that place fixed.",
         )
+    for name, end in found.pinned.items():
+        yield warning(
+            "at_bound",
+            f"The estimate of {name} is on its bound, {end:g}: the data would take it further. Its "
+            "standard error is rough, and counts on one side only.",
+        )
+    for name in found.silenced:
+        yield warning(
+            "idle_at_bound",
+            f"On that bound {name} has no effect of its own, so do not cite its value. The fit "
+            "may miss a trend that only an endless value would give. Try another family.",
+        )
     for name, others in found.held.items():
         fault = f"cannot be told apart from {' and '.join(others)}" if others else "has no effect"
         yield info(

@@ -1,7 +1,8 @@
 """From a rough search to the maximum of the accurate likelihood."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -10,8 +11,9 @@ import numpy as np
 from aw_core.analysis.dynamics import Dynamics, dynamics_of
 from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.fitting.bounds import Bounds, crossed
 from aw_core.fitting.likelihood import Likelihood
-from aw_core.fitting.newton import Peak, climb
+from aw_core.fitting.newton import Peak, climb, widened
 from aw_core.fitting.observations import Observations
 from aw_core.fitting.parameters import ParameterKinds
 from aw_core.fitting.search import TINY, Point, Search
@@ -45,35 +47,35 @@ class Estimation(NamedTuple):
     """What the steps' laws leave out, roughly, in standard errors."""
     moving_zero: float | None
     """A zero of σ that moves with the parameters, and that the fit has put close to the data."""
+    pinned: Point
+    """The parameters that were put on a bound."""
+    silenced: tuple[str, ...] = ()
+    """Those that have no effect of their own there."""
 
 
-def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
-    """Estimate the `free` parameters, or as many of them as the data can tell apart."""
-    search, start, held = _rough_estimate(model, free, data)
+def estimate(
+    model: SDE, free: list[str], data: Observations, bounds: Bounds, pinned: Point | None = None
+) -> Estimation:
+    """Estimate the `free` parameters that are not `pinned`, or as many as the data can tell apart.
+
+    The search starts within `bounds`, but the peak may lie outside.
+    """
+    pinned = pinned or {}
+    search, start, held = _rough_estimate(model, free, data, bounds, pinned)
     names = search.free
     logarithmic = [name in search.kinds.factors for name in names]
-
-    def dynamics(values: Point) -> Dynamics:
-        return dynamics_of(
-            replace(model, x0=data.values[0], params=values), float(np.ptp(data.times))
-        )
-
-    zeros = _fixed_zeros(dynamics(start), data, names)
+    dynamics, values_at = partial(_dynamics, model, data), _mover(start, names, logarithmic)
+    zeros = _fixed_zeros(dynamics(start), data, free)
     likelihood = Likelihood(written(model), data.steps, zeros)
     centre = np.array([start[name] for name in names])
-
-    def values_at(moves: Array) -> Point:
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = np.where(logarithmic, centre * np.exp(moves), centre + moves)
-        return start | dict(zip(names, values.tolist(), strict=True))
 
     def terms(moves: Array) -> Array:
         return likelihood.terms(values_at(moves))
 
     def climb_from(moves: Array) -> Peak:
-        values = values_at(moves)
-        sizes = np.where(logarithmic, [values[name] for name in names], 1.0)
-        return climb(terms, moves, _first_axes(_sensitivities(search, values, names) * sizes))
+        if not names:
+            return Peak(moves, float(terms(moves).sum()), np.eye(0), np.eye(0), converged=True)
+        return climb(terms, moves, _first_axes(search, values_at(moves)))
 
     likelihood.adapt(dynamics(start))
     if len(broken := np.flatnonzero(~np.isfinite(likelihood.terms(start)))):
@@ -88,19 +90,15 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
         if len(mirrors) and heights.max() > peak.height - _MIRROR_LOSS:
             peak = max(peak, climb_from(mirrors[heights.argmax()]), key=lambda one: one.height)
     for _ in range(_ADAPTATIONS):
-        if peak.converged and likelihood.adapt(dynamics(values_at(peak.point))):
+        if names and peak.converged and likelihood.adapt(dynamics(values_at(peak.point))):
             peak = climb(terms, peak.point, peak.axes)
 
-    values, axes = values_at(peak.point), peak.robust.copy()
-    for index, name in enumerate(names):
-        if name in search.kinds.thresholds:
-            widening = _threshold_error(search, values, name) / np.linalg.norm(axes[index])
-            axes[index] *= max(widening, 1.0)
+    values = values_at(peak.point)
     return Estimation(
         values=values,
         names=names,
         logarithmic=logarithmic,
-        axes=axes,
+        axes=_with_thresholds(search, values, peak.robust),
         held=held,
         kinds=search.kinds,
         log_likelihood=peak.height,
@@ -108,39 +106,71 @@ def estimate(model: SDE, free: list[str], data: Observations) -> Estimation:
         residuals=likelihood.residuals(values),
         bias=likelihood.bias,
         moving_zero=_moving_zero(dynamics(values), data, zeros),
+        pinned=pinned,
     )
 
 
+def axes_at(model: SDE, values: Point, names: list[str], data: Observations) -> Array:
+    """A square root of the covariance of some parameters, at values that need not be a peak."""
+    search, dynamics = Search(written(model), names, data.steps, {}), _dynamics(model, data, values)
+    likelihood = Likelihood(written(model), data.steps, _fixed_zeros(dynamics, data, names))
+    likelihood.adapt(dynamics)
+    at = _mover(values, names, [name in search.kinds.factors for name in names])
+    guess = _first_axes(search, values)
+    axes = widened(lambda moves: likelihood.terms(at(moves)), np.zeros(len(names)), guess)
+    return _with_thresholds(search, values, axes)
+
+
+def _dynamics(model: SDE, data: Observations, values: Point) -> Dynamics:
+    return dynamics_of(replace(model, x0=data.values[0], params=values), float(np.ptp(data.times)))
+
+
+def _mover(start: Point, names: list[str], logarithmic: list[bool]) -> Callable[[Array], Point]:
+    """From moves of some parameters, or of their logarithms, to the values of all."""
+    centre = np.array([start[name] for name in names])
+
+    def values_at(moves: Array) -> Point:
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = np.where(logarithmic, centre * np.exp(moves), centre + moves)
+        return start | dict(zip(names, values.tolist(), strict=True))
+
+    return values_at
+
+
 def _rough_estimate(
-    model: SDE, free: list[str], data: Observations
+    model: SDE, free: list[str], data: Observations, bounds: Bounds, pinned: Point
 ) -> tuple[Search, Point, dict[str, list[str]]]:
     """Roughly the best values, with the parameters that add nothing held as they were given."""
-    given, held = dict(model.params), dict[str, list[str]]()
+    given, held = {**model.params, **pinned}, dict[str, list[str]]()
     while True:
-        search = Search(written(model), [name for name in free if name not in held], data.steps)
+        names = [name for name in free if name not in held and name not in pinned]
+        search = Search(written(model), names, data.steps, bounds)
         if (point := search.best(given)) is None:
             raise _undefined(model, data, bool(search.kinds.thresholds))
         least = _NO_NOISE * np.abs(search.speed).max() * np.sqrt(search.usual_step)
         if search.noise(point).max() < least:
             raise _undefined(model, data, thresholds=False)
-        point = _tidied(search, point)
-        idle = _redundant(_sensitivities(search, point, search.free), search.free)
+        point = _tidied(search, point, bounds)
+        idle = _redundant(_sensitivities(search, point, names), names) if names else {}
         if not idle:
             return search, point, held
-        if len(idle) == len(search.free):
+        if len(idle) == len(names) and not pinned:
             raise AWError("No parameter changes the model on this data. Check the formulas.")
         held |= idle
         # A factor of zero would silence the parameters that it multiplies.
         given |= {name: given[name] or 1.0 for name, others in idle.items() if others}
 
 
-def _tidied(search: Search, point: Point) -> Point:
+def _tidied(search: Search, point: Point, bounds: Bounds) -> Point:
     """The same model, with plus signs and small phases where those make no difference."""
-    negative = {name: -point[name] for name in search.free if point[name] < 0}
+    outside = crossed(point, bounds)
+    negative = {name: -point[name] for name in search.free if point[name] < 0 or name in outside}
     turned = {name: point[name] % (2 * np.pi) for name in search.scanned}
     singles = [{name: value} for name, value in (*negative.items(), *turned.items())]
     with np.errstate(all="ignore"):
         for change in (negative, *singles):
+            if crossed(change, bounds):
+                continue
             pairs = [(f(point | change), f(point)) for f in (search.drift, search.noise)]
             if all(np.abs(new - old).max() <= _SAME * np.abs(old).max() for new, old in pairs):
                 point = point | change
@@ -203,11 +233,23 @@ def _redundant(columns: Array, names: Sequence[str]) -> dict[str, list[str]]:
     return found
 
 
-def _first_axes(columns: Array) -> Array:
-    """A square root of the inverse of the information."""
+def _first_axes(search: Search, point: Point) -> Array:
+    """A square root of the inverse of the information, with factors by their logarithms."""
+    units = [point[name] if name in search.kinds.factors else 1.0 for name in search.free]
+    columns = _sensitivities(search, point, search.free) * units
     sizes = np.abs(columns).max(axis=0) + TINY
     _, strengths, directions = np.linalg.svd(columns / sizes, full_matrices=False)
     return np.asarray(directions.T / np.maximum(strengths, _LEAST_EFFECT) / sizes[:, None])
+
+
+def _with_thresholds(search: Search, point: Point, axes: Array) -> Array:
+    """The axes, with each threshold's error no less than its scan shows."""
+    axes = axes.copy()
+    for index, name in enumerate(search.free):
+        if name in search.kinds.thresholds:
+            widening = _threshold_error(search, point, name) / np.linalg.norm(axes[index])
+            axes[index] *= max(widening, 1.0)
+    return axes
 
 
 def _threshold_error(search: Search, point: Point, name: str) -> float:

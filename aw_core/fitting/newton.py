@@ -69,6 +69,18 @@ def climb(terms: Terms, point: Array, axes: Array) -> Peak:
     return Peak(point, height, axes, robust, converged)
 
 
+def widened(terms: Terms, point: Array, axes: Array) -> Array:
+    """Guessed `axes` away from a peak, widened wherever the scores' spread contradicts them."""
+    with np.errstate(all="ignore"):
+        scores = np.array([terms(point + move) - terms(point - move) for move in _PROBE * axes.T])
+        scores = (scores - scores.mean(axis=1, keepdims=True)) / (2 * _PROBE)
+    if not np.isfinite(scores).all():
+        return axes
+    # A wide spread comes of heavy tails, and a narrow one of less information than was guessed.
+    spreads, turned = np.linalg.eigh(scores @ scores.T)
+    return np.asarray(axes @ turned * np.sqrt(np.maximum(spreads, 1 / spreads.clip(_FLAT))))
+
+
 def _derivatives(terms: Terms, point: Array, height: float, moves: Array) -> tuple[Array, Array]:
     """Each observation's slope along each move, and minus the second derivatives of their sum."""
 

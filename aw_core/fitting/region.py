@@ -11,6 +11,7 @@ from aw_core.analysis.dynamics import dynamics_of
 from aw_core.arrays import Array
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.errors import AWError
+from aw_core.fitting.bounds import UNBOUNDED, Bounds
 from aw_core.models.sde import SDE
 from aw_core.notes import Message
 from aw_core.progress import Progress, report
@@ -23,6 +24,7 @@ _ROUNDS = (1.0, 0.4, 0.15)  # How widely each round looks around the furthest mo
 _TRIES, _TRIES_EACH = 2, 4  # Random directions in a round, and more for each parameter.
 # Shared noise ranks the models on few paths. Only the furthest is then measured well.
 _RANKING_STEPS, _RANKING_PATHS, _FINAL_STEPS, _FINAL_PATHS = 64, 512, 256, 8192
+_CHART_ROUNDS, _CHART_PATHS = (0.4,), 2048  # Each horizon goes on from the last one's furthest.
 _RUNAWAY = 1e3  # Times the model's own scale. A distance beyond it must at least be certain.
 _HALVINGS = 7  # They find the end of the domain within 2% of the way to the rim.
 # The domain is tried at every so many of the analysis' points, within so many of its extents.
@@ -41,15 +43,24 @@ class Region:
     """The rows of the covariance's Cholesky factor, each up to its diagonal."""
     steps: int
     """The number of transitions behind the fit."""
+    bounds: tuple[tuple[float, float], ...] = ()
+    """The least and the largest value for each name, if any is limited. They cut the ellipsoid."""
 
     @classmethod
     def around(
-        cls, model: SDE, names: Sequence[str], logarithmic: Sequence[bool], axes: Array, steps: int
+        cls,
+        model: SDE,
+        names: Sequence[str],
+        logarithmic: Sequence[bool],
+        axes: Array,
+        steps: int,
+        bounds: Bounds,
     ) -> "Region":
         """From any square root of the covariance."""
         lower = np.linalg.qr(axes.T).R.T
         rows = tuple(tuple(row[: i + 1]) for i, row in enumerate(lower.tolist()))
-        return cls(model, tuple(names), tuple(logarithmic), rows, steps)
+        ends = tuple(bounds.get(name, UNBOUNDED) for name in names) if bounds else ()
+        return cls(model, tuple(names), tuple(logarithmic), rows, steps, ends)
 
     @property
     def axes(self) -> Array:
@@ -75,10 +86,11 @@ class Region:
         return np.array([self.model.params[name] for name in self.names])
 
     def _values(self, directions: Array) -> Array:
-        """The parameters (points, names) at some vectors in the unit ball."""
+        """The parameters (points, names) at some vectors in the unit ball, moved within bounds."""
         moves = self.reach * directions @ self.axes.T
         scaled = self._centre * np.exp(np.clip(moves, -_LARGEST_LOG, _LARGEST_LOG))
-        return np.where(self.logarithmic, scaled, self._centre + moves)
+        low, high = np.transpose(self.bounds or [UNBOUNDED])
+        return np.asarray(np.where(self.logarithmic, scaled, self._centre + moves).clip(low, high))
 
     def outline(self, across: str, up: str) -> Array:
         """The rim (2, points) of the region's shadow on two of its parameters."""
@@ -97,35 +109,52 @@ class Region:
     def radius(self, T: float = 1.0, p: float = 2, progress: Progress = None) -> float:
         """The largest AW_p from the fitted model to one in the region, as far as a search finds."""
         T, p = checks.positive("T", T), checks.order(p)
-        rng, count = np.random.default_rng(0), len(self.names)
-        best, directions = np.zeros(count), np.vstack([self.axes, -self.axes])
         try:
-            for done, width in enumerate(_ROUNDS):
-                report(progress, done / (len(_ROUNDS) + 1))
-                nearby = best + width * _unit(
-                    rng.normal(size=(_TRIES + _TRIES_EACH * count, count))
-                )
-                directions = _unit(np.vstack([_unit(directions), nearby]))
-                models = [self._model_towards(direction, T) for direction in directions]
-                found = aw_sweep(
-                    self.model, models, p=p, T=T, steps=_RANKING_STEPS, paths=_RANKING_PATHS
-                )
-                furthest = int(np.argmax([estimate.cost for estimate in found]))
-                best = directions[furthest]
-                directions = best[None]
-            last = aw_distance(
-                self.model, models[furthest], p=p, T=T, steps=_FINAL_STEPS, paths=_FINAL_PATHS
-            )
-            usual = dynamics_of(self.model, T).scale * T ** (1 / p)
-            if np.ptp(last.interval) > last.distance > _RUNAWAY * usual:
-                raise AWError("A few runaway paths decide their distance.")
+            return self._furthest(T, p, np.zeros(len(self.names)), progress=progress)[0]
         except AWError as error:
             reason = (
                 f"There is no radius up to T = {T:g}: the data allows models that cannot be "
                 "simulated so far. Shorten T, or fit more data or fewer parameters."
             )
             raise AWError(Message(reason, " (", error.message, ")")) from None
-        return last.interval[1]
+
+    def radii(self, horizons: Sequence[float], p: float = 2, progress: Progress = None) -> Array:
+        """`radius` at rising horizons, by a shorter search. Infinite from the first with none."""
+        found, best = np.full(len(horizons), np.inf), np.zeros(len(self.names))
+        with suppress(AWError):
+            for done, T in enumerate(horizons):
+                report(progress, done / len(horizons))
+                found[done], best = self._furthest(float(T), p, best, _CHART_ROUNDS, _CHART_PATHS)
+        return found
+
+    def _furthest(
+        self,
+        T: float,
+        p: float,
+        best: Array,
+        rounds: Sequence[float] = _ROUNDS,
+        paths: int = _FINAL_PATHS,
+        progress: Progress = None,
+    ) -> tuple[float, Array]:
+        """The largest distance and its direction, by a search along the axes and around `best`."""
+        rng, count = np.random.default_rng(0), len(self.names)
+        directions = np.vstack([self.axes, -self.axes, *([best] if best.any() else [])])
+        for done, width in enumerate(rounds):
+            report(progress, done / (len(rounds) + 1))
+            nearby = best + width * _unit(rng.normal(size=(_TRIES + _TRIES_EACH * count, count)))
+            directions = _unit(np.vstack([_unit(directions), nearby]))
+            models = [self._model_towards(direction, T) for direction in directions]
+            found = aw_sweep(
+                self.model, models, p=p, T=T, steps=_RANKING_STEPS, paths=_RANKING_PATHS
+            )
+            furthest = int(np.argmax([estimate.cost for estimate in found]))
+            best = directions[furthest]
+            directions = best[None]
+        last = aw_distance(self.model, models[furthest], p=p, T=T, steps=_FINAL_STEPS, paths=paths)
+        usual = dynamics_of(self.model, T).scale * T ** (1 / p)
+        if np.ptp(last.interval) > last.distance > _RUNAWAY * usual:
+            raise AWError("A few runaway paths decide their distance.")
+        return last.interval[1], best
 
     def _model_towards(self, direction: Array, T: float) -> SDE:
         """The model on the rim, or the last before it whose paths keep to the formulas' domain."""

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from aw_core.arrays import Array
+from aw_core.fitting.bounds import Bounds, clipped
 from aw_core.fitting.formulas import evaluator
 from aw_core.fitting.observations import Steps
 from aw_core.fitting.parameters import jumps, kinds_of
@@ -47,9 +48,15 @@ TINY = 1e-300  # Added to a size, so that a column of zeros can be divided by it
 
 
 class Search:
-    """For the `free` parameters of some formulas. The others keep their values."""
+    """For the `free` parameters of some formulas. The others keep their values.
 
-    def __init__(self, formulas: Coefficients, free: Sequence[str], steps: Steps) -> None:
+    The scans keep within `bounds`, which may so choose among several peaks. What is solved for
+    may leave them.
+    """
+
+    def __init__(
+        self, formulas: Coefficients, free: Sequence[str], steps: Steps, bounds: Bounds
+    ) -> None:
         self.free, self.kinds = list(free), kinds_of(formulas, free)
         self._drift, self._noise = map(evaluator, formulas)
         placed = [jump for jump in jumps(formulas) if set(free) & set(names(jump))]
@@ -58,6 +65,7 @@ class Search:
         # Solving for a factor that the drift holds too changes the drift, so it is done twice.
         self._passes = 2 if {*self._scaled} & {*names(formulas.drift)} else 1
         self.scanned = [n for n in free if n not in self.kinds.linear and (n,) != self._scaled]
+        self._bounds = {n: bounds[n] for n in self.scanned if n in bounds and n not in self._scaled}
         # With one parameter to scan in each coefficient, the start makes little difference.
         self._start_matters = any(len({*names(tree)} & {*self.scanned}) > 1 for tree in formulas)
         self._pool(steps, by_state=not any("t" in names(tree) for tree in formulas))
@@ -99,7 +107,7 @@ class Search:
 
     def _descend(self, point: Point) -> tuple[float, Point]:
         """Scan each parameter in turn and polish them together, until scanning gains nothing."""
-        loss, point = self._least(point)
+        loss, point = self._least(clipped(point, self._bounds))
         for turn in range(_MOST_ROUNDS if self.scanned else 0):
             before = loss
             for name in self.scanned:
@@ -118,7 +126,8 @@ class Search:
         units = np.array([self.spacing(name, point[name]) for name in self.scanned])
 
         def at(moves: Array) -> tuple[float, Point]:
-            return self._least(point | dict(zip(self.scanned, start + units * moves, strict=True)))
+            moved = dict(zip(self.scanned, start + units * moves, strict=True))
+            return self._least(point | clipped(moved, self._bounds))
 
         simplex = np.vstack([np.zeros_like(start), np.eye(len(start))])
         options = {"initial_simplex": simplex, **_POLISH}
@@ -145,6 +154,10 @@ class Search:
             most_cycles = min(self.span / self.usual_step / 2, _MOST_CYCLES)  # Nyquist's limit.
             cycles = np.arange(2, _PER_CYCLE * most_cycles) / (_PER_CYCLE * self.span)
             parts += [cycles, 2 * np.pi * cycles, 1 / cycles]
+        if ends := self._bounds.get(name):
+            parts += [np.linspace(*ends, len(_LEVELS))] if np.isfinite(ends).all() else []
+            parts += [end + way * decades for end, way in zip(ends, (1, -1), strict=True)]
+            parts = [part[np.isfinite(part)].clip(*ends) for part in parts]
         return np.unique(np.concatenate(parts))
 
     def _least(self, values: dict[str, Any]) -> tuple[float, Point]:

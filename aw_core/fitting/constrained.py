@@ -1,0 +1,77 @@
+"""The highest likelihood within bounds. If the peak lies outside, it is on some of them."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from aw_core.errors import AWError
+from aw_core.fitting.bounds import UNBOUNDED, Bounds, clipped, crossed
+from aw_core.fitting.estimation import Estimation, axes_at, estimate
+from aw_core.fitting.observations import Observations
+from aw_core.fitting.search import Point
+from aw_core.models.sde import SDE
+
+_MOST_FITS = 32  # Beyond so many, the bounds that a peak passes are no longer tried one by one.
+
+
+def estimate_within(model: SDE, free: list[str], data: Observations, bounds: Bounds) -> Estimation:
+    """Branch and bound: pin a parameter of the highest peak so far, until that peak is inside."""
+    model = model.with_params(**clipped(model.params, bounds)) if bounds else model
+    first = estimate(model, free, data, bounds)
+    peaks, tried = [first], list[Point]()
+
+    def pin(pins: Point) -> list[str]:
+        """Add the peak with these values, and give the parameters that they silence."""
+        if pins not in tried:
+            tried.append(pins)
+            with suppress(AWError):  # As where a bound leaves no noise.
+                peaks.append(estimate(model, free, data, bounds, pins))
+                return [name for name in peaks[-1].held if name not in first.held]
+        return []
+
+    while peaks:
+        peaks.sort(key=lambda peak: peak.log_likelihood)
+        best = peaks.pop()
+        if not (passed := crossed(best.values, bounds)):
+            return _with_errors(model, first, best, data, bounds) if best.pinned else best
+        singles = [{name: end} for name, end in passed.items()]
+        for pins in singles if len(tried) < _MOST_FITS else [passed]:
+            # As κ passes 0, η passes infinity, and so may come back at a bound of its own.
+            for name in pin(best.pinned | pins):
+                for end in filter(math.isfinite, bounds.get(name, UNBOUNDED)):
+                    pin(best.pinned | {name: end})
+        if len(tried) >= _MOST_FITS:
+            peaks[:-1] = [peak for peak in peaks[:-1] if not crossed(peak.values, bounds)]
+    raise AWError(
+        f"No values within the bounds of {' and '.join(crossed(first.values, bounds))} give the "
+        "data a likelihood. Widen the bounds."
+    )
+
+
+def _with_errors(
+    model: SDE, first: Estimation, best: Estimation, data: Observations, bounds: Bounds
+) -> Estimation:
+    """A peak on a bound, with errors for all the parameters, since the truth may lie inside."""
+    values = place = best.values
+    silenced = [name for name in best.held if name not in first.held]
+    if silenced:
+        # At κ = 0 any η will do. It gets the value and the error that it has one error inside.
+        errors = dict(zip(first.names, np.linalg.norm(first.axes, axis=1).tolist(), strict=True))
+        inside = {
+            name: end + (1 if end == bounds[name][0] else -1) * errors.get(name, 0.0)
+            for name, end in best.pinned.items()
+        }
+        free = [*first.names, *first.held]
+        place = clipped(estimate(model, free, data, bounds, clipped(inside, bounds)).values, bounds)
+        values = values | {name: place[name] for name in silenced if not best.held[name]}
+    axes = axes_at(model, place, first.names, data)
+    return best._replace(
+        values=values,
+        names=first.names,
+        logarithmic=first.logarithmic,
+        axes=np.diag(np.linalg.norm(axes, axis=1)) if silenced else axes,
+        held=first.held,
+        kinds=first.kinds,
+        silenced=tuple(silenced),
+    )
