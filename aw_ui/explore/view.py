@@ -30,8 +30,8 @@ _SPREAD = (
 )
 _COVERED = {
     "monte_carlo": "95%, sampling error",
-    "sobol": "95%, sampling and step error",
-    "pde": "the error of the equation's grid",
+    "sobol": "95%, with step error",
+    "pde": "the grid's error",
 }
 
 

@@ -1,6 +1,7 @@
 """Links: the round trip, damage, and the links of each version, which must open for good."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -9,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aw_core import SDE
+from aw_core import SDE, aw_distance
 from aw_core.models.families import FAMILIES
 from aw_ui.settings import frozen, links
 from aw_ui.settings.fitted import FitKind
@@ -185,7 +186,11 @@ def test_a_link_of_version_1_opens_whole(link):
     assert links.read(parsed(links.write(scenario))) == (scenario, [])
     assert (scenario.mu, scenario.nu) == (SDE(**link["mu"]), SDE(**link["nu"]))
     # The noise is the same. What moves is the step's error, which `auto` has since made smaller.
-    assert float(app.metric[0].value) == pytest.approx(float(link["distance"]), rel=0.01)
+    plain = aw_distance(scenario.mu, scenario.nu, **asdict(scenario.settings))
+    assert plain.distance == pytest.approx(float(link["distance"]), rel=0.01)
+    # The page may show a closer value, from Sobol' points.
+    width = plain.interval[1] - plain.interval[0]
+    assert abs(float(app.metric[0].value) - plain.distance) <= width + 1e-3 * plain.distance
 
 
 @pytest.mark.parametrize("link", VERSION_2, ids=lambda link: link["name"])

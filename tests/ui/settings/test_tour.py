@@ -86,7 +86,7 @@ def test_the_cost_is_least_with_one_noise():
 def test_a_jump_in_the_drift_is_covered_and_can_be_refined():
     app = visit("A jump in the drift", rtol="0.003")
     assert dials_of(app)["shift"].play
-    assert "sampling and step error" in text_of(app)
+    assert "with step error" in text_of(app)
     assert not re.search("Not shown to be optimal|budget ran out", text_of(app))
 
 
