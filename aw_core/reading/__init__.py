@@ -1,12 +1,15 @@
 """Read files as people save them. Start at `api.read_series` or `paths.read_paths`.
 
-A file takes five steps:
+A file takes six steps:
 
 1. `source`: a path, an open file or bytes, within the limits, and as text if it is text.
-2. `tables`: text or a workbook becomes a `Table` of cells, which are all still text.
+2. `tables`: text becomes a `Table` of cells, which are all still text. So does a sheet, in
+   `workbooks`, once `workbook_limits` has measured it.
 3. `series_layout` or `path_layout`: which cells are data, and which are titles and labels.
-4. `numbers` and `times`: cells become values and an index. `dates` reads written dates for `times`.
-5. `series` or `paths`: the result, oldest first.
+4. `reshaping`, for a series: `row_series`, `long_tables` and months across become `selections`,
+   which are columns beside their times. `columns` finds these in an upright table.
+5. `numbers` and `times`: cells become values and an index. `dates` reads written dates for `times`.
+6. `series` or `paths`: the result, oldest first.
 
 `series.overview(content, **answers)` reads a file once, and gives a dict of all its series, by the
 names that `column=` takes, for the app to draw small. A series that cannot be read is empty. Only a

@@ -19,11 +19,12 @@ def read_series(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> "pd.Series":
-    """One column of a CSV, TSV, text or xlsx file, oldest first and without missing values.
+    """One series of a text file or a workbook, oldest first and without missing values.
 
     `source` is a path, an open file or bytes. The index holds the file's dates or numeric times,
     and is a `RangeIndex` if it has neither. `attrs["notes"]` says what was skipped or assumed, and
-    `attrs["columns"]` names the columns of values. The keywords are needed only where the file
+    `attrs["columns"]` names all series that `column` can choose.
+    The keywords are needed only where the file
     leaves them open, and an `Ambiguous` error then names the one to give.
     """
     from aw_core.reading.series import to_series

@@ -127,6 +127,12 @@ class Table:
         places = pa.array(self.starts + index, mask=self.widths <= index)
         return Cells(self.texts.take(places).fill_null(""), self.rows, name)
 
+    def block(self, columns: Sequence[int]) -> pa.Array:
+        """The cells of some columns, row after row, and empty where a row is too short."""
+        places = (self.starts[:, None] + np.array(columns)).ravel()
+        lacking = (self.widths[:, None] <= np.array(columns)).ravel()
+        return self.texts.take(pa.array(places, mask=lacking)).fill_null("")
+
     def take(self, which: Mask | Integers | slice) -> "Table":
         return replace(
             self, starts=self.starts[which], widths=self.widths[which], rows=self.rows[which]

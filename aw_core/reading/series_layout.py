@@ -3,13 +3,24 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from aw_core.errors import AWError
 from aw_core.notes import Note, info, warning
-from aw_core.reading.cells import Cells, Integers, Kind, Table, counted, kind_of, matches, quoted
+from aw_core.reading.cells import (
+    Cells,
+    Integers,
+    Kind,
+    Mask,
+    Table,
+    counted,
+    kind_of,
+    matches,
+    quoted,
+)
 from aw_core.reading.spellings import (
     CLOCK,
     DATE,
@@ -17,6 +28,7 @@ from aw_core.reading.spellings import (
     NUMBER,
     TIME_NAME,
     TOTAL,
+    YEAR,
     is_datum,
     is_missing,
 )
@@ -38,9 +50,28 @@ class Layout:
     def column(self, index: int) -> Cells:
         return self.body.column(index, self.names[index])
 
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        return [kind_of(self.column(i)) for i in range(len(self.names))]
 
-def find_layout(table: Table, notes: list[Note]) -> Layout:
-    """The table without its titles and footers, and with a name for each column."""
+
+@dataclass(frozen=True)
+class Span:
+    """The rows from `start` to before `stop`. `data` marks those with a datum in column `key`."""
+
+    key: int
+    data: Mask
+    start: int
+    stop: int
+
+    @property
+    def odd(self) -> Integers:
+        """The first rows within it that are not data."""
+        return self.start + np.flatnonzero(~self.data[self.start : self.stop])[:_MOST_ODD_ROWS]
+
+
+def find_span(table: Table) -> Span:
+    """Where the data lie, between any titles and footers."""
     key, pattern = _key_column(table)
     texts = table.column(key).texts
     data = matches(texts, pattern)
@@ -49,7 +80,12 @@ def find_layout(table: Table, notes: list[Note]) -> Layout:
         for i in range(min(int(sample.extents.max()), _KEY_COLUMNS)):
             if i != key and kind_of(sample.column(i)) is Kind.DATE:
                 data |= matches(table.column(i).texts, DATE)
-    start, stop = _data_rows(table, key, np.flatnonzero(data), dated=pattern == DATE)
+    return Span(key, data, *_data_rows(table, key, np.flatnonzero(data), dated=pattern == DATE))
+
+
+def find_layout(table: Table, span: Span, notes: list[Note]) -> Layout:
+    """The rows of the span, with a name for each column."""
+    key, start, stop = span.key, span.start, span.stop
     if start == 0 and _has_numbered_header(table, notes):
         start = 1
     body = table.take(slice(start, stop))
@@ -57,9 +93,8 @@ def find_layout(table: Table, notes: list[Note]) -> Layout:
     header, used = _find_header(above, body, key)
     notes += table.skipped(start - used, stop)
 
-    odd = np.flatnonzero(~data[start:stop])[:_MOST_ODD_ROWS]
+    odd = span.odd[span.odd >= start] - start
     _check_upright(body, header)
-    _check_one_table(body, header, odd)
     if repeats := [i for i in odd if any(header) and body.row(i) == header]:
         notes.append(
             info("skipped_rows", f"Skipped {counted(len(repeats), 'repeat')} of the header.")
@@ -155,7 +190,10 @@ def _data_rows(table: Table, key: int, data: Integers, *, dated: bool) -> tuple[
         stop += 1
 
     def is_total(index: int) -> bool:
-        return any(map(TOTAL.match, table.row(index)))
+        row, titles = table.row(index), table.row(max(start - 1, 0))
+        # In a row with a year of its own, "Total" names a series.
+        times = (cell for cell, title in zip(row, titles, strict=False) if TIME_NAME.search(title))
+        return any(map(TOTAL.match, row)) and not any(re.fullmatch(YEAR, cell) for cell in times)
 
     while not dated and not is_total(start) and is_total(stop - 1):
         stop -= 1
@@ -304,24 +342,9 @@ def _check_upright(body: Table, header: list[str]) -> None:
     if len(years) > _FEW_YEARS and set(np.diff(years)) in _YEAR_STEPS:
         raise AWError(f"The years run along a row. {_TRANSPOSE}")
     few = _FEW_TITLED_COLUMNS if any(header) else _FEW_COLUMNS
-    if len(body) <= 2 and sum(map(is_datum, body.row(len(body) - 1))) > few:
+    yearly = any(header) and re.fullmatch(YEAR, body.row(0)[0])
+    if len(body) <= 2 and not yearly and sum(map(is_datum, body.row(len(body) - 1))) > few:
         raise AWError(f"The values run along a row. {_TRANSPOSE}")
-
-
-def _check_one_table(body: Table, header: list[str], odd: Integers) -> None:
-    """Refuse a new title or header among the data. `odd` are the rows that are not data."""
-
-    def is_words(row: list[str]) -> bool:
-        return not any(map(is_datum, row)) and not all(map(is_missing, row))
-
-    wordy = {i for i in odd if i > 0 and is_words(body.row(i))}
-    for i in sorted(wordy):
-        after_gap = body.rows[i] > body.rows[i - 1] + 1
-        if body.row(i) != header and (i + 1 in wordy or (after_gap and body.extents[i] > 1)):
-            raise AWError(
-                f"In row {body.rows[i]}, a second table seems to begin: "
-                f"{body.quote(i)}. Keep one table in the file."
-            )
 
 
 def _check_widths(body: Table, header: list[str], notes: list[Note]) -> None:

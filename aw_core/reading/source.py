@@ -3,6 +3,8 @@
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from itertools import chain
 from typing import IO
 
 from aw_core.errors import AWError
@@ -18,11 +20,10 @@ MAX_CELLS = 20_000_000
 Source = str | os.PathLike[str] | bytes | bytearray | IO[bytes] | IO[str]
 
 # How much of a file's beginning is enough to tell each thing by.
-_MARKUP_CHARACTERS, _UTF16_BYTES, _CODE_PAGE_BYTES, _CODE_PAGE_LINES = 1000, 4096, 100_000, 50
+_MARKUP_CHARACTERS, _UTF16_BYTES, _CODE_PAGE_LINES = 1000, 4096, 50
 
 SAVE_AS = "Save the data as CSV or xlsx."
 _SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
@@ -111,7 +112,7 @@ def _encoding(content: bytes, notes: list[Note]) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        name = _code_page(content[:_CODE_PAGE_BYTES])
+        name = _code_page(content)
         notes.append(
             info(
                 "encoding",
@@ -122,16 +123,52 @@ def _encoding(content: bytes, notes: list[Note]) -> str:
     return "utf-8"
 
 
-def _code_page(head: bytes) -> str:
+# A header is too short for statistics, but it nearly always has a word for the time or the value.
+_USUAL_WORDS = {
+    "cp1251": "Дата дата ДАТА Год Время Месяц Период Курс Цена Значение",
+    "cp932": "日付 年月 年度 時間 終値 価格",
+    "gb18030": "日期 时间 年份 月份 价格 收盘 数值",
+    "big5": "日期 時間 年份 月份 價格 收盤",
+    "cp949": "날짜 일자 시점 연도 종가 가격",
+}
+_ALPHABETS, _IDEOGRAPHS = ["cp1251", "cp1253", "cp1255", "cp1256"], ["cp932", "gb18030", "big5"]
+
+
+def _code_page(content: bytes) -> str:
+    """The likeliest code page, of those in which the whole content is text."""
+    lines = b"\n".join(line for line in content.splitlines() if not line.isascii())
+    sample = b"\n".join(lines.split(b"\n", _CODE_PAGE_LINES)[:_CODE_PAGE_LINES])
+    guesses = chain(_guesses(sample), ["cp1252"])
+    return next((name for name in guesses if _decodes(lines, name)), "latin-1")
+
+
+def _guesses(sample: bytes) -> Iterator[str]:
     for name, year in (("cp932", "年"), ("gb18030", "年"), ("cp949", "년")):
-        if re.search(rb"\d{4}%b ?\d" % re.escape(year.encode(name)), head):
-            return name
+        if re.search(rb"\d{4}%b ?\d" % re.escape(year.encode(name)), sample):
+            yield name
+    for name, words in _USUAL_WORDS.items():
+        if any(word in sample.decode(name, "replace") for word in words.split()):
+            yield name
     # Detection goes astray on a few accents among digits, so it is asked only about whole words.
-    if re.search(rb"[\x80-\xff]{4}", head):
+    if runs := re.findall(rb"[\x80-\xff]{4,}", sample):
         from charset_normalizer import from_bytes
 
-        lines = [line for line in head.splitlines() if not line.isascii()][:_CODE_PAGE_LINES]
-        usual = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256"]
-        if best := from_bytes(b"\n".join(lines), cp_isolation=usual).best():
-            return best.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", head) else "cp1252"
+        # It also takes nearly any short text for Korean, so it chooses only within a family.
+        if all(
+            re.fullmatch(rb"[\xa8\xb8\xc0-\xff][\xa8\xb3\xb8\xba\xbf\xdc-\xff]+", run)
+            for run in runs
+        ):
+            family = _ALPHABETS  # Small letters, perhaps after a capital.
+        elif all(re.fullmatch(rb"(?:[\xb0-\xc8][\xa1-\xfe])+", run) for run in runs):
+            family = ["cp949"]  # The common syllables of Hangul.
+        else:
+            family = _IDEOGRAPHS + _ALPHABETS
+        yield from (match.encoding for match in from_bytes(sample, cp_isolation=family))
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

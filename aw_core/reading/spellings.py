@@ -7,7 +7,7 @@ import re
 
 MISSING = (
     r"|\.+|…|[-–—−]+|:|\?+|\*+|x|#?n[./]?[ad]\.?|<na>|-?nan|nat|null|none|nil|missing|no data"
-    r"|k\.a\.|\\n|#(?:n/a n/a|nv|value!|div/0!|num!|ref!|name\?|null!|wert!)"
+    r"|k\.a\.|\\n|#(?:n/a n/a|nv|value!|div/0!|num!|ref!|spill!|calc!|name\?|null!|wert!)"
 )
 
 GROUP_MARKS = " '’\xa0\u2009\u202f"
@@ -52,6 +52,7 @@ MONTHS = {
 }
 MONTH = rf"(?:{'|'.join(sorted(MONTHS, key=len, reverse=True))})\.?"
 WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +"
+YEAR = r"(?:1[6-9]|2[01])\d\d"
 _DAY, _YEAR = r"\d\d?(?:st|nd|rd|th)?", r"(?:\d{4}|'?\d\d)"
 NAMED_DAY = "|".join(
     [
@@ -98,3 +99,8 @@ def is_datum(text: str) -> bool:
 
 def is_missing(text: str) -> bool:
     return re.fullmatch(MISSING, text, re.IGNORECASE) is not None
+
+
+def is_words(row: list[str]) -> bool:
+    """Whether a row is a title or a header: it holds text, and no datum."""
+    return not any(map(is_datum, row)) and not all(map(is_missing, row))

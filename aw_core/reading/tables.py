@@ -3,16 +3,11 @@
 import csv
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from statistics import fmean
-from xml.etree import ElementTree
 
 import numpy as np
-from python_calamine import CalamineError, CalamineWorkbook
 
 from aw_core.errors import Ambiguous, AWError
 from aw_core.notes import Note, info
@@ -22,24 +17,20 @@ from aw_core.reading.cells import (
     SPACES,
     Table,
     counted,
-    folded,
-    listed,
     matches,
     quoted,
 )
 from aw_core.reading.source import (
-    MAX_CELLS,
     MAX_ROWS,
-    MAX_UNPACKED_BYTES,
-    SAVE_AS,
     Source,
     check_limit,
     decode,
     load,
 )
 from aw_core.reading.spellings import MISSING, NAMED_DAY, is_datum, is_missing
+from aw_core.reading.workbook_limits import COMPOUND, ZIP
+from aw_core.reading.workbooks import read_sheet
 
-_ZIP = b"PK\x03\x04"
 _COMMENT = r"(?:#|//|% ).*"
 _KEPT_COMMENTS = 100  # A header is looked for only in the last few.
 
@@ -54,8 +45,8 @@ def read_table(
     """The rows of a file or a sheet, without comments and empty rows."""
     notes: list[Note] = []
     content = load(source)
-    if isinstance(content, bytes) and content.startswith(_ZIP):
-        table = _read_sheet(content, sheet, notes)
+    if isinstance(content, bytes) and content.startswith((ZIP, COMPOUND)):
+        table = read_sheet(content, sheet, notes)
     else:
         table = _read_text(decode(content, encoding, notes), separator, notes)
 
@@ -80,8 +71,6 @@ def read_table(
     )
     return replace(table.take(kept), comments=comments, notes=tuple(notes))
 
-
-# Text
 
 _TOKENS = {
     SPACES: re.compile(rf'"([^"]*)"|((?:{NAMED_DAY})(?!\S)|[^ \t]+)', re.IGNORECASE),
@@ -210,105 +199,3 @@ def _one_number_or_two(lines: list[str], good: list[str], notes: list[Note]) -> 
         notes.append(info("separator", f"Lines such as {quoted(data[0])} were read as one number."))
         break
     return NO_SEPARATOR
-
-
-# Workbooks
-
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OverflowError)
-# A formula whose result is the empty text has the type "str".
-_UNCALCULATED = re.compile(
-    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
-# A cover page has the odd number too, so a sheet of data needs a few rows with some, near its top.
-_DATA_ROWS, _SEARCHED_ROWS = 3, 2000
-
-
-def _read_sheet(content: bytes, sheet: str | None, notes: list[Note]) -> Table:
-    try:
-        _check_size(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        name = _choose_sheet(book, sheet)
-        _check_formulas(content, name)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    except (*_DAMAGE, ElementTree.ParseError, KeyError) as error:
-        raise AWError(f"The workbook is damaged. {SAVE_AS}") from error
-    if len(book.sheet_names) > 1:
-        notes.append(info("sheet", f"Of {len(book.sheet_names)} sheets, {quoted(name)} was read."))
-    return Table.of([_cell_text(cell) for cell in row] for row in rows)
-
-
-def _check_size(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise AWError(f"The file is a zip archive, but not an xlsx workbook. {SAVE_AS}")
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise AWError(
-                f"Unpacked, the workbook is larger than {MAX_UNPACKED_BYTES // 2**20} MB. "
-                "Keep only the part that you need, or save it as CSV."
-            )
-        for part in archive.infolist():
-            with archive.open(part) as file:
-                _check_area(file.read(part.file_size))
-
-
-def _check_area(xml: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one far cell could take all the memory."""
-    height, letters = 0, set()
-    for cell in re.finditer(rb"""r=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>/]*>""", xml):
-        letters.add(cell[1])
-        height = max(height, int(cell[2]))
-    width = max(
-        (sum((c - 64) * 26**i for i, c in enumerate(name.upper()[::-1])) for name in letters),
-        default=0,
-    )
-    check_limit(height, MAX_ROWS, "rows")
-    check_limit(height * width, MAX_CELLS, "cells")
-
-
-def _check_formulas(content: bytes, name: str) -> None:
-    """Programs write formulas without their results, and these would pass for empty cells."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")
-        ids = [v for s in sheets for k, v in s.items() if s.get("name") == name and "}id" in k]
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        targets = tuple(
-            link.get("Target", "").lstrip("/") for link in links if link.get("Id") in ids
-        )
-        for part in archive.namelist():
-            if part.endswith(targets) and (found := _UNCALCULATED.search(archive.read(part))):
-                raise AWError(
-                    f"The cell {found[1].decode()} holds a formula with no saved result. Open the "
-                    "workbook in a spreadsheet program, and save it again."
-                )
-
-
-def _choose_sheet(book: CalamineWorkbook, sheet: str | None) -> str:
-    names = book.sheet_names
-    if sheet is not None:
-        for name in sorted(names, key=lambda name: name != sheet):
-            if folded(name) == folded(str(sheet)):
-                return name
-        raise AWError(f"There is no sheet {quoted(str(sheet))}. Choose from {listed(names)}.")
-    if len(names) > 1:
-        names = [name for name in names if _holds_data(book, name)] or names[:1]
-    if not names:
-        raise AWError(f"The workbook has no sheets. {SAVE_AS}")
-    if len(names) > 1:
-        reason = f"Several sheets hold numbers: {listed(names)}."
-        raise Ambiguous(reason, "sheet", "Sheet", {name: name for name in names})
-    return names[0]
-
-
-def _holds_data(book: CalamineWorkbook, name: str) -> bool:
-    sheet = book.get_sheet_by_name(name)
-    rows = islice(sheet.iter_rows(), _SEARCHED_ROWS) if sheet.height else ()
-    numeric = (row for row in rows if any(is_datum(_cell_text(cell)) for cell in row))
-    return len(list(islice(numeric, _DATA_ROWS))) == _DATA_ROWS
-
-
-def _cell_text(cell: object) -> str:
-    if not isinstance(cell, float):
-        return str(cell)
-    text = repr(cell).removesuffix(".0")
-    # A fourth decimal keeps 1.234 from looking like a thousand.
-    return f"{text}0" if text[-4:-3] == "." and "e" not in text else text

@@ -164,7 +164,6 @@ def test_a_bad_row_is_named(bad, place):
         ("t a b¶1 2.5 3.5¶2     4.5¶3 1.5 2.5", "row 3 there are 2 cells"),
         ("t,v¶1,$5¶2,€6", "row 3"),
         ("d,v¶2020-01-01 10:00Z,1¶2020-01-01 11:00,2", "row 3"),
-        ("d,2020-01,2020-02,2020-03¶v,1,2,3", "Transpose"),
         ("v¶inf¶1.5¶2.5", "row 2"),
         ("v¶1.5¶2.5¶about 3.5", "row 4"),
         ("t,v¶1,¶2,", "holds values"),

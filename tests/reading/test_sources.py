@@ -8,7 +8,7 @@ import pytest
 
 from aw_core import AWError, read_series
 from aw_core.errors import Ambiguous
-from aw_core.reading import source, tables
+from aw_core.reading import source, workbook_limits
 from tests.support.files import ROWS, xlsx
 
 
@@ -57,7 +57,7 @@ def test_sheets_are_asked_for_and_rows_named():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old .xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged"),
         (b"%PDF-1.7", "PDF"),
         (b"\x89PNG\r\n", "image"),
         (bytes(range(256)), "neither text"),
@@ -80,7 +80,7 @@ def test_limits(monkeypatch):
     with pytest.raises(AWError, match="cells"):
         read_series(xlsx(Data=[*ROWS, *[[]] * 2000, {"XFD": 1}]))
     content = xlsx(Data=ROWS)
-    monkeypatch.setattr(tables, "MAX_UNPACKED_BYTES", len(content))
+    monkeypatch.setattr(workbook_limits, "MAX_UNPACKED_BYTES", len(content))
     with pytest.raises(AWError, match="Unpacked"):
         read_series(content)
 

@@ -85,10 +85,8 @@ def test_day_or_year_first_is_asked():
         (dated(["10:00", "11:00", "09:00", "12:00"]), "row 4.*out of order"),
         ("Date,price,volume¶2020-01-01,1.5 r,7¶2020-01-02,2.5p,9", "2 columns of numbers"),
         ("T,RH¶10.4,50¶10.1,51¶10.6,49¶9.8,53¶10.3,52", "2 columns of numbers"),
-        (",v¶201901,1.5¶201902,2.5¶¶Annual¶,v¶2019,4.5", "row 5, a second table"),
         (dated([0, 1, 2, 0, 1, 2, 0, 1], "t,v"), "repeats"),
         ("1.5,2.5,3.5,2.5,1.5,4.5", "Transpose"),
-        ("Country,1990,1991,1992,1993¶UK,1.5,2.5,3.5,4.5", "Transpose"),
     ],
 )
 def test_what_would_be_a_guess_is_refused(text, cause):

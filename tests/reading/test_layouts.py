@@ -1,0 +1,190 @@
+"""Series along rows, in long tables and across months, in imitations of public downloads."""
+
+import pandas as pd
+import pytest
+
+from aw_core import AWError, read_series
+from aw_core.errors import Ambiguous
+from aw_core.reading.series import overview
+from tests.support.files import notes, read, xlsx
+
+VALUES = [8.25, 7.5, 9.75]
+YEARS = ["2019", "2020", "2021"]
+QUARTERS = ["2019-01", "2019-04", "2019-07"]
+MONTHS = ["2019-01", "2019-02", "2019-03"]
+NAMES = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
+
+
+def check(text, column, times, values=VALUES):
+    """The series is right, and the overview has the same one under the same name."""
+    series = read(text, column)
+    assert series.to_dict() == dict(zip(map(pd.Timestamp, times), values, strict=True))
+    drawn = overview(text.replace("¶", "\n").encode())
+    assert tuple(drawn) == series.attrs["columns"]
+    assert drawn[series.name].to_dict() == series.to_dict()
+    return series
+
+
+ROWS = {
+    "World Bank": (
+        '"Data Source","WDI",¶¶"Last Updated Date","2024-06-30",¶¶'
+        "Country Name,Country Code,Indicator Name,2018,2019,2020,2021,¶Aruba,ABW,Rate,,,,,¶"
+        '"Korea, Rep.",KOR,Rate,1,2,3,4,¶Kenya,KEN,Rate,,8.25,7.5,9.75,',
+        "Kenya",
+        YEARS,
+    ),
+    "DataBank": (
+        "Series Name,Country Name,Country Code,2018 [YR2018],2019 [YR2019],2020 [YR2020],"
+        "2021 [YR2021]¶Rate,Kenya,KEN,..,8.25,7.5,9.75¶GDP,Kenya,KEN,1,2,3,4¶"
+        "Rate,Chile,CHL,1,2,3,4¶,,,,,,¶Data from database: WDI,,,,,,",
+        "Rate / Kenya",
+        YEARS,
+    ),
+    "Eurostat": (
+        "freq,unit,geo\\TIME_PERIOD\t2019-Q4 \t2019-Q3 \t2019-Q2 \t2019-Q1 ¶"
+        "Q,PC,BE\t: c\t9.75 p\t7.5 \t8.25 be¶Q,PC,DE\t: \t1.5 \t2.5 \t3.5 ",
+        "BE",
+        QUARTERS,
+    ),
+    "IMF": (
+        "Country Code,Country Name,2019,2019Q1,2019M01,2019M02,2019M03,Base Year¶"
+        "664,Kenya,8,8.5,8.25,7.5,9.75,2010¶228,Chile,1,,,,,2010",
+        "Kenya",
+        MONTHS,
+    ),
+    "OECD": (
+        "Dataset: rates¶Time;;Q1-2019;Q2-2019;Q3-2019¶Country;Unit;;;¶"
+        "Kenya;Percent;8,25;7,5;9,75¶Chile;Percent;1,5;..;2,5¶Data extracted on 1 May 2024",
+        "Kenya",
+        QUARTERS,
+    ),
+    "Zillow": (
+        "RegionID,SizeRank,RegionName,StateName,2019-01-01,2019-02-01,2019-03-01¶"
+        "102,0,Portland,OR,8.25,7.5,9.75¶394,1,Portland,ME,1,2,3¶395,2,Salem,OR,1,2,3",
+        "Portland / OR",
+        MONTHS,
+    ),
+    "FAO": (
+        "Area Code,Area,Y2019,Y2019F,Y2020,Y2020F,Y2021,Y2021F¶"
+        "114,Kenya,8.25,A,7.5,E,9.75,A¶40,Chile,1,A,2,A,3,A",
+        "Kenya",
+        YEARS,
+    ),
+    "two tables": (
+        "Rates,2019,2020,2021¶Kenya,8.25,7.5,9.75¶¶Prices¶,2019,2020,2021¶Kenya,1,2,3",
+        "Kenya",
+        YEARS,
+    ),
+}
+
+
+@pytest.mark.parametrize("style", ROWS)
+def test_times_along_a_row(style):
+    text, name, times = ROWS[style]
+    assert check(text, name, times).name == name
+
+
+def test_a_row_answers_to_its_labels():
+    assert read(ROWS["World Bank"][0], "ken").name == "Kenya"
+    assert read(ROWS["DataBank"][0], "KEN / Rate").name == "Rate / Kenya"
+    with pytest.raises(Ambiguous, match="2 series for “Kenya”"):
+        read(ROWS["DataBank"][0], "Kenya")
+    with pytest.raises(AWError, match="Every value of “Aruba” is missing"):
+        read(ROWS["World Bank"][0], "Aruba")
+    with pytest.raises(AWError, match=r"Choose from “Korea, Rep\.”\."):
+        read(ROWS["World Bank"][0], "Korea")
+
+
+def test_many_countries_are_asked_about_briefly():
+    rows = [["Country", *range(1960, 2025)], *([f"Land {i}", *[i + 0.5] * 65] for i in range(266))]
+    with pytest.raises(Ambiguous) as caught:
+        read_series(xlsx(Data=rows))
+    assert len(caught.value.options) == 266
+    assert len(str(caught.value)) < 400
+
+
+@pytest.mark.parametrize("interleaved", [False, True])
+@pytest.mark.parametrize(
+    ("header", "form", "name"),
+    [
+        ("Country,Year,Rate", "{name},{year},{value}", "Total"),
+        ("Rate,Code,Date,Entity", "{value},{code},{year}-01-01,{name}", "Total"),
+        ("Area Code,Area,Year Code,Year,Value,Flag", "{n},{name},{year},{year},{value},A", "Total"),
+        ("id,date,v", "{n},{year}-01-01,{value}", "2"),
+        ("Date,Ticker,Open,Close", "{year}-01-01,{code},1{value},{value}", "TOT / Close"),
+        ("geo,year,month,v", "{name},{year},1,{value}", "Total"),
+        ("LAST UPDATE,geo,TIME_PERIOD,OBS_VALUE", "13/03/24 23:00:00,{code},{year},{value}", "TOT"),
+    ],
+)
+def test_long_tables(header, form, name, interleaved):
+    series = [("Chile", "CHL", [1.5, 2.5, 0.5]), ("Total", "TOT", VALUES)]
+    rows = [
+        (year, form.format(name=label, code=code, n=n, year=year, value=value))
+        for n, (label, code, values) in enumerate(series, 1)
+        for year, value in zip(YEARS, values, strict=True)
+    ]
+    text = "¶".join([header, *(row for _, row in (sorted(rows) if interleaved else rows))])
+    assert check(text, name, YEARS).name == name
+
+
+def test_a_weekday_or_a_flag_names_no_series():
+    days = pd.date_range("2024-01-01", periods=30)
+    text = "Date,Day name,Kind,v" + "".join(
+        f"¶{day:%F,%A},{'ab'[day.day % 2]},{day.day}.5" for day in days
+    )
+    assert len(read(text)) == 30
+    with pytest.raises(AWError, match="repeats"):
+        read(text + "¶2024-01-30,Tuesday,b,1.5")
+
+
+def test_a_bad_cell_spoils_only_its_own_series():
+    text = "c,Year,v¶A,2019,1.5¶B,2019,8.25¶A,2020,oops¶B,2020,7.5¶A,2021,2.5¶B,2021,9.75"
+    check(text, "B", YEARS)
+    with pytest.raises(AWError, match=r"row 4.*oops"):
+        read(text, "A")
+
+
+@pytest.mark.parametrize(
+    ("header", "extra"),
+    [
+        (f"Anomalies¶Year,{NAMES},J-D,DJF¶", ",0.5,***"),
+        ("Year," + ",".join(map(str, range(1, 13))) + "¶", ""),
+        ("", ""),
+    ],
+)
+def test_months_across(header, extra):
+    cells = [f"{i}.5" for i in range(30)] + ["***"] * 6
+    rows = [f"{2019 + i},{','.join(cells[12 * i : 12 * i + 12])}{extra}" for i in range(3)]
+    text = header + "¶".join(rows)
+    months = pd.date_range("2019", periods=30, freq="MS")
+    series = check(text, "Monthly", months, [i + 0.5 for i in range(30)])
+    assert list(read(text, series.attrs["columns"][2])) == [1.5, 13.5, 25.5]
+    with pytest.raises(Ambiguous, match="Monthly"):
+        read(text)
+
+
+def test_quarters_across_and_months_down():
+    check("Year,Q1,Q2,Q3,Q4,Annual¶2019,8.25,7.5,9.75,,8.5", "Quarterly", QUARTERS)
+    text = "Month,2019,2020,2021" + "".join(
+        f"¶{name},{i},{i + 12},{i + 24}" for i, name in enumerate(NAMES.split(","))
+    )
+    check(text, "Monthly", pd.date_range("2019", periods=36, freq="MS"), range(36))
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        "¶ Yearly ¶,v¶2019,4.5¶2020,5.5",
+        "¶,v¶201901,4.5¶201902,5.5",
+        "Date,w¶201901,4.5¶201902,5.5",
+        "¶Daily¶Date,w" + "".join(f"¶2019-01-{day},1.5" for day in range(10, 30)),
+    ],
+)
+def test_a_second_table_is_left_out(second):
+    series = check(f",v¶201901,8.25¶201902,7.5¶201903,9.75¶{second}", None, MONTHS)
+    assert "second_table" in notes(series)
+
+
+def test_a_long_table_of_one_series_answers_to_its_name():
+    text = "Country,Year,Rate¶Chile,2019,8.25¶Chile,2020,7.5¶Chile,2021,9.75"
+    assert list(read(text, "Chile")) == list(read(text, "Rate")) == VALUES
