@@ -1,4 +1,4 @@
-"""A CKLS fit beside pymle's Shoji–Ozaki fit, and the time for ten times the points."""
+"""A CKLS fit beside pymle's Shoji–Ozaki fit and the release's, and on ten times the points."""
 
 import contextlib
 import io
@@ -11,11 +11,31 @@ from aw_core.arrays import Array
 from aw_core.fitting.likelihood import Likelihood
 from aw_core.fitting.observations import observations
 from aw_core.models.sde import written
+from benchmarks.release import both
 from benchmarks.timing import header, row, warm
 
 _DAY, _POINTS = 1 / 252, 15_000
 _TRUTH = SDE("a + b*x", "s*x^g", 5.0, {"a": 2.5, "b": -0.5, "s": 0.3, "g": 0.8})
 _START = _TRUTH.with_params(a=1, b=1, s=1, g=1)
+_SETUP = """
+import numpy as np, pandas as pd
+from aw_core import SDE, fit
+ou = SDE("k*(m - x)", "s", params=dict.fromkeys("kms", 1))
+ckls = SDE("k*(m - x)", "s*x^g", params=dict.fromkeys("kmsg", 1))
+values = np.exp(np.random.default_rng(0).normal(0, 0.01, 15_000).cumsum())
+days = pd.Series(values[:500], pd.bdate_range("2020", periods=500))
+hours = pd.Series(values, pd.date_range("2020", periods=len(values), freq="h"))
+"""
+_CALLS, _TURNS = ("fit(ou, days)", "fit(ou, hours)", "fit(ckls, values, 1 / 252)"), 15
+
+
+def _beside_release() -> None:
+    header("Call", "Seconds", "Ratio to the release")
+    with both() as trees:
+        for call in _CALLS:
+            turns = [[t.timed(f"{call}.aic", _SETUP)[0] for t in trees] for _ in range(_TURNS)]
+            released, ours = map(min, zip(*turns, strict=True))
+            row(call, ours, ours / released)
 
 
 def _series(points: int) -> Array:
@@ -34,6 +54,7 @@ def _pymle(values: Array) -> Any:
 
 
 def main() -> None:
+    _beside_release()
     values, more = _series(_POINTS), _series(10 * _POINTS)
     ours = partial(fit, _START, values, _DAY)
     header("Points", "Seconds", "Ten times the points, ratio")

@@ -1,6 +1,7 @@
 """Fit a model to a time series, and say how far the true model may be from the fit.
 
-Start at `api.fit`. `observations` turns a series into steps, and `estimation` finds the values:
+Start at `api.fit`. `observations` turns a series into steps, with the help of `closures` for a
+market's hours. `rounding` moves zeros off the model's edge, and `estimation` finds the values:
 
 1. `search` finds them roughly, from any start. It scans or solves for each by its kind, which
    `parameters` reads from the formulas.

@@ -1,8 +1,9 @@
 """Fit a model's parameters to a time series, by maximum likelihood."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.fitting.bounds import checked_bounds
 from aw_core.fitting.constrained import estimate_within
-from aw_core.fitting.diagnostics import estimation_notes, residual_notes
+from aw_core.fitting.diagnostics import estimation_notes, residual_notes, split_note
+from aw_core.fitting.estimation import Estimation
 from aw_core.fitting.observations import Observations, observations
 from aw_core.fitting.region import Region
+from aw_core.fitting.rounding import estimate_rounded
 from aw_core.fitting.splits import Split, suspected_splits
 from aw_core.formulas.expression import names
 from aw_core.formulas.tokens import span, tokenise
@@ -41,7 +44,7 @@ class Fit:
     notes: tuple[Note, ...]
     """What was assumed, and what limits the trust in the fit. Warnings come first."""
     residuals: Array = field(repr=False, compare=False)
-    """One for each step. They are independent and standard normal if the model is right."""
+    """One for each fitted step: independent and standard normal, if the model is right."""
     _region: Region = field(repr=False)
     _splits: tuple[Split, ...] = field(default=(), repr=False)
 
@@ -85,8 +88,8 @@ def fit(
     limits = checked_bounds(bounds, model, free)
     data = observations(series, dt)
     _check_enough(data, len(free))
-    found = estimate_within(model, free, data, limits)
-    splits = suspected_splits(data)
+    splits, estimate = suspected_splits(data), partial(estimate_within, model, free, bounds=limits)
+    data, found = estimate_rounded(model, free, data, estimate)
 
     steps, last = data.steps, float(data.times[-1])
     formulas = [_counted_from(text, model, last) for text in (model.drift, model.diffusion)]
@@ -97,6 +100,8 @@ def fit(
         *estimation_notes(found, region, steps),
         *residual_notes(found.residuals, steps),
     ]
+    if splits:
+        notes.insert(0, split_note(splits, data, _noise_without(splits, model, data, estimate)))
     if formulas != [model.drift, model.diffusion]:
         notes.append(
             info(
@@ -154,6 +159,21 @@ def _check_enough(data: Observations, parameters: int) -> None:
             f"The series is constant at {data.values[0]:.6g}, so there is nothing to fit. Check "
             "that it is the right column."
         )
+
+
+def _noise_without(
+    splits: tuple[Split, ...],
+    model: SDE,
+    data: Observations,
+    estimate: Callable[[Observations], Estimation],
+) -> dict[str, float]:
+    """The diffusion's parameters, fitted without the steps of the splits."""
+    omitted = (*data.omitted, *(split.position - 1 for split in splits))
+    try:
+        found = estimate(replace(data, omitted=omitted))
+    except AWError:  # The other steps alone may have no noise.
+        return {}
+    return {n: found.values[n] for n in names(written(model).diffusion) if n in found.names}
 
 
 def _counted_from(text: str, model: SDE, time: float) -> str:

@@ -66,11 +66,17 @@ def _with_errors(
         place = clipped(estimate(model, free, data, bounds, clipped(inside, bounds)).values, bounds)
         values = values | {name: place[name] for name in silenced if not best.held[name]}
     axes = axes_at(model, place, first.names, data)
+    if silenced:
+        # Its error is the one with the others held, as the ridge that joins them is not straight.
+        alone = 1 / np.linalg.norm(np.linalg.inv(axes), axis=0)
+        axes = np.diag(
+            np.where(np.isin(first.names, silenced), alone, np.linalg.norm(axes, axis=1))
+        )
     return best._replace(
         values=values,
         names=first.names,
         logarithmic=first.logarithmic,
-        axes=np.diag(np.linalg.norm(axes, axis=1)) if silenced else axes,
+        axes=axes,
         held=first.held,
         kinds=first.kinds,
         silenced=tuple(silenced),

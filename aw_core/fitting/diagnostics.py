@@ -1,14 +1,16 @@
 """Notes on a fit: what the data could not fix, and residuals that contradict the model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from aw_core.arrays import Array
 from aw_core.fitting.estimation import Estimation
-from aw_core.fitting.observations import Steps
+from aw_core.fitting.observations import Observations, Steps
+from aw_core.fitting.parameters import power_of
 from aw_core.fitting.region import Region, keeps_to_domain
+from aw_core.fitting.splits import Split
 from aw_core.formulas.calculus import derivative
 from aw_core.formulas.expression import evaluate, names, substitute
 from aw_core.models.sde import written
@@ -16,6 +18,9 @@ from aw_core.notes import Note, info, warning
 
 _MOST_BIAS = 0.5  # In standard errors. A smaller bias hardly changes an interval's coverage.
 _FORGETFUL = 2  # The rate of reversion times a step. Beyond it, neighbours correlate under e⁻².
+# The rate of reversion comes out too high by about 4 over the series' length (Tang and Chen, 2009).
+# That matters while rate times length is between these. Below them, paths plainly explode.
+_REVERSION_BIAS, _FEW_REVERSIONS = 4, (-4, 25)
 _RATE_STEPS = 512  # Enough for the mean rate of reversion, which is only compared with limits.
 
 _FALSE_ALARMS = 1e-3  # The chance that each test of the residuals fails a model that is right.
@@ -84,11 +89,11 @@ def estimation_notes(found: Estimation, region: Region, steps: Steps) -> Iterato
             "The fitted drift can push paths to where the formulas are undefined, so the model may "
             "not be simulated far. Try another family.",
         )
-    yield from _reversion_notes(region, steps)
+    yield from _reversion_notes(region, steps, found.pinned)
 
 
-def _reversion_notes(region: Region, steps: Steps) -> Iterator[Note]:
-    """A note if the data cannot rule out paths that run away, or is too sparse to show the pull."""
+def _reversion_notes(region: Region, steps: Steps, pinned: Collection[str]) -> Iterator[Note]:
+    """Notes if the data allows paths that run away, or is too sparse or short to show the pull."""
     some = steps.at(slice(None, None, math.ceil(len(steps.x) / _RATE_STEPS)))
     drift, t = written(region.model).drift, some.t - steps.t[-1] - steps.h[-1]
 
@@ -109,6 +114,35 @@ def _reversion_notes(region: Region, steps: Steps) -> Iterator[Note]:
             "The data does not fix the drift: it allows models that pull paths back and models "
             "that let them run away. The radius therefore grows fast with the horizon.",
         )
+    span, noise = float(steps.h.sum()), written(region.model).diffusion
+    # In a model of growth, such as GBM, the slope of the drift is a trend and no pull.
+    growth = power_of(drift, {"x"}) == 1 and power_of(noise, {"x"}, any_exponent=True)
+    estimated = np.ptp(rates) and not {*pinned} & {*names(drift)}
+    if estimated and not growth and _FEW_REVERSIONS[0] < rates[0] * span < _FEW_REVERSIONS[1]:
+        yield warning(
+            "biased_estimate",
+            f"The series is short for its reversion, so the speed of reversion, {rates[0]:.2g}, "
+            f"tends to come out too high, by roughly {_REVERSION_BIAS / span:.2g}. The true "
+            "reversion is probably slower, and may lie below the interval. Only a longer series "
+            "helps, not closer observations.",
+        )
+
+
+def split_note(splits: tuple[Split, ...], data: Observations, noise: dict[str, float]) -> Note:
+    """`noise` holds the parameters of the diffusion, as fitted without those steps."""
+    which = "that step" if len(splits) == 1 else "those steps"
+    steps = "; ".join(
+        f"the step from {data.values[split.position - 1]:.6g} to {data.place(split.position)} "
+        f"looks like an unadjusted {split.name}"
+        for split in splits
+    )
+    values = ", ".join(f"{name} = {value:.3g}" for name, value in noise.items())
+    return warning(
+        "suspected_split",
+        f"T{steps[1:]}. The data was fitted as it is. ",
+        f"Without {which}, {values}. " if values else "",
+        "If these are prices of a share, use adjusted ones.",
+    )
 
 
 def residual_notes(z: Array, steps: Steps) -> Iterator[Note]:

@@ -1,6 +1,6 @@
 """From a rough search to the maximum of the accurate likelihood."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -79,13 +79,14 @@ def estimate(
 
     likelihood.adapt(dynamics(start))
     if len(broken := np.flatnonzero(~np.isfinite(likelihood.terms(start)))):
-        raise _outside(data, int(broken[0]) + 1, "a step there has no likelihood")
+        raise outside(data, int(data.starts[broken[0]]) + 1, "a step there has no likelihood")
     peak = climb_from(np.zeros(len(names)))
     if not peak.converged:
         # The peak may lie beyond an infinite value, as η's does when κ changes sign.
         turns = -2 * np.diag(np.where(logarithmic, 0.0, centre + peak.point))
         mirrors = peak.point + np.array([*turns, *map(sum, combinations(turns, 2))])
         mirrors = mirrors[(mirrors != peak.point).any(axis=1)]
+        mirrors = mirrors[[not crossed(values_at(moves), search.bounds) for moves in mirrors]]
         heights = np.nan_to_num([terms(moves).sum() for moves in mirrors], nan=-np.inf)
         if len(mirrors) and heights.max() > peak.height - _MIRROR_LOSS:
             peak = max(peak, climb_from(mirrors[heights.argmax()]), key=lambda one: one.height)
@@ -272,13 +273,16 @@ def _fixed_zeros(dynamics: Dynamics, data: Observations, free: list[str]) -> lis
     for root in roots:
         if x.min() <= root <= x.max():
             beyond = (x - root) * np.sign(np.median(x) - root) <= 0
-            raise _outside(data, int(beyond.argmax()), f"its noise vanishes at {root:.6g}")
+            raise outside(data, int(beyond.argmax()), f"its noise vanishes at {root:.6g}")
     # One that moves with the parameters is no landmark to keep.
-    params = dynamics.model.params
-    nudges = {name: 1 + _NUDGE * np.sqrt(i + 2) for i, name in enumerate(free)}  # None cancel.
-    nudged = {**params, **{name: params[name] * nudge for name, nudge in nudges.items()}}
-    sigma = written(dynamics.model).diffusion
-    return [r for r in roots if evaluate(sigma, x=r, t=data.times[0], **nudged) == 0]
+    params, sigma = nudged(dynamics.model.params, free), written(dynamics.model).diffusion
+    return [r for r in roots if evaluate(sigma, x=r, t=data.times[0], **params) == 0]
+
+
+def nudged(params: Mapping[str, float], free: list[str]) -> Point:
+    """The values with each free one a little changed, by shares of which none cancel."""
+    changed = {name: params[name] * (1 + _NUDGE * np.sqrt(i + 2)) for i, name in enumerate(free)}
+    return {**params, **changed}
 
 
 def _moving_zero(dynamics: Dynamics, data: Observations, fixed: list[float]) -> float | None:
@@ -303,7 +307,7 @@ def _undefined(model: SDE, data: Observations, thresholds: bool) -> AWError:
         ("its noise vanishes there", noise == 0),
     ):
         if where.any():
-            return _outside(data, int(where.argmax()), fault)
+            return outside(data, int(where.argmax()), fault)
     if thresholds:
         return AWError("No threshold leaves enough data on each side. Hold it with fixed.")
     return AWError(
@@ -312,7 +316,7 @@ def _undefined(model: SDE, data: Observations, thresholds: bool) -> AWError:
     )
 
 
-def _outside(data: Observations, index: int, reason: str) -> AWError:
+def outside(data: Observations, index: int, reason: str) -> AWError:
     return AWError(
         f"The value {data.place(index)} is outside the model's domain: {reason}. Choose another "
         "model, or leave out or shift such values."

@@ -122,9 +122,7 @@ class TransitionMoments:
     def __init__(self, dynamics: Dynamics, steps: Steps) -> None:
         usual, longest = float(np.median(steps.h)), float(steps.h.max())
         table = lamperti(dynamics, steepest=1 / np.sqrt(usual))
-        low, high = table.forward(
-            [min(steps.x.min(), steps.to[-1]), max(steps.x.max(), steps.to[-1])]
-        )
+        low, high = table.forward([np.min([steps.x, steps.to]), np.max([steps.x, steps.to])])
         margin = _MARGIN * np.sqrt(longest)
         low, high = max(low - margin, table.y[0]), min(high + margin, table.y[-1])
         count = np.clip(_CELLS_IN_A_STEP * (high - low) / np.sqrt(usual), _LEAST_NODES, _MOST_NODES)

@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 from aw_core import checks
 from aw_core.arrays import Array
 from aw_core.errors import AWError
+from aw_core.fitting.closures import TRADING_DAYS, TradingTime, trading_time
 from aw_core.notes import Note, info
 
-_TRADING_DAYS, _WEEKDAYS, _DAYS = 252, 260.9, 365.25  # In a year.
+_WEEKDAYS, _DAYS = 260.9, 365.25  # In a year.
 # Monthly dates, such as last trading days, are at least so many days apart, and stay within so
 # many of an even calendar. Dates four weeks apart soon drift further.
 _SHORTEST_MONTH, _MONTH_SLACK = 25, 7
 _DAILY_SHARE = 0.3  # With fewer steps of one day, dates without weekends are not daily data.
-_PAUSE = 8  # In usual steps. A longer gap among times of day is a night or a weekend.
+_INTRADAY = 0.25  # In days. Observations that are never closer tell nothing of opening hours.
+_PAUSE = 8  # In usual steps. A longer gap among times of day is worth a word.
 # Markets close on about 4% of weekdays, and a short series may meet a few holidays more.
 _HOLIDAY_SHARE, _SPARE_HOLIDAYS = 0.07, 2
 
@@ -42,10 +44,18 @@ class Observations:
     labels: Any
     """What the user calls each observation: its date, time or position."""
     notes: tuple[Note, ...]
+    omitted: tuple[int, ...] = ()
+    """The steps that the fit leaves out, each by the position of its start."""
+
+    @property
+    def starts(self) -> NDArray[np.intp]:
+        """The position at which each of `steps` starts."""
+        return np.delete(np.arange(len(self.times) - 1), self.omitted)
 
     @property
     def steps(self) -> Steps:
-        return Steps(self.times[:-1], np.diff(self.times), self.values[:-1], self.values[1:])
+        every = Steps(self.times[:-1], np.diff(self.times), self.values[:-1], self.values[1:])
+        return every.at(self.starts) if self.omitted else every
 
     def place(self, index: int) -> str:
         """An observation, in words."""
@@ -67,6 +77,11 @@ def observations(series: Any, dt: float | None) -> Observations:
     data = data.dropna()
     if len(data) < 2:
         raise AWError(f"The series has too few points: {len(data)}. Give more data.")
+    try:
+        data = data.set_axis(_as_dates(data.index, notes))
+    except AWError:
+        if dt is None:
+            raise
     if len(wrong := data.index[np.isinf(data.to_numpy())]):
         raise AWError(f"The value at {_label(wrong[0])} is infinite. Correct it, or leave it out.")
 
@@ -75,17 +90,22 @@ def observations(series: Any, dt: float | None) -> Observations:
             raise AWError("Some times in the index are missing. Fill them in, or drop those rows.")
         data = data.sort_index(kind="stable")
         notes.append(info("reordered", "The observations were put in order of time."))
-    times, assumed = _times(data.index, dt, positional)
+    market = _market(data.index) if dt is None and data.index.dtype.kind == "M" else None
+    if market:
+        times, assumed = market.years, [_market_note(market, data.to_numpy())]
+    else:
+        times, assumed = _times(data.index, dt, positional)
+    omitted = tuple(np.flatnonzero(market.closures).tolist()) if market else ()
     if len(repeated := np.flatnonzero(np.diff(times) <= 0)):
         raise AWError(
             f"The time {_label(data.index[repeated[0]])} appears twice. Keep one value for each "
             "time."
         )
-    return Observations(times, data.to_numpy(), data.index, (*notes, *assumed))
+    return Observations(times, data.to_numpy(), data.index, (*notes, *assumed), omitted)
 
 
 def _as_series(series: Any) -> Any:
-    """A Series of floats, with its periods or date objects as timestamps."""
+    """A Series of floats."""
     import pandas as pd
 
     try:
@@ -104,14 +124,47 @@ def _as_series(series: Any) -> Any:
         ) from None
     if table.shape[1] != 1:
         raise AWError(f"The data has {table.shape[1]:,} columns. Pass just one of them.")
-    data, index = table.iloc[:, 0], table.index
+    return table.iloc[:, 0]
+
+
+def _as_dates(index: Any, notes: list[Note]) -> Any:
+    """Periods, durations and dates of any type as a DatetimeIndex. Another index stays as it is."""
+    import pandas as pd
+
+    if isinstance(index, pd.CategoricalIndex):
+        index = pd.Index(index.to_numpy())
+    if isinstance(index, pd.DatetimeIndex):
+        return index
     if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    elif index.inferred_type in ("date", "datetime"):
-        index = pd.DatetimeIndex(index)
-    elif index.dtype.kind == "m":
-        index = index + pd.Timestamp(0)
-    return data.set_axis(index)
+        return index.to_timestamp()
+    if index.dtype.kind == "m":
+        return pd.TimedeltaIndex(index.to_numpy()) + pd.Timestamp(0)
+    kind = index.dropna().inferred_type if index.dtype.kind == "O" else index.inferred_type
+    if index.dtype.kind == "M" or kind in ("date", "datetime"):
+        try:
+            return pd.DatetimeIndex(index.to_numpy())
+        except (TypeError, ValueError):  # Their offsets from UTC differ.
+            return _read_dates(index, notes)
+    return _read_dates(index, notes) if kind == "string" else index
+
+
+def _read_dates(index: Any, notes: list[Note]) -> Any:
+    """Dates as text, read as those in a file are."""
+    import pandas as pd
+    import pyarrow as pa
+
+    from aw_core.reading.cells import Cells
+    from aw_core.reading.dates import to_timestamps
+
+    texts = pa.array([str(label).strip() for label in index])
+    try:
+        return pd.DatetimeIndex(to_timestamps(Cells(texts, np.arange(len(texts)) + 1), None, notes))
+    except AWError as error:
+        fault = error.message.partition(". ")[0].rstrip(".")  # Its remedy is for a file.
+        raise AWError(
+            f"The index cannot be read as dates. {fault}. Give dt, the time between two "
+            "observations, or convert the index with pandas.to_datetime."
+        ) from None
 
 
 def _counts_rows(index: Any) -> bool:
@@ -149,9 +202,33 @@ def _times(index: Any, dt: float | None, positional: bool) -> tuple[Array, list[
     )
 
 
+def _days(index: Any) -> Array:
+    """Since the first date. Nanoseconds would overflow after 292 years."""
+    ticks, per_day = index.asi8, np.timedelta64(1, "D") / np.timedelta64(1, index.unit)
+    return np.asarray((ticks - ticks[0]).view(np.uint64) / per_day)
+
+
+def _market(index: Any) -> TradingTime | None:
+    """Trading time, if there are several observations a day and regular closures."""
+    days = _days(index.tz_localize(None))
+    return trading_time(days) if 0 < np.diff(days).min() < _INTRADAY else None
+
+
+def _market_note(market: TradingTime, values: Array) -> Note:
+    squares = (np.diff(values) / (np.ptp(values) or 1.0)) ** 2
+    share = squares[market.closures].sum() / (squares.sum() or 1.0)
+    return info(
+        "time_scale",
+        "The series has regular closures, so time is in years of trading time: "
+        f"{market.days_a_year:.0f} days of {market.hours_a_day:.3g} hours. Rates and volatilities "
+        f"are per such year. The {market.closures.sum():,} moves across closures are left out of "
+        f"the fit; they hold {share:.0%} of the squared moves.",
+    )
+
+
 def _years(index: Any) -> tuple[Array, str]:
     """Dates as years. A calendar's uneven months and weekends are not the process's own."""
-    elapsed = ((index - index[0]).total_seconds() / 86_400).to_numpy()
+    elapsed = _days(index)
     local = index.tz_localize(None)
     days = local.to_numpy().astype("datetime64[D]")
     gaps = np.diff(days).astype(int)
@@ -176,13 +253,11 @@ def _trading_years(days: NDArray[np.datetime64], week: list[bool]) -> tuple[Arra
     short = (weekdays > 1) & (weekdays <= 5)
     # A few short breaks are holidays. Many of them, or a long one, are missing data.
     holidays = short & (short.sum() <= _HOLIDAY_SHARE * len(weekdays) + _SPARE_HOLIDAYS)
-    steps = np.where(holidays | (weekdays == 1), 1.0, weekdays * _TRADING_DAYS / _WEEKDAYS)
-    note = (
-        f"The dates have no weekends, so they count as even trading days, {_TRADING_DAYS} a year."
-    )
+    steps = np.where(holidays | (weekdays == 1), 1.0, weekdays * TRADING_DAYS / _WEEKDAYS)
+    note = f"The dates have no weekends, so they count as even trading days, {TRADING_DAYS} a year."
     if breaks := int((steps > 1).sum()):
         note += f" Breaks other than holidays ({breaks:,}) keep their length."
-    return np.r_[0, steps.cumsum()] / _TRADING_DAYS, note
+    return np.r_[0, steps.cumsum()] / TRADING_DAYS, note
 
 
 def _label(label: Any) -> str:

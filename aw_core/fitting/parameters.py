@@ -17,6 +17,8 @@ class ParameterKinds(NamedTuple):
 
     linear: tuple[str, ...]
     """The drift is linear in all of these together, so least squares gives them."""
+    singly_linear: tuple[str, ...]
+    """It is linear in each of these while the others are held."""
     factors: tuple[str, ...]
     """The diffusion is proportional to a power of each of these."""
     scaling: tuple[tuple[str, ...], float]
@@ -35,6 +37,7 @@ def kinds_of(formulas: Coefficients, free: Sequence[str]) -> ParameterKinds:
     cycles = [node.args[0] for node in calls if node.op in ("sin", "cos")]
     return ParameterKinds(
         linear=_most_linear(drift, candidates),
+        singly_linear=tuple(name for name in candidates if _degree(drift, {name}) <= 1),
         factors=tuple(name for name in free if power_of(diffusion, {name})),
         scaling=_scaling(diffusion, free),
         thresholds=tuple(name for name in free if any(name in names(j) for j in jumps(formulas))),

@@ -124,7 +124,8 @@ class Region:
         with suppress(AWError):
             for done, T in enumerate(horizons):
                 report(progress, done / len(horizons))
-                found[done], best = self._furthest(float(T), p, best, _CHART_ROUNDS, _CHART_PATHS)
+                rounds = _CHART_ROUNDS if done else _ROUNDS
+                found[done], best = self._furthest(float(T), p, best, rounds, _CHART_PATHS)
         return found
 
     def _furthest(

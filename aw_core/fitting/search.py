@@ -65,7 +65,9 @@ class Search:
         # Solving for a factor that the drift holds too changes the drift, so it is done twice.
         self._passes = 2 if {*self._scaled} & {*names(formulas.drift)} else 1
         self.scanned = [n for n in free if n not in self.kinds.linear and (n,) != self._scaled]
-        self._bounds = {n: bounds[n] for n in self.scanned if n in bounds and n not in self._scaled}
+        # A scan of κ that stopped at 0 would send η to infinity, along a ridge with no peak.
+        limited = {*self.scanned} - {*self._scaled, *self.kinds.singly_linear}
+        self.bounds = {name: ends for name, ends in bounds.items() if name in limited}
         # With one parameter to scan in each coefficient, the start makes little difference.
         self._start_matters = any(len({*names(tree)} & {*self.scanned}) > 1 for tree in formulas)
         self._pool(steps, by_state=not any("t" in names(tree) for tree in formulas))
@@ -107,7 +109,7 @@ class Search:
 
     def _descend(self, point: Point) -> tuple[float, Point]:
         """Scan each parameter in turn and polish them together, until scanning gains nothing."""
-        loss, point = self._least(clipped(point, self._bounds))
+        loss, point = self._least(clipped(point, self.bounds))
         for turn in range(_MOST_ROUNDS if self.scanned else 0):
             before = loss
             for name in self.scanned:
@@ -127,7 +129,7 @@ class Search:
 
         def at(moves: Array) -> tuple[float, Point]:
             moved = dict(zip(self.scanned, start + units * moves, strict=True))
-            return self._least(point | clipped(moved, self._bounds))
+            return self._least(point | clipped(moved, self.bounds))
 
         simplex = np.vstack([np.zeros_like(start), np.eye(len(start))])
         options = {"initial_simplex": simplex, **_POLISH}
@@ -154,7 +156,7 @@ class Search:
             most_cycles = min(self.span / self.usual_step / 2, _MOST_CYCLES)  # Nyquist's limit.
             cycles = np.arange(2, _PER_CYCLE * most_cycles) / (_PER_CYCLE * self.span)
             parts += [cycles, 2 * np.pi * cycles, 1 / cycles]
-        if ends := self._bounds.get(name):
+        if ends := self.bounds.get(name):
             parts += [np.linspace(*ends, len(_LEVELS))] if np.isfinite(ends).all() else []
             parts += [end + way * decades for end, way in zip(ends, (1, -1), strict=True)]
             parts = [part[np.isfinite(part)].clip(*ends) for part in parts]

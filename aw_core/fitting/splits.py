@@ -9,8 +9,9 @@ from aw_core.fitting.observations import Observations
 _LEAST_RATIO = 1.4  # Short of 3-for-2. A smaller split cannot be told from a bad day.
 _FRACTIONS = (1.5, 2.5)  # The ratios in use, other than whole numbers.
 _NEIGHBOURS = 10  # On each side. They give the size of a usual move at that time.
-# In usual moves: how far a split stands out, and how far it may miss its ratio.
-_LEAST_SIZE, _MOST_MISS = 6, 4
+_LEAST_SIZE = 4  # Times the largest of those. A rate that collapses takes several large steps.
+_MOST_MISS = 4  # In usual moves: how far a split may miss its ratio.
+_OVERNIGHT = 0.03  # It may always miss by this share, since a night moves prices more than minutes.
 
 
 class Split(NamedTuple):
@@ -39,12 +40,13 @@ def suspected_splits(data: Observations) -> tuple[Split, ...]:
     for step in np.flatnonzero(np.abs(moves) > np.log(_LEAST_RATIO)).tolist():
         around = slice(max(step - _NEIGHBOURS, 0), step + _NEIGHBOURS + 1)
         rates = np.delete(moves[around] ** 2 / lengths[around], step - around.start)
-        usual, size = np.sqrt(rates.mean() * lengths[step]), abs(moves[step])
+        usual, largest = np.sqrt(np.array([rates.mean(), rates.max()]) * lengths[step])
+        size = abs(moves[step])
         # A rate that is set by decree, or rounded to a digit or two, also halves and doubles.
-        if size < _LEAST_SIZE * usual or len(np.unique(data.values[around])) <= len(rates) / 2:
+        if size < _LEAST_SIZE * largest or len(np.unique(data.values[around])) <= len(rates) / 2:
             continue
         ratios = np.array([*_FRACTIONS, max(np.round(np.exp(size)), 2)])
         misses = np.abs(np.log(ratios) - size)
-        if misses.min() < _MOST_MISS * usual:
+        if misses.min() < max(_MOST_MISS * usual, _OVERNIGHT):
             found.append(Split(step + 1, float(ratios[misses.argmin()] ** -np.sign(moves[step]))))
     return tuple(found)

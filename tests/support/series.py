@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, stats
 
 from aw_core import SDE
@@ -63,3 +64,15 @@ def exact_fit(family, start, values, steps):
             return np.nan_to_num(-log_likelihood(family, start * ratios, values, steps), nan=1e300)
 
     return start * optimize.minimize(loss, np.ones(len(start)), method="Nelder-Mead").x
+
+
+def market_times(hours, days=40, minutes=5, start="2024-02-26", week="Mon Tue Wed Thu Fri"):
+    """The bars of a market that is open between each pair of `hours`, with one holiday."""
+    dates = pd.bdate_range(start, periods=days + 1, freq="C", weekmask=week).delete(days // 2)
+    clock = np.concatenate([np.arange(60 * low, 60 * high, minutes) for low, high in hours])
+    return pd.DatetimeIndex(np.add.outer(dates, pd.to_timedelta(clock, "min")).ravel())
+
+
+def prices(count, dt, sigma=0.2):
+    """Geometric Brownian motion from 100, whose logarithm has no trend."""
+    return 100 * np.exp(np.random.default_rng(0).normal(0, sigma * dt**0.5, count).cumsum())
