@@ -92,7 +92,7 @@ def show(scenario: Scenario) -> None:
 
 
 def _inputs(scenario: Scenario, own: bool) -> None:
-    path_files.box(FIRST, ":orange[Your paths]: CSV, text or xlsx")
+    path_files.box(FIRST, ":orange[Your paths]: CSV or spreadsheet")
     if not own:
         with st.container(width=250):
             controls.slider("persistence", "Or an example's persistence")

@@ -10,12 +10,13 @@ from aw_core import read_series
 from aw_ui.settings.kinds import LARGEST
 from aw_ui.settings.scenario import OWN, Scenario
 from aw_ui.widgets import cached, controls
-from aw_ui.your_data import uploads
+from aw_ui.your_data import preview, uploads
 from aw_ui.your_data.series import EXAMPLES, Data, example
 from aw_ui.your_data.uploads import Question, Slot, Upload
 
 _DEFAULT = next(iter(EXAMPLES))
 _FILE = Slot("series", "series", OWN, resets=("candidate", "ahead"))
+_GALLERY_WIDTH = 660
 
 
 class Source(NamedTuple):
@@ -23,6 +24,7 @@ class Source(NamedTuple):
     credit: str
     run: Callable[..., Any]
     """`cached.run`, or for a user's own data `cached.privately`."""
+    upload: Upload | None = None
 
 
 def choose(scenario: Scenario) -> None:
@@ -32,7 +34,7 @@ def choose(scenario: Scenario) -> None:
         titles[OWN] = upload.name
     shown = scenario.series if scenario.series in titles else _DEFAULT
     controls.fresh_list("series", "Series", titles, shown, _FILE.switch, width=255)
-    _FILE.box("Upload a CSV, text or xlsx file")
+    _FILE.box("Upload a CSV, text or spreadsheet")
     with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
         st.text_area(
             "Rows from a spreadsheet, or just the values",
@@ -84,13 +86,28 @@ def _read_upload(upload: Upload) -> Source | None:
     # An answer that led to a refusal stays on the page too, so that it can be changed.
     with row:
         uploads.ask(upload, {"column": data.series.name} if data else {})
+    several, pick = "column" in upload.questions, partial(_pick, upload)
     if data is None:
+        if several:
+            preview.gallery(upload, pick)
+        preview.first_rows(upload)
         return None
+    if several:
+        # Folded away, it leaves the first screen to the answer. A new key closes it.
+        key = f"browse_{id(data)}"
+        fold = row.popover("All series", icon=":material/show_chart:", key=key, on_change="rerun")
+        if fold.open:
+            with fold, st.container(width=_GALLERY_WIDTH):
+                preview.gallery(upload, pick)
     if not data.dated:
         with row:
             _ask_spacing(upload)
         data = cached.privately(_spaced, data, upload.dt) if upload.dt else data
-    return Source(data, "", cached.privately)
+    return Source(data, "", cached.privately, upload)
+
+
+def _pick(upload: Upload, name: str) -> None:
+    uploads.settle(upload, "column", name)
 
 
 def _ask_spacing(upload: Upload) -> None:

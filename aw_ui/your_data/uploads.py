@@ -115,6 +115,11 @@ def ask(upload: Upload, assumed: Mapping[str, Any]) -> None:
 
 
 def _answer(upload: Upload, setting: str, title: str | None) -> None:
+    if question := upload.questions.get(setting):
+        settle(upload, setting, None if title is None else question.options[title])
+
+
+def settle(upload: Upload, setting: str, answer: Any) -> None:
     """Later questions rest on this answer, as a column does on a sheet, so they are asked anew."""
     if setting not in (settings := list(upload.questions)):
         return
@@ -122,6 +127,6 @@ def _answer(upload: Upload, setting: str, title: str | None) -> None:
         del upload.questions[later]
         upload.answers.pop(later, None)
     upload.answers.pop(setting, None)
-    if title is not None:
-        upload.answers[setting] = upload.questions[setting].options[title]
+    if answer is not None:
+        upload.answers[setting] = answer
     cached.forget_private()
