@@ -9,6 +9,7 @@ import numpy as np
 from aw_core.arrays import Array
 from aw_core.distance.api import aw_distance
 from aw_core.distance.estimate import Estimate, Settings
+from aw_core.fitting.bounds import UNBOUNDED
 from aw_core.fitting.region import Region
 from aw_core.models.sde import SDE, START, value_of
 from aw_core.progress import Progress
@@ -146,12 +147,18 @@ def map_around(
     settings: Settings,
     progress: Progress = None,
 ) -> DistanceMap:
-    """A map that holds both the model and the confidence region of its fit, and an eighth more."""
-    shifts = []
+    """A map of the model and its fit's confidence region, and an eighth more within its bounds."""
+    shifts, limits = [], dict(zip(region.names, region.bounds, strict=False))
     for name, rim in zip(names, region.outline(*names), strict=True):
         places = np.append(rim - value_of(mu, name), 0.0)
         margin = np.ptp(places) / 8
-        shifts.append(Room(math.inf, places.min() - margin, places.max() + margin).shifts())
+        wanted = np.array([places.min() - margin, places.max() + margin])
+        bounds = np.array(limits.get(name, UNBOUNDED)) - value_of(mu, name)
+        ends = wanted.clip(min(bounds[0], 0.0), max(bounds[1], 0.0))
+        axis = Room(math.inf, *ends).shifts()
+        # Even shifts would stop just short of a bound, and so of the rim.
+        axis[[0, -1]] = np.where((ends != wanted) & (axis[[0, -1]] != 0), ends, axis[[0, -1]])
+        shifts.append(axis)
     return _map(mu, names, shifts[0], shifts[1], settings, progress)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_core.errors import AWError
+from aw_core.fitting.bounds import UNBOUNDED
 from aw_core.fitting.region import Region
 from aw_core.formats import in_full
 from aw_core.models.families import FAMILIES
@@ -30,6 +31,7 @@ class Entry(NamedTuple):
     value: float
     logarithmic: bool = False
     row: tuple[float, ...] = ()
+    bounds: tuple[float, float] = UNBOUNDED
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,13 @@ class Fitted:
         # With the others held, a parameter's error may be far below its standard error.
         errors = 1 / np.hypot.reduce(np.linalg.inv(region.axes), axis=0, initial=0.0)
         entries = []
-        for name, log, row, error in zip(
-            region.names, region.logarithmic, region.factor, errors.tolist(), strict=True
+        bounds = region.bounds or [UNBOUNDED] * len(region.names)
+        for name, log, row, error, (low, high) in zip(
+            region.names, region.logarithmic, region.factor, errors.tolist(), bounds, strict=True
         ):
             value = _rounded(params[name], error * (abs(params[name]) if log else 1) / _VALUE_PARTS)
-            entries.append(
-                Entry(name, value, log, tuple(_rounded(v, error / _FACTOR_PARTS) for v in row))
-            )
+            rounded = tuple(_rounded(v, error / _FACTOR_PARTS) for v in row)
+            entries.append(Entry(name, min(max(value, low), high), log, rounded, (low, high)))
         rest = {**params, START: region.model.x0}
         entries += [Entry(name, value) for name, value in rest.items() if name not in region.names]
         for entry in entries:
@@ -71,8 +73,9 @@ class Fitted:
     def region(self, drift: str, diffusion: str) -> Region:
         params = self.values
         model = SDE(drift, diffusion, params.pop(START), params)
-        names, _, logarithmic, factor = zip(*(e for e in self.entries if e.row), strict=True)
-        return Region(model, names, logarithmic, factor, self.steps)
+        names, _, logarithmic, factor, ends = zip(*(e for e in self.entries if e.row), strict=True)
+        bounds = () if {*ends} == {UNBOUNDED} else ends
+        return Region(model, names, logarithmic, factor, self.steps, bounds)
 
     def suits(self, choice: ModelChoice) -> bool:
         """Whether this can be a fit of these formulas."""
@@ -113,7 +116,10 @@ def _around(values: list[float], choice: ModelChoice, name: str) -> Range:
 
 
 class FitKind:
-    """Spelt as the number of steps and then the entries, as in 99~k,0.7,lin,0.2~x(0),740."""
+    """Spelt as the number of steps and then the entries, as in 99~k,0.7,lin,0.2~x(0),740.
+
+    Bounds follow the scale, as in lin_0_1, or lin_0_ for an open side.
+    """
 
     def read(self, text: str) -> Fitted | None:
         if not text:
@@ -130,17 +136,26 @@ class FitKind:
 
     def _entry(self, text: str) -> Entry:
         name, value, *rest = text.split(",", MAX_PARAMETERS + 2)
-        scale = Choice(dict.fromkeys(_SCALES, "")).read(rest[0]) if rest else "lin"
+        word, *ends = rest[0].split("_", 2) if rest else ["lin"]
+        scale = Choice(dict.fromkeys(_SCALES, "")).read(word)
+        low, high = (
+            (Number().read(end) or 0.0) if end else side
+            for end, side in zip(ends or ("", ""), UNBOUNDED, strict=True)
+        )
         first, *row = (Number().read(number) or 0.0 for number in (value, *rest[1:]))
         if rest and (not row or (scale == "log" and not first)):
             raise ValueError
-        return Entry(name, first, scale == "log", tuple(row))
+        if low == high or not low <= first <= high:
+            raise ValueError
+        return Entry(name, first, scale == "log", tuple(row), (low, high))
 
     def write(self, value: Fitted | None) -> str:
         if value is None:
             return ""
         spelt = [str(value.steps)]
-        for name, number, logarithmic, row in value.entries:
-            error = [_SCALES[logarithmic], *map(Number().write, row)] if row else []
+        for name, number, logarithmic, row, bounds in value.entries:
+            ends = [Number().write(end) if math.isfinite(end) else "" for end in bounds]
+            scale = "_".join([_SCALES[logarithmic], *(ends if any(ends) else ())])
+            error = [scale, *map(Number().write, row)] if row else []
             spelt.append(",".join([name, Number().write(number), *error]))
         return "~".join(spelt)

@@ -1,5 +1,6 @@
 """The families that suit a series, fitted to it, and the distances between the fits."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -16,7 +17,7 @@ from aw_core.errors import AWError
 from aw_core.fitting.api import Fit, fit
 from aw_core.fitting.region import keeps_to_domain
 from aw_core.models.families import FAMILIES
-from aw_core.models.sde import SDE
+from aw_core.models.sde import SDE, START
 from aw_core.progress import Progress, report
 from aw_ui.your_data.series import Data
 
@@ -41,7 +42,7 @@ class Candidates(NamedTuple):
 
 
 def fit_families(data: Data, progress: Progress = None) -> Candidates:
-    """Fit each family whose domain holds the data."""
+    """Fit each family whose states hold the data, within the domains of its parameters."""
     found, values = Candidates({}, {}), data.observed.values
     for done, family in enumerate(SHORT_TITLES):
         report(progress, done / len(SHORT_TITLES))
@@ -52,10 +53,21 @@ def fit_families(data: Data, progress: Progress = None) -> Candidates:
         fixed = {"S": float(values[-1]) or float(values.mean())} if family == "cev" else {}
         try:
             model = FAMILIES[family].model(fixed)
-            found.fits[family] = fit(model, data.series, data.dt, fixed=fixed)
+            found.fits[family] = fit(
+                model, data.series, data.dt, fixed=fixed, bounds=bounds_of(family)
+            )
         except AWError as error:
             found.refusals[family] = error.message
     return found
+
+
+def bounds_of(family: str) -> dict[str, tuple[float, float]]:
+    """The domains of a family's parameters. "More than zero" is bounded by zero itself."""
+    return {
+        name: (0.0 if domain.low == math.ulp(0.0) else domain.low, domain.high)
+        for name, domain in FAMILIES[family].domains.items()
+        if name != START
+    }
 
 
 def fit_model(data: Data, model: SDE) -> Fit:

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from aw_core.arrays import Array
+from aw_core.distance.estimate import Settings
+from aw_core.fitting.splits import Split
 from aw_core.formats import short
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace
 from aw_ui.your_data.bundles import Gap, is_dated
 from aw_ui.your_data.candidates import Gaps
+from aw_ui.your_data.outlook import Outlook
 from aw_ui.your_data.series import SHARES, Data, Forecast, thinned
 
 # A series and its fits
@@ -58,13 +61,17 @@ def _time_title(index: Any) -> str:
     return "Row" if type(index).__name__ == "RangeIndex" else "Time"
 
 
-def as_read(series: Any) -> Figure:
-    """The series against its own dates or times."""
+def as_read(series: Any, splits: Sequence[Split] = ()) -> Figure:
+    """The series against its own dates or times, with a ring after each suspected split."""
     present = series.dropna()
-    trace = _along(present.index, present.to_numpy(dtype=float), "Data", style.RESULT, 2)
-    return style.figure(
-        [trace | {"showlegend": True}], _time_title(series.index), _name(series), height=_HEIGHT
-    )
+    index, values = present.index, present.to_numpy(dtype=float)
+    traces = [_along(index, values, "Data", style.RESULT, 2) | {"showlegend": True}]
+    if after := [split.position for split in splits]:
+        name = f"A {splits[0].name}?" if len(splits) == 1 else "Splits?"
+        rings = style.dots(after, values[after], name, style.CONTRAST, "circle-open", 16)
+        placed = _along(index[after], values[after], name, style.CONTRAST, 0)
+        traces.append(rings | {key: placed[key] for key in ("x", "hovertemplate")})
+    return style.figure(traces, _time_title(series.index), _name(series), height=_HEIGHT)
 
 
 def fan(data: Data, found: Forecast) -> Figure:
@@ -77,10 +84,22 @@ def fan(data: Data, found: Forecast) -> Figure:
     for share, (low, high) in zip(SHARES, found.bands, strict=True):
         traces += style.band(found.times, low, high, f"{share:.0%}", style.REFERENCE, 0.17)
     traces.append(style.bundle(found.times, found.paths, "Fitted model", style.REFERENCE))
-    title = f"{'Years' if data.dated else 'Time'} from the last observation"
+    title = f"{data.unit} from the last observation"
     return style.figure(
         traces, title, _name(data.series), height=_HEIGHT, shapes=[style.rule("x", 0.0)]
     )
+
+
+def radius_ahead(data: Data, found: Outlook, settings: Settings) -> Figure:
+    """The radius and the spread against the horizon, with a rule at T."""
+    marked = {"mode": "lines+markers", "hovertemplate": "%{x:.3g}, %{y:.2g}"}
+    traces = [
+        style.line(found.horizons, found.radii, "Radius", style.RESULT) | marked,
+        style.line(found.horizons, found.spreads, "Spread", style.REFERENCE, "dash") | marked,
+    ]
+    x = style.axis(f"{data.unit} ahead", log=True)
+    y = style.axis(style.aw(settings.p), log=True)
+    return style.figure(traces, x, y, height=_HEIGHT, shapes=[style.rule("x", settings.T)])
 
 
 def residuals_in_time(data: Data, residuals: Array) -> Figure:

@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Settings
+from aw_core.errors import AWError
 from aw_core.fitting.observations import Observations, observations
+from aw_core.fitting.splits import Split, suspected_splits
+from aw_core.formats import in_full, short
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.paths import sample_paths
@@ -36,9 +39,31 @@ class Data:
     def observed(self) -> Observations:
         return observations(self.series, self.dt)
 
+    @cached_property
+    def splits(self) -> tuple[Split, ...]:
+        """Those that a fit will suspect. A series that cannot be fitted has none."""
+        try:
+            return suspected_splits(self.observed)
+        except AWError:
+            return ()
+
     @property
     def dated(self) -> bool:
         return bool(self.series.index.dtype.kind == "M")
+
+    @property
+    def unit(self) -> str:
+        """What the fit's time is counted in, to lead a label."""
+        return "Years" if self.dated else "Time"
+
+    def spelled(self, time: float) -> str:
+        """A horizon. A small part of a year is hard to picture, so the steps in it are counted."""
+        text = f"T = {in_full(time)}"
+        if not self.dated:
+            return text
+        text += f" {self.unit.lower()}".removesuffix("s" * (time == 1))
+        steps = time / float(np.median(self.observed.steps.h))
+        return text if time >= 1 else f"{text} ({short(steps, 2)} steps of the data)"
 
     @property
     def usual_horizon(self) -> float:

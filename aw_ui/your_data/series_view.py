@@ -25,7 +25,7 @@ from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import address, cached, controls, formula_boxes
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import literal, notes, refusals, sentence, table
-from aw_ui.your_data import figures, source
+from aw_ui.your_data import figures, preview, source
 from aw_ui.your_data.candidates import (
     SHORT_TITLES,
     Candidates,
@@ -35,6 +35,7 @@ from aw_ui.your_data.candidates import (
     gaps,
     ranked,
 )
+from aw_ui.your_data.outlook import Outlook, outlook
 from aw_ui.your_data.series import DRAWN, Data, forecast
 from aw_ui.your_data.source import Source
 
@@ -67,10 +68,12 @@ def show(scenario: Scenario) -> None:
         _as_read(given)
     if data.dt is None and isinstance(data.series.index, pd.RangeIndex):
         top.info("The data has no dates or times. Give dt, the time between two rows.")
+        _first_rows(given)
         return
 
-    remarks, fit_section, ranking_section = st.container(), st.container(), st.container()
-    own_section = st.container()
+    remarks, rows_section, outlook_section, fit_section, ranking_section, own_section = (
+        st.container() for _ in range(6)
+    )
     with own_section:
         own = _own_fit(scenario, given)
     with top, refusals():
@@ -94,8 +97,12 @@ def show(scenario: Scenario) -> None:
         with remarks:
             _radius(radius_place, given, found, settings, spread)
             notes(found.notes)
+        with outlook_section:
+            _outlook(given, found, settings)
         with ranking_section:
             _compare(given, ranking, family, settings)
+    with rows_section:
+        _first_rows(given)
 
 
 def _model(scenario: Scenario, family: str, found: Fit, T: float) -> DeltaGenerator:
@@ -173,8 +180,8 @@ def _radius(
         st.caption(f"95% confidence, **if the family is right**.{alarm}")
     text = (
         f"If the true model is of this family, it lies within **{short(size)}** of the "
-        f"fit up to T = {in_full(settings.T)}, with 95% confidence. The radius does not cover a "
-        "wrong family."
+        f"fit up to {given.data.spelled(settings.T)}, with 95% confidence. The radius does not "
+        "cover a wrong family."
     )
     if spread:
         text += f" The fit's own spread is {short(spread)}, so " + (
@@ -185,6 +192,53 @@ def _radius(
     else:
         text += " **The fitted model's own paths are too wild to measure**, so try another family."
     st.markdown(text)
+
+
+def _outlook(given: Source, found: Fit, settings: Settings) -> None:
+    st.subheader("How far ahead can the data speak?", anchor=False)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        ahead = given.run(outlook, region_of(found), settings)
+        if not (ahead.radii > 0).any():
+            st.markdown(f"There is no radius even at T = {short(ahead.horizons[0], 2)}.")
+            return
+        chart(figures.radius_ahead(given.data, ahead, settings), "Radius against the horizon")
+    right.markdown(_reach(given.data, ahead))
+    right.caption(
+        "The :green[radius] is the error of the parameters, and the :blue[spread] is the fitted "
+        "model's own noise. The dotted line is at your T. The curve comes from a shorter search "
+        "than the radius above, so cite that one."
+    )
+
+
+def _reach(data: Data, ahead: Outlook) -> str:
+    """Where the radius passes the spread, and where it ends."""
+
+    def at(time: float) -> str:
+        return data.spelled(float(f"{time:.2g}"))
+
+    reach, known = ahead.reach(), ahead.horizons[ahead.radii > 0]
+    below = ahead.horizons[ahead.radii <= ahead.spreads]
+    if reach > 0:
+        text = (
+            f"The radius passes the spread at **about {at(reach)}**. Up to there, chance "
+            "matters more than the error of the parameters."
+        )
+    elif reach == 0:
+        text = (
+            f"The radius exceeds the spread **already at {at(known[0])}**, so the data "
+            "hardly fixes the model."
+        )
+    elif len(below):
+        text = f"The radius stays under the spread **to {at(below[-1])} at least**."
+    else:
+        text = "The fitted model's own paths are too wild to measure."
+    if len(known) < len(ahead.horizons):
+        text += (
+            f" At {at(ahead.horizons[len(known)])} there is no radius: the data allows "
+            "models that cannot be simulated so far."
+        )
+    return text
 
 
 def _share(ratio: float) -> str:
@@ -296,20 +350,24 @@ def _as_read(given: Source) -> None:
     caption = f":green[{series.count():,} values]. {caption}"
     if series.count() > DRAWN:
         caption += " The chart and its CSV hold the highs and lows of short stretches."
-    chart(figures.as_read(series), "The series", caption)
+    chart(figures.as_read(series, given.data.splits), "The series", caption)
     said: Sequence[str] = series.attrs.get("notes", ())
     if said:
         notes(said)
 
 
+def _first_rows(given: Source) -> None:
+    if given.upload:
+        preview.first_rows(given.upload, given.data.series)
+
+
 def _horizon(scenario: Scenario, data: Data) -> float:
     kind = KINDS["ahead"]
     T = scenario.ahead or float(min(max(data.usual_horizon, kind.low), kind.high))
-    label = "Years ahead, T" if data.dated else "Time ahead, T"
+    label = f"{data.unit} ahead, T"
     binding = controls.fresh("ahead", (data, T), lambda value: state.update(ahead=value))
-    st.number_input(
-        label, kind.low, kind.high, T, step=kind.step, format="%g", width=130, **binding
-    )
+    step = min(kind.step, data.usual_horizon)
+    st.number_input(label, kind.low, kind.high, T, step=step, format="%g", width=130, **binding)
     return T
 
 

@@ -82,7 +82,7 @@ def _read_upload(upload: Upload) -> Source | None:
     row = st.container(horizontal=True, vertical_alignment="bottom", key="questions")
     data = uploads.read(upload, _parsed)
     if data and len(columns := data.series.attrs["columns"]) > 1:
-        upload.questions.setdefault("column", Question("Column", {str(c): c for c in columns}))
+        upload.questions["column"] = Question("Column", {str(c): c for c in columns})
     # An answer that led to a refusal stays on the page too, so that it can be changed.
     with row:
         uploads.ask(upload, {"column": data.series.name} if data else {})

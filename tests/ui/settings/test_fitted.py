@@ -45,6 +45,18 @@ def test_the_spelling_of_a_fit_keeps_its_meaning():
     assert not problems
     assert scenario.region.stderr == pytest.approx({"kappa": 0.2, "eta": 5, "sigma": 19.6})
     assert (scenario.region.steps, scenario.region.model) == (99, scenario.mu)
+    assert scenario.region.bounds == ()
+    bounded = links.read(parsed(LINK.replace("lin,0.2", "lin_0.5_,0.2"))).scenario
+    assert bounded.region.bounds == ((0.5, np.inf), (-np.inf, np.inf), (-np.inf, np.inf))
+
+
+def test_a_link_keeps_the_bounds_and_so_the_radius():
+    walk = np.random.default_rng(0).normal(size=150).cumsum()
+    found = fit(FAMILIES["ou"].model(), walk, 1 / 150, bounds={"kappa": (0, None)})
+    scenario = Scenario().with_fit("ou", region_of(found), 2.0)
+    assert links.read(parsed(links.write(scenario))) == (scenario, [])
+    assert scenario.region.outline("kappa", "eta")[0].min() == 0
+    assert scenario.region.radius(2.0) == pytest.approx(found.radius(2.0), rel=0.02)
 
 
 @pytest.mark.parametrize(
@@ -54,6 +66,10 @@ def test_the_spelling_of_a_fit_keeps_its_meaning():
         ("lin,0.2", "lin,0"),
         ("lin,0.2", "lin,nan"),
         ("lin,3,4", "lin,3"),
+        ("lin,0.2", "lin_1_,0.2"),
+        ("lin,0.2", "lin_0,0.2"),
+        ("lin,0.2", "lin_0.7_0.7,0.2"),
+        ("lin,0.2", "lin_nan_,0.2"),
         ("~eta,", "~kappa,"),
         ("~eta,", "~[a](b),"),
         ("196,log", "0,log"),
@@ -68,7 +84,7 @@ def test_a_damaged_fit_is_reported_and_the_model_is_kept(old, new):
 
 
 @settings(max_examples=200, derandomize=True)
-@given(st.integers(0, 70), st.integers(0, 4), st.text("0123456789,~-e.lin", max_size=4))
+@given(st.integers(0, 70), st.integers(0, 4), st.text("0123456789,~-e.lin_", max_size=4))
 def test_any_edit_of_a_fit_gives_a_link_that_reads_again(start, cut, text):
     query = parsed(LINK)
     query["fit"] = query["fit"][:start] + text + query["fit"][start + cut :]

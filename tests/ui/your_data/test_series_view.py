@@ -8,12 +8,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aw_core import optimal_stopping
+from aw_core import fit, optimal_stopping
+from aw_core.distance.estimate import Settings
+from aw_core.fitting.api import region_of
+from aw_core.models.families import FAMILIES
+from aw_core.models.sde import START
 from aw_core.plots.export import to_csv
 from aw_ui.model_uncertainty.decisions import typical_level
 from aw_ui.settings import links, pages
+from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
 from aw_ui.your_data import figures
+from aw_ui.your_data.outlook import Outlook, outlook
 from aw_ui.your_data.series import example, thinned
 from tests.support.app import assert_sound, charts_of, numbers, open_page, scenario_of, text_of
 from tests.ui.shared import (
@@ -83,10 +89,16 @@ def test_an_upload_is_asked_about_and_stays_in_its_session():
     dates = pd.date_range("2000-01-31", periods=120, freq="ME").strftime("%Y-%m-%d")
     app = uploaded(table(dates, WALK, NOISE[1], header="date,level,other"))
     assert not charts_of(app)
+    listed, cells = (frame.value for frame in app.dataframe)
+    assert listed["Series"].tolist() == ["level", "other"]
+    assert listed.iloc[0].tolist()[2:] == [120, "2000-01-31", "2009-12-31"]
+    assert {WALK.min(), WALK.max()} <= {*listed["Chart"][0]} <= {*WALK}
+    assert cells.iloc[1].tolist() == ["2000-01-31", str(WALK[0]), str(NOISE[1, 0])]
     shared = shared_results()
     next(box for box in app.selectbox if "level" in box.options).select("level").run()
     assert_sound(app)
     assert numbers(drawn(app)["y"]) == pytest.approx(WALK)
+    assert app.dataframe[1].value.iloc[0].tolist() == ["2000-01-31", str(WALK[0])]
     assert "Not fitted: GBM, CIR" in text_of(app)
     assert shared_results() == shared
     assert links.write(scenario_of(app)) == "series=own&v=2"
@@ -98,6 +110,44 @@ def test_an_upload_is_asked_about_and_stays_in_its_session():
     assert numbers(drawn(other)["y"]) == pytest.approx(example("nile").to_numpy())
 
 
+def test_a_slow_reversion_keeps_to_its_family_on_the_map():
+    app = uploaded(table(range(1900, 2020), WALK, header="year,v"))
+    labelled(app.selectbox, "Model").select("ou").run()
+    scenario = scenario_of(press(app, "Use as"))
+    assert scenario.mu.params["kappa"] < 2 * scenario.region.stderr["kappa"]
+    app = open_tab(pages.NEARBY_MODELS, scenario, paths=64, steps=32)
+    assert_sound(app)
+    for name in ("95% region", "Distance"):
+        assert numbers(drawn(app, name=name)["x"]).min() == pytest.approx(0, abs=1e-12)
+
+
+def test_the_radius_and_the_spread_of_a_drift_grow_as_they_must():
+    # With σ known, the radius is Δμ·T^1.5/√3 and the spread is σT/√2. They meet at 1.5(σ/Δμ)².
+    region = region_of(fit(FAMILIES["brownian"].model(), WALK, 1.0, fixed=["sigma"]))
+    found, error = outlook(region, Settings(T=5.0)), region.reach * region.stderr["mu"]
+    assert found.radii == pytest.approx(error * found.horizons**1.5 / 3**0.5, rel=0.01)
+    # ∫W² has a relative deviation of 1.15, so its root errs by 1.8% on 1,024 paths.
+    assert found.spreads == pytest.approx(found.horizons / 2**0.5, rel=0.06)
+    assert found.reach() == pytest.approx(1.5 / error**2, rel=0.12)
+
+
+@pytest.mark.parametrize(
+    ("radii", "reach"), [([1, 1], np.nan), ([3, 3], 0), ([1, 4], 10), ([1, np.nan], np.nan)]
+)
+def test_where_the_radius_passes_the_spread(radii, reach):
+    found = Outlook(np.array([1.0, 100.0]), np.array(radii), np.array([2.0, 2.0]))
+    assert found.reach() == pytest.approx(reach, nan_ok=True)
+
+
+def test_a_split_is_marked_and_the_data_stays():
+    dates = pd.bdate_range("2020-01-01", periods=120).strftime("%Y-%m-%d")
+    prices = (100 * np.exp(WALK / 100) / np.where(np.arange(120) < 70, 1, 4)).round(2)
+    app = uploaded(table(dates, prices, header="date,close"))
+    assert_sound(app)
+    assert drawn(app, name="A 4-for-1 split?")["x"] == [dates[70]]
+    assert numbers(drawn(app)["y"]) == pytest.approx(prices)
+
+
 def test_removing_the_file_forgets_it():
     app = uploaded("no numbers here").file_uploader[0].clear().run()
     assert "series_upload" not in app.session_state
@@ -105,8 +155,10 @@ def test_removing_the_file_forgets_it():
 
 
 def test_a_fit_whose_paths_run_away_gets_no_made_up_distance():
-    # On the Nile, CEV's noise grows without bound as the level falls.
-    app = open_page("Your data", Scenario(candidate="cev"))
+    # On the Nile, a free power is negative, so the noise grows without bound as the level falls.
+    values = (("m", 0.0), ("s", 200.0), ("b", 0.5), (START, 740.0))
+    own = ModelChoice(TYPED, "m*x", "s*(x/740)^b", values)
+    app = open_page("Your data", Scenario().changed(reference=own, candidate=TYPED))
     assert "runaway paths" in text_of(app)
     assert np.nanmax(numbers(charts_of(app)[-1]["data"][0]["z"])) < 1000
 
