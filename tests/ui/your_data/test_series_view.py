@@ -20,7 +20,7 @@ from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
 from aw_ui.your_data import figures
 from aw_ui.your_data.outlook import Outlook, outlook
-from aw_ui.your_data.series import example, thinned
+from aw_ui.your_data.series import Data, example, thinned
 from tests.support.app import assert_sound, charts_of, numbers, open_page, scenario_of, text_of
 from tests.ui.shared import (
     labelled,
@@ -142,10 +142,10 @@ def test_where_the_radius_passes_the_spread(radii, reach):
 def test_a_split_is_marked_and_the_data_stays():
     dates = pd.bdate_range("2020-01-01", periods=120).strftime("%Y-%m-%d")
     prices = (100 * np.exp(WALK / 100) / np.where(np.arange(120) < 70, 1, 4)).round(2)
-    app = uploaded(table(dates, prices, header="date,close"))
-    assert_sound(app)
-    assert drawn(app, name="A 4-for-1 split?")["x"] == [dates[70]]
-    assert numbers(drawn(app)["y"]) == pytest.approx(prices)
+    data = Data(pd.Series(prices, pd.to_datetime(dates)))
+    line, ring = figures.as_read(data.series, data.splits).data
+    assert (ring.name, *ring.x, *ring.y) == ("A 4-for-1 split?", dates[70], prices[70])
+    assert line.y == pytest.approx(prices)
 
 
 def test_removing_the_file_forgets_it():
