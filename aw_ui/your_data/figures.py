@@ -104,7 +104,7 @@ def radius_ahead(data: Data, found: Outlook, settings: Settings) -> Figure:
 
 def residuals_in_time(data: Data, residuals: Array) -> Figure:
     """Each step's surprise, in standard deviations."""
-    index = data.observed.labels[1:]
+    index = data.observed.labels[data.observed.starts + 1]
     trace = _along(index, residuals, "Residual", style.REFERENCE, 1.5)
     rules = [style.rule("y", -_NORMAL_95), style.rule("y", _NORMAL_95)]
     return style.figure([trace], _time_title(data.series.index), "Residual", shapes=rules)

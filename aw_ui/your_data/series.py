@@ -54,7 +54,10 @@ class Data:
     @property
     def unit(self) -> str:
         """What the fit's time is counted in, to lead a label."""
-        return "Years" if self.dated else "Time"
+        if not self.dated:
+            return "Time"
+        # Only the moves across a market's closures are left out of every fit.
+        return "Trading years" if self.observed.omitted else "Years"
 
     def spelled(self, time: float) -> str:
         """A horizon. A small part of a year is hard to picture, so the steps in it are counted."""

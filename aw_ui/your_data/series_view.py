@@ -367,7 +367,7 @@ def _horizon(scenario: Scenario, data: Data) -> float:
     label = f"{data.unit} ahead, T"
     binding = controls.fresh("ahead", (data, T), lambda value: state.update(ahead=value))
     step = min(kind.step, data.usual_horizon)
-    st.number_input(label, kind.low, kind.high, T, step=step, format="%g", width=130, **binding)
+    st.number_input(label, kind.low, kind.high, T, step=step, format="%g", width=160, **binding)
     return T
 
 

@@ -148,6 +148,17 @@ def test_a_split_is_marked_and_the_data_stays():
     assert line.y == pytest.approx(prices)
 
 
+def test_opening_hours_count_in_trading_years_and_residuals_keep_their_times():
+    days = pd.bdate_range("2024-03-04", periods=15)
+    times = pd.DatetimeIndex([d + pd.Timedelta(hours=h) for d in days for h in range(9, 17)])
+    app = uploaded(table(times, WALK, header="time,v"))
+    assert_sound(app)
+    labelled(app.number_input, "Trading years ahead").set_value(1 / 252).run()
+    assert "trading years (8 steps of the data)" in text_of(app).replace("8.0 ", "8 ")
+    (at,) = (t["x"] for c in charts_of(app) for t in c["data"] if t.get("name") == "Residual")
+    assert at == times[times.hour > 9].astype(str).tolist()
+
+
 def test_removing_the_file_forgets_it():
     app = uploaded("no numbers here").file_uploader[0].clear().run()
     assert "series_upload" not in app.session_state
