@@ -18,10 +18,11 @@ from aw_core.reading.selections import (
     distinct_names,
 )
 from aw_core.reading.series_layout import Layout
+from aw_core.reading.spellings import YEAR
 
 _LABEL_TITLE = re.compile(
     r"(?i:(.*[\W_])?(id|code|key|name)( \(.*\))?|station|site|sensor|series|variable|symbol|ticker"
-    r"|maturity|tenor|permno|gvkey|fips|firm|store|subject|group|path|run)|.*[a-z](ID|Id|Code)"
+    r"|maturity|term|tenor|permno|gvkey|fips|firm|store|subject|group|path|run)|.*[a-z](ID|Id|Code)"
 )
 """The title of a column that holds labels, even if they look like numbers."""
 
@@ -66,6 +67,10 @@ def split_long(layout: Layout, joined: dict[str, Selection]) -> dict[str, Select
     varying = [i for i in values if not _follows(layout, i, groups)] or values
     if naming:
         varying = [i for i in varying if not _follows(layout, i, moments)] or varying
+    if "number" in times and matches(layout.column(times["number"]).texts, YEAR).all():
+        # The OECD's years stand under "TIME", which would make them plain numbers.
+        titles = ["Year" if i == times["number"] else t for i, t in enumerate(layout.titles)]
+        layout = replace(layout, titles=titles)
     columns = joined | {layout.names[i]: Selection(layout, i, times) for i in varying}
     return _split(layout, columns, groups, naming, labels)
 

@@ -21,6 +21,9 @@ def reshape(table: Table, notes: list[Note]) -> tuple[Layout | None, dict[str, S
     if header := find_times(table):
         first = _first_table(table, header.second_table(table), notes)
         return None, series_in_rows(first, header, notes)
+    if _begins_with_its_years(table):
+        notes += table.skipped(1, len(table))
+        table = table.take(slice(1, None))
     span = find_span(table)
     if (end := _second_table(table, span)) is not None:
         table = _first_table(table, end, notes)
@@ -86,7 +89,14 @@ _NUMBERED = {
     "Monthly": (12, r"(?:m|month[ _]?)?(\d\d?)"),
     "Quarterly": (4, r"(?:q|qtr|quarter)[ _]?0?(\d)|(\d)q"),
 }
+_YEAR = rf"{YEAR}(?:\.0)?"
 _FEW_MONTHS = 6  # Fewer named months are a choice of some, and no year.
+
+
+def _begins_with_its_years(table: Table) -> bool:
+    """Whether the first and the last year stand above rows of a year and its months, as at NOAA."""
+    shaped = table.extents[:2].tolist() == [2, 1 + 12]
+    return shaped and all(re.fullmatch(YEAR, cell) for cell in table.row(0)[:2])
 
 
 def _joined_seasons(layout: Layout) -> dict[str, Selection]:
@@ -94,9 +104,10 @@ def _joined_seasons(layout: Layout) -> dict[str, Selection]:
     joined = {}
     for name, months in _seasons(layout).items():
         others = (layout.column(i).texts for i in range(len(layout.names)) if i not in months)
-        years = next((texts for texts in others if matches(texts, YEAR).mean() > 0.5), None)
+        years = next((texts for texts in others if matches(texts, _YEAR).mean() > 0.5), None)
         if years is None or name in layout.names:
             continue
+        years = pc.replace_substring_regex(years, r"\.0$", "")
         rows, columns = np.divmod(np.arange(len(years) * len(months)), len(months))
         days = pa.array([f"{month:02}-01" for month in months.values()])
         dates = pc.binary_join_element_wise(years.take(rows), days.take(columns), "-")
@@ -108,7 +119,7 @@ def _joined_seasons(layout: Layout) -> dict[str, Selection]:
 
 
 def _seasons(layout: Layout) -> dict[str, dict[int, int]]:
-    """For "Monthly" and "Quarterly", if they are there: the first month of each of their columns."""
+    """For "Monthly" and "Quarterly", where found: the first month of each of their columns."""
     titles = [title.lower().rstrip(".") for title in layout.titles]
     if len(titles) == 1 + 12 and not any(titles):
         return {"Monthly": {i: i for i in range(1, 13)}}
@@ -120,6 +131,8 @@ def _seasons(layout: Layout) -> dict[str, dict[int, int]]:
             found[name] = {i: (n - 1) * 12 // count + 1 for i, n in numbers.items()}
     named = {i: MONTHS[title] for i, title in enumerate(titles) if title in MONTHS}
     # In a year from July to June, nothing says to which half the row's year belongs.
-    if len(named) >= _FEW_MONTHS and (np.diff(list(named.values())) > 0).all():
-        found = {"Monthly": named} | found
+    steps = np.diff(list(named.values()))
+    shifted = (steps < 0).any() and (steps % 12 == 1).all()
+    if len(named) == len(set(named.values())) >= _FEW_MONTHS and not shifted:
+        found = {"Monthly": dict(sorted(named.items(), key=lambda item: item[1]))} | found
     return found

@@ -84,8 +84,8 @@ def _times_run_down(below: Table, titles: list[str], header: Header) -> bool:
     for i in range(min(header.dates)):
         texts = below.column(i).texts.to_pylist()
         if i == 0 or TIME_NAME.search(titles[i]):
-            timed = is_datum if TIME_NAME.search(titles[i]) else _is_written_date
-            if sum(map(timed, texts)) > len(texts) / 2:
+            dated = [_is_written_date(text) or bool(_YEAR.fullmatch(text)) for text in texts]
+            if np.mean(list(map(is_datum, texts)) if TIME_NAME.search(titles[i]) else dated) > 0.5:
                 return True
     return False
 
@@ -189,7 +189,8 @@ def _names(
     body: Table, titles: list[str], times: list[int]
 ) -> tuple[list[str], list[tuple[str, ...]]]:
     """Each row's name, from the fewest labels that tell the rows apart, and all its labels."""
-    places = range(times[0]) or range(times[-1] + 1, len(titles))
+    labelled = times[0] > 0 and not matches(body.block(range(times[0])), "").all()
+    places = range(times[0]) if labelled else range(times[-1] + 1, len(titles))
     columns = [body.column(i, titles[i]) for i in places if not REMARKS.search(titles[i])]
     if len(columns) == 1 and "\\" in columns[0].name:  # Eurostat's unit,geo\time holds two labels.
         parts = [text.split(",") for text in columns[0].texts.to_pylist()]

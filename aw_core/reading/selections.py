@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from aw_core.errors import Ambiguous, AWError
 from aw_core.notes import Note
@@ -84,8 +85,12 @@ REMARKS = re.compile(r"(?i)(?<![a-z])(flags?|status|(foot)?notes?|comments?|rema
 
 
 def codes(cells: Cells) -> Integers:
-    """A number for each distinct text, from 0 in the order in which they first appear."""
-    return np.array(cells.texts.dictionary_encode().indices, dtype=np.int64)
+    """A number for each distinct text, from 0 in the order in which they first appear.
+
+    Case and a final point make no difference, since typed labels vary in them.
+    """
+    texts = pc.utf8_rtrim(pc.utf8_lower(cells.texts), ".")
+    return np.array(texts.dictionary_encode().indices, dtype=np.int64)
 
 
 def combined(first: Integers, second: Integers) -> Integers:

@@ -25,6 +25,7 @@ from aw_core.reading.spellings import (
     CLOCK,
     DATE,
     MISSING,
+    MONTHS,
     NUMBER,
     TIME_NAME,
     TOTAL,
@@ -357,6 +358,8 @@ def _check_widths(body: Table, header: list[str], notes: list[Note]) -> None:
     short = (body.widths < min(width, usual)) & (body.widths > 1)
     if body.spaced:
         bad |= short
+        if header and MONTHS.get(header[-1].lower()) == 12:  # The last year may not be over.
+            bad[-1] &= ~short[-1]
     if bad.any():
         first = int(bad.argmax())
         raise AWError(

@@ -151,6 +151,8 @@ def _find_separator(text: str, notes: list[Note]) -> str:
         return max(scores, key=lambda mark: scores[mark])
     if good[0] == NO_SEPARATOR:
         return _one_number_or_two(lines, good, notes)
+    if "," in good and all('", ' in line for line in sample):
+        return ","
     if good[0] == GAPS and scores[GAPS] < scores[SPACES] - _TIE:
         return SPACES
     return good[0]

@@ -124,7 +124,7 @@ def _ods_sheets(ends: Iterator[tuple[str, ElementTree.Element]]) -> list[_Extent
 _LAST_SECTOR, _SMALL_STREAM, _SMALL_SECTOR, _ENTRY = 0xFFFFFFFA, 4096, 64, 128
 _NEW_SHEET, _DIMENSIONS, _SEVERAL_NUMBERS, _PASSWORD = 0x809, 0x200, 0xBD, 0x2F
 _CELL_RECORDS = {0x6, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E, _SEVERAL_NUMBERS}
-_LOCKED = f"The file has a password, or is not a workbook. {SAVE_AS}"
+_LOCKED = f"The file has a password, is damaged, or is not a workbook. {SAVE_AS}"
 
 
 def _xls_stream(content: bytes) -> bytes:

@@ -110,6 +110,7 @@ def test_many_countries_are_asked_about_briefly():
         ("Country,Year,Rate", "{name},{year},{value}", "Total"),
         ("Rate,Code,Date,Entity", "{value},{code},{year}-01-01,{name}", "Total"),
         ("Area Code,Area,Year Code,Year,Value,Flag", "{n},{name},{year},{year},{value},A", "Total"),
+        ("LOCATION,TIME,Value", "{code},{year},{value}", "TOT"),
         ("id,date,v", "{n},{year}-01-01,{value}", "2"),
         ("Date,Ticker,Open,Close", "{year}-01-01,{code},1{value},{value}", "TOT / Close"),
         ("geo,year,month,v", "{name},{year},1,{value}", "Total"),
@@ -150,6 +151,7 @@ def test_a_bad_cell_spoils_only_its_own_series():
         (f"Anomalies¶Year,{NAMES},J-D,DJF¶", ",0.5,***"),
         ("Year," + ",".join(map(str, range(1, 13))) + "¶", ""),
         ("", ""),
+        ("2019,2021¶", ""),
     ],
 )
 def test_months_across(header, extra):
@@ -188,3 +190,16 @@ def test_a_second_table_is_left_out(second):
 def test_a_long_table_of_one_series_answers_to_its_name():
     text = "Country,Year,Rate¶Chile,2019,8.25¶Chile,2020,7.5¶Chile,2021,9.75"
     assert list(read(text, "Chile")) == list(read(text, "Rate")) == VALUES
+
+
+def test_labels_as_they_are_typed():
+    rows = ['"kenya", 2019, 8.25', '"Kenya", 2020, 7.5', '"Kenya.", 2021, 9.75']
+    others = [f'"Korea, Rep.", {year}, 1.5' for year in YEARS]
+    check("¶".join(['"Country", "Year", "Rate"', *rows, *others]), "Kenya", YEARS)
+
+
+def test_a_year_from_july_to_june_is_not_joined():
+    names = NAMES.split(",")
+    rows = "".join(f"¶{year}" + ",1.5" * 12 for year in YEARS)
+    series = read(",".join(["Year", *names[6:], *names[:6]]) + rows, "Jul")
+    assert "Monthly" not in series.attrs["columns"]

@@ -4,12 +4,13 @@ import io
 import zipfile
 from datetime import datetime, time
 
+import openpyxl
 import pytest
 
 from aw_core import AWError, read_series
 from aw_core.errors import Ambiguous
 from aw_core.reading import source, workbook_limits
-from tests.support.files import ROWS, xlsx
+from tests.support.files import ROWS, ods, xls, xlsx
 
 
 @pytest.mark.parametrize(
@@ -17,6 +18,9 @@ from tests.support.files import ROWS, xlsx
     [
         *[(e, "Größe €") for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")],
         ("cp1251", "Курс доллара на конец дня"),
+        *[("cp1251", name) for name in ("Курс", "Ставка", "Доходность", "Индекс")],
+        *[("gb18030", name) for name in ("价格", "汇率指数")],
+        *[("cp949", name) for name in ("종가", "환율")],
     ],
 )
 def test_encodings(encoding, name, tmp_path):
@@ -91,3 +95,47 @@ def test_a_zip_is_not_a_workbook():
         archive.writestr("data.csv", "1\n2\n")
     with pytest.raises(AWError, match="zip archive"):
         read_series(file.getvalue())
+
+
+def test_a_letter_far_down_the_file():
+    rows = "".join(f"{i},1.5,{'x' * 100}\n" for i in range(1500))
+    assert len(read_series(f"t,v,place\n{rows}1500,2.5,".encode() + b"\x8dj")) == 1501
+
+
+def test_ods_and_xls_have_the_same_limits():
+    rows = [[2019, 1.5], [2020, 2.5], [2021, 0.5]]
+    empty = (
+        '<table:table-row table:number-rows-repeated="1000000">'
+        '<table:table-cell table:number-columns-repeated="1024"/></table:table-row>'
+    )
+    cells = {(i, j): value for i, row in enumerate(rows) for j, value in enumerate(row)}
+    for content in (ods([*rows, empty]), xls(cells)):
+        assert list(read_series(content)) == [1.5, 2.5, 0.5]
+        with pytest.raises(AWError, match="damaged"):
+            read_series(content[:600])
+    for content in (ods([*rows, empty, [1] * 30]), xls(cells | {(60_000, 400): 1})):
+        with pytest.raises(AWError, match="cells"):
+            read_series(content)
+
+
+def test_dates_before_1900():
+    rows = [[datetime(year, 1, 1), year / 2] for year in (1871, 1899, 1901)]
+    assert read_series(xlsx(Data=[["Date", "v"], *rows])).to_dict() == dict(rows)
+
+
+def test_a_hidden_sheet_is_read_only_by_its_name():
+    book, file = openpyxl.load_workbook(io.BytesIO(xlsx(Data=ROWS, Old=ROWS * 2))), io.BytesIO()
+    book["Old"].sheet_state = "hidden"
+    book.save(file)
+    assert read_series(file.getvalue()).to_dict() == dict(ROWS)
+    with pytest.raises(AWError, match="repeats"):
+        read_series(file.getvalue(), sheet="Old")
+
+
+def test_newer_errors_of_excel_are_missing_values():
+    old = zipfile.ZipFile(io.BytesIO(xlsx(Data=[*ROWS, [datetime(2020, 1, 4), "#N/A"]])))
+    file = io.BytesIO()
+    with old, zipfile.ZipFile(file, "w") as archive:
+        for name in old.namelist():
+            archive.writestr(name, old.read(name).replace(b"#N/A", b"#SPILL!"))
+    assert read_series(file.getvalue()).to_dict() == dict(ROWS)
