@@ -60,7 +60,7 @@ def many_series() -> None:
 
 
 def main() -> None:
-    beside_release(1000)
+    beside_release(2000)
     beside_release(100_000)
     many_series()
     header("File", "100,000 rows, s", "1,000,000 rows, s", "Ratio")

@@ -22,8 +22,9 @@ def reshape(table: Table, notes: list[Note]) -> tuple[Layout | None, dict[str, S
         first = _first_table(table, header.second_table(table), notes)
         return None, series_in_rows(first, header, notes)
     if _begins_with_its_years(table):
-        notes += table.skipped(1, len(table))
-        table = table.take(slice(1, None))
+        stop = int(np.flatnonzero(matches(table.column(0).texts, YEAR))[-1]) + 1
+        notes += table.skipped(1, stop)
+        table = table.take(slice(1, stop))
     span = find_span(table)
     if (end := _second_table(table, span)) is not None:
         table = _first_table(table, end, notes)
@@ -96,7 +97,7 @@ _FEW_MONTHS = 6  # Fewer named months are a choice of some, and no year.
 def _begins_with_its_years(table: Table) -> bool:
     """Whether the first and the last year stand above rows of a year and its months, as at NOAA."""
     shaped = table.extents[:2].tolist() == [2, 1 + 12]
-    return shaped and all(re.fullmatch(YEAR, cell) for cell in table.row(0)[:2])
+    return shaped and all(re.fullmatch(YEAR, c) for c in [*table.row(0)[:2], table.row(1)[0]])
 
 
 def _joined_seasons(layout: Layout) -> dict[str, Selection]:
