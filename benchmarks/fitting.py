@@ -31,7 +31,7 @@ _CALLS, _TURNS = ("fit(ou, days)", "fit(ou, hours)", "fit(ckls, values, 1 / 252)
 
 def _beside_release() -> None:
     header("Call", "Seconds", "Ratio to the release")
-    with both() as trees:
+    with both(OPENBLAS_NUM_THREADS="1") as trees:
         for call in _CALLS:
             turns = [[t.timed(f"{call}.aic", _SETUP)[0] for t in trees] for _ in range(_TURNS)]
             released, ours = map(min, zip(*turns, strict=True))

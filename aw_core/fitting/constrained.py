@@ -13,12 +13,32 @@ from aw_core.fitting.search import Point
 from aw_core.models.sde import SDE
 
 _MOST_FITS = 32  # Beyond so many, the bounds that a peak passes are no longer tried one by one.
+_PIN_COST = 0.005  # In log-likelihood. Of two peaks of one height, that with an idle pin loses.
+_NEARLY_ZERO = 1e-3  # In standard errors. A bound such as 10⁻⁶ on κ stands for 0.
 
 
 def estimate_within(model: SDE, free: list[str], data: Observations, bounds: Bounds) -> Estimation:
-    """Branch and bound: pin a parameter of the highest peak so far, until that peak is inside."""
+    """Estimate the `free` parameters. A peak within the bounds is the same as without them."""
     model = model.with_params(**clipped(model.params, bounds)) if bounds else model
     first = estimate(model, free, data, bounds)
+    if not crossed(first.values, bounds):
+        return first
+    # Just beside κ = 0, η is huge and the errors of both are lost in rounding.
+    snapped = {
+        name: (low * (abs(low) > least), high * (abs(high) > least))
+        for name, error in _errors(first).items()
+        if name in bounds and name in first.kinds.singly_linear
+        for (low, high), least in [(bounds[name], _NEARLY_ZERO * error)]
+        if high - low > 2 * least
+    }
+    best = _on_bounds(model, free, data, {**bounds, **snapped}, first)
+    return best._replace(values=clipped(best.values, bounds), pinned=clipped(best.pinned, bounds))
+
+
+def _on_bounds(
+    model: SDE, free: list[str], data: Observations, bounds: Bounds, first: Estimation
+) -> Estimation:
+    """Branch and bound: pin a parameter of the highest peak so far, until that peak is inside."""
     peaks, tried = [first], list[Point]()
 
     def pin(pins: Point) -> list[str]:
@@ -31,14 +51,14 @@ def estimate_within(model: SDE, free: list[str], data: Observations, bounds: Bou
         return []
 
     while peaks:
-        peaks.sort(key=lambda peak: peak.log_likelihood)
+        peaks.sort(key=lambda peak: peak.log_likelihood - _PIN_COST * len(peak.pinned))
         best = peaks.pop()
         if not (passed := crossed(best.values, bounds)):
             return _with_errors(model, first, best, data, bounds) if best.pinned else best
         singles = [{name: end} for name, end in passed.items()]
         for pins in singles if len(tried) < _MOST_FITS else [passed]:
-            # As κ passes 0, η passes infinity, and so may come back at a bound of its own.
-            for name in pin(best.pinned | pins):
+            # As κ nears 0, η runs to infinity. A bound that stops η may so set κ free again.
+            for name in pin(best.pinned | pins) + pin(pins):
                 for end in filter(math.isfinite, bounds.get(name, UNBOUNDED)):
                     pin(best.pinned | {name: end})
         if len(tried) >= _MOST_FITS:
@@ -49,6 +69,10 @@ def estimate_within(model: SDE, free: list[str], data: Observations, bounds: Bou
     )
 
 
+def _errors(found: Estimation) -> Point:
+    return dict(zip(found.names, np.linalg.norm(found.axes, axis=1).tolist(), strict=True))
+
+
 def _with_errors(
     model: SDE, first: Estimation, best: Estimation, data: Observations, bounds: Bounds
 ) -> Estimation:
@@ -57,7 +81,7 @@ def _with_errors(
     silenced = [name for name in best.held if name not in first.held]
     if silenced:
         # At κ = 0 any η will do. It gets the value and the error that it has one error inside.
-        errors = dict(zip(first.names, np.linalg.norm(first.axes, axis=1).tolist(), strict=True))
+        errors = _errors(first)
         inside = {
             name: end + (1 if end == bounds[name][0] else -1) * errors.get(name, 0.0)
             for name, end in best.pinned.items()

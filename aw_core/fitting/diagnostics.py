@@ -19,8 +19,8 @@ from aw_core.notes import Note, info, warning
 _MOST_BIAS = 0.5  # In standard errors. A smaller bias hardly changes an interval's coverage.
 _FORGETFUL = 2  # The rate of reversion times a step. Beyond it, neighbours correlate under e⁻².
 # The rate of reversion comes out too high by about 4 over the series' length (Tang and Chen, 2009).
-# That matters while rate times length is between these. Below them, paths plainly explode.
-_REVERSION_BIAS, _FEW_REVERSIONS = 4, (-4, 25)
+# That is over half a standard error while rate times length is small.
+_REVERSION_BIAS, _FEW_REVERSIONS = 4, 25
 _RATE_STEPS = 512  # Enough for the mean rate of reversion, which is only compared with limits.
 
 _FALSE_ALARMS = 1e-3  # The chance that each test of the residuals fails a model that is right.
@@ -118,7 +118,7 @@ def _reversion_notes(region: Region, steps: Steps, pinned: Collection[str]) -> I
     # In a model of growth, such as GBM, the slope of the drift is a trend and no pull.
     growth = power_of(drift, {"x"}) == 1 and power_of(noise, {"x"}, any_exponent=True)
     estimated = np.ptp(rates) and not {*pinned} & {*names(drift)}
-    if estimated and not growth and _FEW_REVERSIONS[0] < rates[0] * span < _FEW_REVERSIONS[1]:
+    if estimated and not growth and max(rates) > 0 and rates[0] * span < _FEW_REVERSIONS:
         yield warning(
             "biased_estimate",
             f"The series is short for its reversion, so the speed of reversion, {rates[0]:.2g}, "

@@ -1,5 +1,6 @@
 """A series as the steps between its observations, and the times that its index stands for."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ _WEEKDAYS, _DAYS = 260.9, 365.25  # In a year.
 # many of an even calendar. Dates four weeks apart soon drift further.
 _SHORTEST_MONTH, _MONTH_SLACK = 25, 7
 _DAILY_SHARE = 0.3  # With fewer steps of one day, dates without weekends are not daily data.
+_YEAR = re.compile(r"^[12]\d{3}$")  # A file's reader takes it for a number.
 _INTRADAY = 0.25  # In days. Observations that are never closer tell nothing of opening hours.
 _PAUSE = 8  # In usual steps. A longer gap among times of day is worth a word.
 # Markets close on about 4% of weekdays, and a short series may meet a few holidays more.
@@ -156,7 +158,7 @@ def _read_dates(index: Any, notes: list[Note]) -> Any:
     from aw_core.reading.cells import Cells
     from aw_core.reading.dates import to_timestamps
 
-    texts = pa.array([str(label).strip() for label in index])
+    texts = pa.array([_YEAR.sub(r"\g<0>-01-01", str(label).strip()) for label in index])
     try:
         return pd.DatetimeIndex(to_timestamps(Cells(texts, np.arange(len(texts)) + 1), None, notes))
     except AWError as error:

@@ -46,9 +46,10 @@ def test_a_peak_on_a_bound_is_the_highest_within_the_bounds(family, values, boun
             assert (low or 0) <= point[name] <= (high or np.inf)
 
 
-def test_a_bound_that_silences_a_parameter_says_so_and_the_radius_holds_the_trend():
-    found = fit(OU, GROWING, MONTH, bounds=REVERTING)
-    assert found.model.params["kappa"] == 0
+@pytest.mark.parametrize(("family", "low"), [("ou", 0), ("ou", 1e-8), ("cir", 0)])
+def test_a_bound_that_silences_a_parameter_says_so_and_the_radius_holds_the_trend(family, low):
+    found = fit(MODELS[family], GROWING, MONTH, bounds={"kappa": (low, None), "eta": (0, None)})
+    assert found.model.params["kappa"] == low
     assert {"at_bound", "idle_at_bound"} <= codes(found)
     trend = (GROWING[-1] - GROWING[0]) / (99 * MONTH)
     assert trend / 3**0.5 < found.radius() < np.ptp(GROWING)

@@ -141,8 +141,12 @@ def test_dates_of_any_type_fit_as_real_ones(index):
     assert fit(GBM, pd.Series(values, index)[::-1]).model == fit(GBM, pd.Series(values, DAYS)).model
 
 
-def test_nanoseconds_may_span_centuries():
-    values, index = prices(400, 1), pd.date_range("1700", periods=400, freq="YS", unit="ns")
+@pytest.mark.parametrize(
+    "index",
+    [pd.date_range("1700", periods=400, freq="YS", unit="ns"), [*map(str, range(1700, 2100))]],
+)
+def test_years_may_span_centuries(index):
+    values = prices(400, 1)
     assert fit(GBM, pd.Series(values, index)).model == fit(GBM, values, 1).model
 
 
