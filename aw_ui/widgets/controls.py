@@ -23,14 +23,22 @@ def bound(key: str, value: Any, accept: Callable[[Any], None]) -> dict[str, Any]
     return {"key": key, "on_change": lambda: accept(st.session_state[key])}
 
 
-def fresh(name: str, shown: object, accept: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments of a widget that is given its value, and made anew when `shown` changes.
+def fresh(
+    name: str, value: object, accept: Callable[[Any], None], about: object = None
+) -> dict[str, Any]:
+    """The arguments of a widget that is given `value`, and made anew when that or `about` changes.
 
     A value written by `bound` is lost if its run is cut short, as an upload's first run is. The
     browser then sends the old value back, as if the user had chosen it.
     """
-    key = f"{name}_{hash(shown)}"
-    return {"key": key, "on_change": lambda: accept(st.session_state[key])}
+    key = f"{name}_{hash((about, value))}"
+
+    def changed() -> None:
+        # Streamlit also reports a widget that it has just dropped, if the browser still holds it.
+        if (new := st.session_state.get(key, value)) != value:
+            accept(new)
+
+    return {"key": key, "on_change": changed}
 
 
 def fresh_list(
@@ -44,7 +52,7 @@ def fresh_list(
     about: object = None,
 ) -> None:
     """A drop-down list made by `fresh`, anew whenever its value, options or `about` change."""
-    binding, options = fresh(name, (about, value, *titles.items()), accept), list(titles)
+    binding, options = fresh(name, value, accept, (about, *titles.items())), list(titles)
     st.selectbox(label, options, options.index(value), titles.__getitem__, width=width, **binding)
 
 

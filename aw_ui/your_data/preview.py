@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from aw_core.errors import AWError
+from aw_core.plots.style import RESULT
 from aw_ui.widgets import cached
 from aw_ui.your_data.series import thinned
 from aw_ui.your_data.uploads import Upload
@@ -89,7 +90,7 @@ def _clickable(listed: pd.DataFrame, key: str, accept: Callable[[str], None]) ->
         listed,
         height=_ROW_HEIGHT * (min(len(listed), _VISIBLE_ROWS) + 1) + 3,
         hide_index=True,
-        column_config={"Chart": st.column_config.LineChartColumn(width="medium", color="green")},
+        column_config={"Chart": st.column_config.LineChartColumn(width="medium", color=RESULT)},
         key=key,
         on_select=clicked,
         selection_mode="single-cell",

@@ -365,7 +365,7 @@ def _horizon(scenario: Scenario, data: Data) -> float:
     kind = KINDS["ahead"]
     T = scenario.ahead or float(min(max(data.usual_horizon, kind.low), kind.high))
     label = f"{data.unit} ahead, T"
-    binding = controls.fresh("ahead", (data, T), lambda value: state.update(ahead=value))
+    binding = controls.fresh("ahead", T, lambda value: state.update(ahead=value), data)
     step = min(kind.step, data.usual_horizon)
     st.number_input(label, kind.low, kind.high, T, step=step, format="%g", width=160, **binding)
     return T

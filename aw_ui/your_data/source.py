@@ -120,5 +120,5 @@ def _ask_spacing(upload: Upload) -> None:
         format="%g",
         width=255,
         help="In years, a month is 0.08333 and a trading day 0.003968. It overrides any times.",
-        **controls.fresh("dt", (id(upload), upload.dt), partial(setattr, upload, "dt")),
+        **controls.fresh("dt", upload.dt, partial(setattr, upload, "dt"), id(upload)),
     )

@@ -108,9 +108,9 @@ def ask(upload: Upload, assumed: Mapping[str, Any]) -> None:
     for setting, (text, options) in upload.questions.items():
         given = {**assumed, **upload.answers}
         chosen = (title for title, v in options.items() if setting in given and v == given[setting])
-        index = next(map(list(options).index, chosen), None)
-        shown = id(upload), index, *options
-        binding = controls.fresh(f"answer_{setting}", shown, partial(_answer, upload, setting))
+        shown, accept = next(chosen, None), partial(_answer, upload, setting)
+        index = None if shown is None else list(options).index(shown)
+        binding = controls.fresh(f"answer_{setting}", shown, accept, (id(upload), *options))
         st.selectbox(literal(text), list(options), index, width=255, **binding)
 
 
