@@ -99,7 +99,8 @@ def _reversion_notes(region: Region, steps: Steps, pinned: Collection[str]) -> I
 
     def rate(values: dict[str, float]) -> float:
         slope = derivative(substitute(drift, {**region.model.params, **values}))
-        return -float(np.nan_to_num(evaluate(slope, x=some.x, t=t)).mean())
+        slopes = evaluate(slope, x=some.x, t=t)  # On a bound, the slope may be infinite.
+        return -float(np.nan_to_num(slopes, posinf=0.0, neginf=0.0).mean())
 
     rates = [rate(values) for values in ({}, *region.extremes())]
     if rates[0] * np.median(steps.h) > _FORGETFUL:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -10,10 +11,12 @@ import pyarrow.compute as pc
 
 from aw_core.errors import AWError
 from aw_core.notes import Note, info
-from aw_core.reading.cells import Cells, Table, matches
+from aw_core.reading.cells import Cells, Table, listed, matches
 from aw_core.reading.selections import REMARKS, Selection, best_label, distinct_names, unfolded
 from aw_core.reading.spellings import (
+    DATE,
     MISSING,
+    MONTH,
     MONTHS,
     NUMBER,
     TIME_NAME,
@@ -24,11 +27,17 @@ from aw_core.reading.spellings import (
 )
 
 # As the World Bank, the FAO, the IMF and R write years: 1960 [YR1960], Y1960, F1960, X1960.
-_YEAR = re.compile(rf"(?:yr|fy|[xyf])?({YEAR})(?: ?\[yr\d+\]| ?\(?[ep*]\)?)?", re.IGNORECASE)
+# A mark may follow, such as e for an estimate or f for a forecast. Y1960F holds the FAO's flags.
+_MARK = r"[efpr]|\*+|(?:est|pre|pro|for)[a-z]*\.?"
+_YEAR = re.compile(
+    rf"(?!y\d+f$)(?:yr|fy|[xyf])?({YEAR})(?: ?\[yr\d+\]| ?\(?(?:{_MARK})\)?)?", re.IGNORECASE
+)
+_QUARTER = re.compile(r"(?:q|qtr|quarter) ?([1-4])", re.IGNORECASE)
 _COMPACT = re.compile(rf"({YEAR})(0[1-9]|1[012])([0-3]\d)?")
 _NUMBER = re.compile(NUMBER, re.IGNORECASE)
 # Eurostat's letters after a value or after its colon for none, and (p) or * for provisional.
 _FLAGGED = r"^(.*\d|:)(?: [bcdefnprsuz]{1,3}| ?\([a-zA-Z]{1,2}\)| ?\*+)$"
+_TIME = f"{YEAR}|{DATE}|{MONTH}"
 _FEW_TIMES = 3  # Two years in a row may well be values.
 _HEAD_ROWS, _DATA_ROWS = 100, 5  # The header lies above so many rows, and so many rows of data.
 
@@ -50,7 +59,7 @@ class Header:
         after_gap = np.diff(table.rows, prepend=0) > 1
         titled = np.roll(table.extents <= first, 1)
         same = np.array(pc.equal(texts, texts[self.row]))
-        for i in map(int, np.flatnonzero(after_gap | titled | same)):
+        for i in map(int, np.flatnonzero(after_gap | titled | same | matches(texts, _TIME))):
             if not numeric[self.row + 1 : i].any():
                 continue
             row = table.row(i)
@@ -68,15 +77,29 @@ def find_times(table: Table) -> Header | None:
         int, np.flatnonzero(table.extents[: min(_HEAD_ROWS, len(table) - 1)] >= _FEW_TIMES)
     ):
         row = table.row(i)
-        if header := _header(i, row):
-            below = table.take(slice(i + 1, i + 1 + _HEAD_ROWS))
+        if header := _under_years(table, i + 1) or _under_years(table, i) or _header(i, row):
+            below = table.take(slice(header.row + 1, header.row + 1 + _HEAD_ROWS))
             valued = matches(below.block(list(header.dates)), f"{NUMBER}|{_FLAGGED}").any()
-            return header if valued and not _times_run_down(below, row, header) else None
+            down = _times_run_down(below, table.row(header.row), header)
+            return header if valued and not down else None
         data = sum(map(is_datum, row))
         data_rows += data > 1
         if data_rows == _DATA_ROWS or (data >= _FEW_TIMES and is_datum(row[0])):
             break
     return None
+
+
+def _under_years(table: Table, index: int) -> Header | None:
+    """A row of quarters or months, under years that each span some of them as merged cells do."""
+    if not 0 < index < len(table) - 1:
+        return None
+    year, cells = "", []
+    for above, cell in zip_longest(table.row(index - 1), table.row(index), fillvalue=""):
+        year = found[1] if (found := _YEAR.fullmatch(above)) else "" if above else year
+        quarter, month = _QUARTER.fullmatch(cell), MONTHS.get(cell.lower().rstrip("."))
+        part = f"Q{quarter[1]}" if quarter else f"{month:02}-01" if month else ""
+        cells.append(f"{year}-{part}" if year and part else "")
+    return _header(index, cells)
 
 
 def _times_run_down(below: Table, titles: list[str], header: Header) -> bool:
@@ -134,6 +157,8 @@ def series_in_rows(table: Table, header: Header, notes: list[Note]) -> dict[str,
     kept = np.flatnonzero(valued | ((body.extents >= max(2, columns[0])) & ~filled.any(axis=1)))
     notes += table.skipped(header.row, header.row + 2 + int(kept[-1]))
     _check_widths(body.take(kept), len(titles))
+    if unread := [t for t in titles[columns[-1] + 1 :] if re.search(rf"\b{YEAR}", t)]:
+        notes.append(info("skipped_columns", f"Left out {listed(unread)}: no time was read there."))
 
     places = np.arange(len(values)).reshape(len(body), -1)
     dates = pa.array(header.dates.values()).take(places.ravel() % len(columns))

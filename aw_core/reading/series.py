@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 
 from aw_core.arrays import Array
-from aw_core.errors import AWError
-from aw_core.notes import Note, in_order, info, warning
+from aw_core.errors import Ambiguous, AWError
+from aw_core.notes import Message, Note, in_order, info, warning
 from aw_core.reading.cells import Cells, Kind, Table, counted, matches, quoted
 from aw_core.reading.columns import choose_columns
 from aw_core.reading.numbers import numbers_in, to_numbers, without_missing_codes
@@ -29,7 +29,13 @@ def to_series(
     """What `read_series` returns for a table."""
     notes = list(table.notes)
     upright, reshaped = reshape(table, notes)
-    name, selection, offered = _select(upright, reshaped, column, notes)
+    try:
+        name, selection, offered = _select(upright, reshaped, column, notes)
+    except AWError as error:
+        skipped = next((note for note in notes if note.code == "second_table"), None)
+        if skipped is None or isinstance(error, Ambiguous):
+            raise
+        raise AWError(Message(error.message, " ", skipped, " Save that by itself.")) from None
     series = _read(name, selection, dayfirst, decimal, notes)
     series.name = name
     series.attrs["notes"] = in_order(notes)

@@ -203,3 +203,24 @@ def test_a_year_from_july_to_june_is_not_joined():
     rows = "".join(f"¶{year}" + ",1.5" * 12 for year in YEARS)
     series = read(",".join(["Year", *names[6:], *names[:6]]) + rows, "Jul")
     assert "Monthly" not in series.attrs["columns"]
+
+
+@pytest.mark.parametrize("years", [",2019,,2020,", ",2019,2019,2020,2020"])
+@pytest.mark.parametrize(("parts", "month"), [("Q3,Q4,Q1,Q2", 7), ("Nov,Dec,Jan,Feb", 11)])
+def test_periods_under_their_years(years, parts, month):
+    series = read(f"{years}\nCountry,{parts}\nChile,3,1,4,1\nKenya,5,9,2,6\n", column="Kenya")
+    assert series.tolist() == [5, 9, 2, 6]
+    assert (series.index[0], series.index[-1].year) == (pd.Timestamp(2019, month, 1), 2020)
+
+
+def test_a_forecast_is_read_and_an_unread_year_is_named():
+    series = read("Country,2020,2021,2022e,2023f,2024 target\nChile,3,1,4,1,5\n", column="Chile")
+    assert series.tolist() == [3, 1, 4, 1]
+    assert any("2024 target" in note for note in series.attrs["notes"])
+
+
+def test_a_second_header_needs_no_gap_and_a_refusal_names_it():
+    text = "Country,2010,2011,2012\nChile,3,1,4\nCountry,1996,1997,1998\nPeru,1,5,9\n"
+    assert read(text, column="Chile").tolist() == [3, 1, 4]
+    with pytest.raises(AWError, match="A second begins in row 3"):
+        read(text, column="Peru")
