@@ -12,6 +12,7 @@ from aw_core.fitting.api import Fit, fit
 from aw_core.models.sde import SDE
 from aw_core.notes import Note
 from aw_core.pde.stopping.solver import Stopping, optimal_stopping
+from aw_core.pde.stopping.worst import WorstCase, worst_case
 from aw_core.reading.api import read_series
 from aw_core.samples.api import SampleDistance, aw_samples
 from aw_core.simulation.paths import simulate
@@ -27,6 +28,7 @@ __all__ = [
     "SampleDistance",
     "Stopping",
     "Transformation",
+    "WorstCase",
     "aw_distance",
     "aw_samples",
     "aw_sweep",
@@ -35,4 +37,5 @@ __all__ = [
     "optimal_stopping",
     "read_series",
     "simulate",
+    "worst_case",
 ]

@@ -4,6 +4,10 @@ import math
 import numbers
 import reprlib
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aw_core.arrays import Array
 from aw_core.errors import AWError
 
 # Past these, one path's grid or one number for each path no longer fits in memory with ease.
@@ -37,6 +41,19 @@ def whole(name: str, value: object, low: int, high: int) -> int:
     if not number.is_integer() or not low <= exact <= high:
         raise AWError(f"{name} must be a whole number from {low} to {high:,}, not {number:.12g}.")
     return exact
+
+
+def points(**coordinates: ArrayLike) -> Array:
+    """Return some coordinates, broadcast together and stacked along a first axis."""
+    try:
+        stacked = np.array(np.broadcast_arrays(*coordinates.values()), dtype=float)
+    except (TypeError, ValueError):
+        stacked = np.array(np.nan)
+    if np.isnan(stacked).any():
+        *first, last = coordinates
+        named = f"{', '.join(first)} and {last}"
+        raise AWError(f"{named} must be numbers, or arrays whose shapes broadcast together.")
+    return stacked
 
 
 def order(p: object) -> float:

@@ -50,12 +50,7 @@ class BicausalValue:
 
     def correlation(self, t: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
         """+1 or −1: the correlation of the two noises at time t, in the states x and y."""
-        try:
-            points = np.array(np.broadcast_arrays(t, x, y), dtype=float)
-        except (TypeError, ValueError):
-            points = np.array(np.nan)
-        if np.isnan(points).any():
-            raise AWError("t, x and y must be numbers, or arrays whose shapes broadcast together.")
+        points = checks.points(t=t, x=x, y=y)
         if self._policy:
             return self._policy(t, x, y)
         return np.full(points.shape[1:], -1.0 if self.coupling == "mirror" else 1.0)[()]

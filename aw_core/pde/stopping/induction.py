@@ -1,9 +1,10 @@
 """Backward induction on one grid."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from aw_core.analysis.coefficient import analyse
 from aw_core.analysis.dynamics import Dynamics
@@ -12,7 +13,7 @@ from aw_core.formulas.expression import Expr, evaluate
 from aw_core.pde.lamperti import Lamperti
 from aw_core.pde.lattice import stretched
 from aw_core.pde.stopping.chain import Chain
-from aw_core.pde.stopping.rewards import lipschitz_constant, rewards_at
+from aw_core.pde.stopping.rewards import lipschitz_constant, rewards_at, steepness
 from aw_core.progress import Progress, report
 
 _KEPT_GAINS, _LEAST_SLICES = 2**21, 64
@@ -52,15 +53,74 @@ class Layout(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """The value on one grid, and the gain from stopping now over going on."""
+    """The value on one grid, and a table of the best decisions."""
 
     value: float
     layout: Layout
     times: Array
     gains: NDArray[np.float32]
-    """(times, places, offsets), in units of a large reward."""
+    """(times, places, offsets): the gain from stopping, in units of a large reward, or a shift."""
     missed: float = 0.0
     """How far a peak of the reward rises between two nodes of the integral."""
+    squared_slope: float = 0.0
+    """E∫V_a² dt up to the stop, if it was asked for."""
+
+    def at(self, t: ArrayLike, x: ArrayLike, a: ArrayLike) -> Array:
+        """The table between its nodes. Off the grid, that of its edge."""
+        from scipy.ndimage import map_coordinates
+
+        grid, (t, x, a) = self.layout, np.broadcast_arrays(t, x, a)
+        low, high, centre = (
+            np.interp(t, grid.times, v) for v in (grid.low, grid.high, grid.centres)
+        )
+        share = (grid.transform.forward(x) - low) / (high - low)
+        axes = (t, self.times), (share, grid.places), (a - centre, grid.offsets)
+        places = [np.interp(values.ravel(), nodes, np.arange(len(nodes))) for values, nodes in axes]
+        found: Array = map_coordinates(self.gains, places, order=1, mode="nearest")
+        return found.reshape(t.shape)
+
+
+class Plane(NamedTuple):
+    """The nodes of X, which are a chain's, and those of its integral: `centres` plus `offsets`."""
+
+    chain: Chain
+    centres: Array
+    offsets: Array
+
+    def backwards(self, *tables: Array) -> Iterator[tuple[int, float]]:
+        """Replace tables (places, offsets) by their expectations, step by step from T.
+
+        Yields the number and the length of each step after taking it.
+        """
+        from aw_core.pde.stopping import sweeps
+
+        moves, lengths = np.diff(self.centres), np.diff(self.chain.times)
+        for first, up, down, growth in self.chain.blocks(backwards=True):
+            for k in reversed(range(first, first + len(up))):
+                for table in tables:
+                    sweeps.shift(table, self.offsets, growth[k - first] - moves[k])
+                    sweeps.expect(table, up[k - first], down[k - first])
+                yield k, lengths[k]
+
+    def at_start(self, table: Array) -> float:
+        return float(table[self.chain.start, np.searchsorted(self.offsets, 0.0)])
+
+    def squared_slopes(self, values: Array) -> Array:
+        """V_a² at the nodes."""
+        return np.asarray(np.gradient(values, self.offsets, axis=1) ** 2)
+
+    @property
+    def stride(self) -> int:
+        """A table of decisions keeps one step in so many."""
+        size = len(self.chain.places) * len(self.offsets)
+        return -(-(len(self.centres) - 1) * size // max(_KEPT_GAINS, _LEAST_SLICES * size))
+
+    @property
+    def layout(self) -> Layout:
+        chain = self.chain
+        low, high = chain.envelope.ends(chain.times, chain.reach)
+        transform = chain.envelope.transform
+        return Layout(chain.times, transform, low, high, chain.places, self.centres, self.offsets)
 
 
 def integrals(paths: Array, times: Array) -> Array:
@@ -77,15 +137,20 @@ def along_one_path(times: Array, path: Array, f: Expr) -> Solution:
     gains = np.sign(rewards[:-1] - best[1:]).astype(np.float32)[:, None, None]
     zero = np.zeros(1)
     layout = Layout(times, Lamperti(zero, zero), 0 * a, 0 * a + 1, zero, a, zero)
-    return Solution(float(best[0]), layout, times[:-1], gains)
+    stop = int(rewards.argmax())
+    squared_slope = float(times[stop]) * steepness(f, float(a[stop]), float(np.abs(a).max())) ** 2
+    return Solution(float(best[0]), layout, times[:-1], gains, squared_slope=squared_slope)
 
 
-def with_linear_reward(chain: Chain, start: float, slope: float, progress: Progress) -> Solution:
+def with_linear_reward(
+    chain: Chain, start: float, slope: float, progress: Progress, *, with_slope: bool
+) -> Solution:
     """For f(a) = start + slope·a the past does not matter, so the integral needs no grid."""
     from aw_core.pde.stopping import sweeps
 
     steps, future = len(chain.times) - 1, np.zeros((len(chain.places), 1))
     every, gains = -(-steps * future.size // _KEPT_GAINS), []
+    wait = np.zeros_like(future)  # The mean time until the stop.
     for first, up, down, growth in chain.blocks(backwards=True):
         report(progress, 1 - (first + len(up)) / steps)
         for k in reversed(range(len(up))):
@@ -93,36 +158,50 @@ def with_linear_reward(chain: Chain, start: float, slope: float, progress: Progr
             sweeps.expect(future, up[k], down[k])
             if (first + k) % every == 0:
                 gains.append(-future)
+            if with_slope:
+                sweeps.expect(wait, up[k], down[k])
+                wait += chain.times[first + k + 1] - chain.times[first + k]
+                wait[future < 0] = 0.0
             np.maximum(future, 0.0, out=future)
     unit = np.abs(gains[-1]).mean() or 1.0
     kept = _single(np.array(gains[::-1]) / unit)
-    layout = _layout(chain, np.zeros(steps + 1), np.zeros(1))
-    return Solution(start + float(future[chain.start, 0]), layout, chain.times[:-1:every], kept)
+    layout = Plane(chain, np.zeros(steps + 1), np.zeros(1)).layout
+    value, squared_slope = start + future[chain.start, 0], slope * slope * wait[chain.start, 0]
+    return Solution(float(value), layout, chain.times[:-1:every], kept, 0.0, float(squared_slope))
 
 
-def with_any_reward(chain: Chain, f: Expr, accrued: Array, progress: Progress) -> Solution:
+def with_any_reward(
+    chain: Chain, f: Expr, accrued: Array, progress: Progress, *, with_slope: bool
+) -> Solution:
     """The induction over X and its integral. `accrued` is the integral along the pilot paths."""
-    from aw_core.pde.stopping import sweeps
-
     steps = len(chain.times) - 1
-    centres, offsets = _integral_grid(chain, f, accrued)
-    a = centres[:, None] + offsets
-    rewards = rewards_at(f, a, *_possible(chain.dynamics, chain.level, chain.times[:, None]))
+    centres, low, high, width = integral_range(chain, f, accrued)
+    floor, ceiling = _possible(chain.dynamics, chain.level, chain.times)
+    least = _least_side(accrued)
+    low = max(low, (floor - centres).min() - least)
+    high = min(high, (ceiling - centres).max() + least)
+    plane = Plane(chain, centres, integral_nodes(chain, low, high, width))
+
+    a = centres[:, None] + plane.offsets
+    rewards = rewards_at(f, a, floor[:, None], ceiling[:, None])
     values, unit = np.tile(rewards[-1], (len(chain.places), 1)), np.median(np.abs(rewards[-1]))
     unit = unit or np.abs(rewards).max() or 1.0
-    every, gains = -(-steps * values.size // max(_KEPT_GAINS, _LEAST_SLICES * values.size)), []
-    for first, up, down, growth in chain.blocks(backwards=True):
-        for k in reversed(range(first, first + len(up))):
-            report(progress, 1 - k / steps)
-            sweeps.shift(values, offsets, growth[k - first] - (centres[k + 1] - centres[k]))
-            sweeps.expect(values, up[k - first], down[k - first])
-            if k % every == 0:
-                gains.append(_single((rewards[k] - values) / unit - _TIE))
-            np.maximum(values, rewards[k], out=values)
-    value = float(values[chain.start, np.searchsorted(offsets, 0.0)])
-    layout = _layout(chain, centres, offsets)
+    squares, every, gains = np.zeros_like(values), plane.stride, []
+    for k, h in plane.backwards(*([values, squares] if with_slope else [values])):
+        report(progress, 1 - k / steps)
+        if k % every == 0:
+            gains.append(_single((rewards[k] - values) / unit - _TIE))
+        if with_slope:
+            squares += h * plane.squared_slopes(values)
+            squares[rewards[k] - values > _TIE * unit] = 0.0
+        np.maximum(values, rewards[k], out=values)
     return Solution(
-        value, layout, chain.times[:-1:every], np.array(gains[::-1]), _missed(f, a[-1], accrued)
+        plane.at_start(values),
+        plane.layout,
+        chain.times[:-1:every],
+        np.array(gains[::-1]),
+        missed_peak(f, a[-1], accrued),
+        plane.at_start(squares),
     )
 
 
@@ -130,7 +209,7 @@ def _single(gains: Array) -> NDArray[np.float32]:
     return np.clip(gains, -_LARGEST_GAIN, _LARGEST_GAIN).astype(np.float32)
 
 
-def _missed(f: Expr, nodes: Array, accrued: Array) -> float:
+def missed_peak(f: Expr, nodes: Array, accrued: Array) -> float:
     """The most that f exceeds both ends of a cell, where the pilot paths go."""
     low, high = np.quantile(accrued[::_USUAL_STRIDE], _USUAL)
     cuts = np.array(analyse(f, 0.0).cuts)
@@ -141,11 +220,6 @@ def _missed(f: Expr, nodes: Array, accrued: Array) -> float:
     return float(np.nan_to_num(excess).max(initial=0.0))
 
 
-def _layout(chain: Chain, centres: Array, offsets: Array) -> Layout:
-    low, high = chain.envelope.ends(chain.times, chain.reach)
-    return Layout(chain.times, chain.envelope.transform, low, high, chain.places, centres, offsets)
-
-
 def _possible(dynamics: Dynamics, level: float, t: Array) -> tuple[Array, Array]:
     """Bounds that the integral provably keeps at the times t."""
     with np.errstate(invalid="ignore"):
@@ -153,9 +227,24 @@ def _possible(dynamics: Dynamics, level: float, t: Array) -> tuple[Array, Array]
     return low, high
 
 
-def _integral_grid(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, Array]:
-    """A typical value of the integral at each time, and the nodes around it."""
-    median = np.median(accrued[:, :_MEDIAN_PATHS], axis=1)
+def _median(accrued: Array) -> Array:
+    return np.asarray(np.median(accrued[:, :_MEDIAN_PATHS], axis=1))
+
+
+def _least_side(accrued: Array) -> float:
+    median = _median(accrued)
+    spread = np.ptp(accrued - median[:, None])
+    return float(_LEAST_OF_SIZE * np.abs(median).max() + _LEAST_OF_SPREAD * spread)
+
+
+def integral_nodes(chain: Chain, low: float, high: float, width: float) -> Array:
+    """Offsets of the integral, twice as many as X has nodes. They are about even within `width`."""
+    return stretched(low, 0.0, high, 0.0, width, 2 * (len(chain.places) - 1))
+
+
+def integral_range(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, float, float, float]:
+    """The integral's typical value at each time, its furthest offsets, and a typical offset."""
+    median = _median(accrued)
     spread = accrued - median[:, None]
     # What happens between two of the pilot's times is unknown, and may be all that happens.
     blur = float(np.abs(np.diff(median, 2)).max())
@@ -172,14 +261,9 @@ def _integral_grid(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, Array]
     furthest = np.ptp(accrued[-1]) * (
         _ANY_REACH if lipschitz_constant(f) is None else _LIPSCHITZ_REACH
     )
-    least = _LEAST_OF_SIZE * np.abs(median).max() + _LEAST_OF_SPREAD * np.ptp(spread)
+    least = _least_side(accrued)
     low, high = (
         side * chain.reach * max(seen, blur, min(side * stay, furthest), least)
         for side, seen, stay in ((-1, -spread.min(), stays[0]), (1, spread.max(), stays[-1]))
     )
-    floor, ceiling = _possible(chain.dynamics, chain.level, chain.times)
-    low, high = (
-        max(low, (floor - centres).min() - least),
-        min(high, (ceiling - centres).max() + least),
-    )
-    return centres, stretched(low, 0.0, high, 0.0, width / 2 + least, 2 * (len(chain.places) - 1))
+    return centres, low, high, width / 2 + least

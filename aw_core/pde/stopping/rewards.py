@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aw_core.analysis.asymptotics import Approach, asymptotic, limits
-from aw_core.analysis.canonical import slope
+from aw_core.analysis.canonical import canonical, slope
 from aw_core.analysis.coefficient import analyse
 from aw_core.analysis.intervals import LINE, Interval, enclose
 from aw_core.arrays import Array
@@ -37,6 +37,10 @@ PRESETS = {
 
 _CELL_ENDS = np.sinh(np.linspace(-60, 60, 2401)) * 1e-12
 """Cells of 5% of |a|, from 1e-12 to 1e14, so that the unit of a does not matter."""
+_BESIDE = 1e-9
+"""A share of the integral's size that is beyond its rounding, and far within any grid's cell."""
+_STRAIGHT = 1e-3
+"""Where f′ stays within this share of its bound from its limit, f counts as straight."""
 _LARGEST = 1e300
 """A larger reward counts as an overflow, since sums of a few would be one."""
 
@@ -56,6 +60,36 @@ def constant_slope(f: Expr) -> float | None:
     pieces, rate = analyse(f, 0.0).pieces, derivative(f)
     straight = len(pieces) == 1 and pieces[0].safe and not has_switch(f)
     return rate if straight and isinstance(rate, float) else None
+
+
+def steepness(f: Expr, a: float, size: float) -> float:
+    """The larger of |f′| just left and just right of a, where a is typically of this `size`."""
+    step = _BESIDE * (abs(a) + size or 1.0)
+    rates = evaluate(derivative(f), x=np.array([a - step, a + step]))
+    return float(np.nan_to_num(np.abs(rates)).max())
+
+
+def bends(f: Expr, lipschitz: float) -> Array:
+    """Values of a between which a Lipschitz f does all its bending. Empty if it is straight."""
+    rates = evaluate(derivative(f), x=_CELL_ENDS)
+    kept = np.isfinite(rates)
+    a, rates = _CELL_ENDS[kept], rates[kept]
+    left, right = (
+        np.flatnonzero(abs(rates - end) > _STRAIGHT * lipschitz) for end in rates[[0, -1]]
+    )
+    return np.r_[a[left[:1]], a[right[-1:]], analyse(f, 0.0).cuts]
+
+
+def extremes(f: Expr, lipschitz: float) -> tuple[float, float]:
+    """A bound that a Lipschitz f keeps below and one above. Either may be infinite."""
+    values = evaluate(f, x=np.r_[_CELL_ENDS, bends(f, lipschitz)])
+    low, high = enclose(canonical(f), LINE, Interval(0.0, 0.0))
+    if all(isinstance(slope(piece.expr), float) for piece in analyse(f, 0.0).pieces):
+        # Straight pieces have their extremes at the cuts, unless they go on for ever.
+        ends = values[[0, len(_CELL_ENDS) - 1]] - values[[1, len(_CELL_ENDS) - 2]]
+        low = -math.inf if ends.min() < 0 else float(values.min())
+        high = math.inf if ends.max() > 0 else float(values.max())
+    return low, high
 
 
 def rewards_at(f: Expr, a: Array, low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> Array:

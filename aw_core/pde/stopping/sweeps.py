@@ -86,3 +86,40 @@ def shift(values: Array, nodes: Array, shifts: Array) -> None:
                 )
                 change = min(max(change + s * (1 - s) * bulge, min(rise, 0.0)), max(rise, 0.0))
             row[j] = old[cell] + change
+
+
+@entry_point
+def push(values: Array, nodes: Array, ease: float, moves: Array) -> None:
+    """Replace each V(a) by the largest V(a + d) − d²/(2·ease), and put that d into `moves`.
+
+    This is the Hopf–Lax formula, with V straight between the nodes and beyond them. It is monotone
+    for any step, and is Godunov's scheme while d stays within one cell.
+    """
+    n = len(nodes)
+    inverse = 1 / (nodes[1:] - nodes[:-1])
+    old, slopes, tops = np.empty(n), np.empty(n + 1), np.empty((2, n))
+    for i in range(len(values)):
+        row, furthest = values[i], 0.0
+        for j in range(n - 1):
+            slopes[j + 1] = (row[j + 1] - row[j]) * inverse[j]
+            furthest = max(furthest, ease * abs(slopes[j + 1]))
+        slopes[0], slopes[n] = slopes[1], slopes[n - 1]
+        # The most that a move can reach from each node on, downwards and upwards.
+        below, above = np.inf if slopes[0] < 0 else row[0], np.inf if slopes[n] > 0 else row[n - 1]
+        for j in range(n):
+            old[j], below, above = row[j], max(below, row[j]), max(above, row[n - 1 - j])
+            tops[0, j], tops[1, n - 1 - j] = below, above
+        for j in range(n):
+            best, move = 0.0, 0.0
+            for up in range(2):
+                side, k, near = 2 * up - 1, j, 0.0
+                while near < furthest and 2 * ease * (tops[up, k] - old[j] - best) > near * near:
+                    inside = 0 <= k + side < n
+                    far = abs(nodes[k + side] - nodes[j]) if inside else np.inf
+                    rate = side * slopes[k + up]
+                    d = min(max(ease * rate, near), far)
+                    gain = old[k] - old[j] + rate * (d - near) - d * d * (0.5 / ease)
+                    if gain > best:
+                        best, move = gain, side * d
+                    k, near = k + side, far
+            row[j], moves[i, j] = old[j] + best, move

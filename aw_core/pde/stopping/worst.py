@@ -1,0 +1,191 @@
+"""The range of an expected reward over a ball in AW₂, and the models that attain its ends."""
+
+import math
+import reprlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aw_core import checks
+from aw_core.arrays import Array
+from aw_core.errors import AWError
+from aw_core.models.sde import SDE, require_model
+from aw_core.notes import Note, Term, in_order, info, warning
+from aw_core.pde.stopping.ball import Problem, Shift, Side, ball_for
+from aw_core.pde.stopping.grids import checked_resolution
+from aw_core.pde.stopping.rewards import extremes, lipschitz_constant, reward
+from aw_core.progress import Progress, part, report
+from aw_core.simulation.paths import DRAWN_STEPS, sample_paths
+from aw_core.simulation.planning import make_plan
+
+_SIGNS = {"high": 1, "low": -1}
+_ACCURACY = 0.01  # Of the range's width. A larger error gets a note.
+_ROUNDING = 1e-10  # Of the reward's size: what thousands of steps may lose.
+_MOST_DOUBLED = 256  # Up to this resolution, a value that limits the range gets a finer grid.
+_CURVE_RESOLUTION = 64  # A curve needs many radii, and is read to a few pixels.
+_LARGEST_RADIUS = 1e100  # Its square must be a number.
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WorstCase:
+    """How far an expected reward can move, over all models within a radius."""
+
+    value: float
+    """E f(a) under the model itself."""
+    low: float
+    high: float
+    slope: float
+    """For a small radius, the range is `value` ± radius·slope."""
+    lipschitz: float
+    """Lip(f). The paper's bound is `value` ± lipschitz·radius·√T."""
+    error: float
+    """An estimate of the grid's error in `value`, `low` and `high`."""
+    notes: tuple[Note, ...]
+    radius: float
+    T: float
+    _problem: Problem = field(repr=False)
+    _eases: tuple[float, ...] = field(repr=False)
+
+    def shift(self, t: ArrayLike, x: ArrayLike, a: ArrayLike, side: str = "high") -> Array:
+        """What the worst model adds to X at time t, to attain the "high" or the "low" end.
+
+        x is the model's own state, and a is the integral so far of the shifted one, less the level.
+        """
+        if not isinstance(side, str) or side not in _SIGNS:
+            raise AWError(f"side must be 'high' or 'low', not {reprlib.repr(side)}.")
+        points = checks.points(t=t, x=x, a=a)
+        if not self._eases:
+            return np.zeros(points.shape[1:])[()]
+        ease = self._eases[list(_SIGNS).index(side)]
+        return _shift(self._problem, _SIGNS[side], self.radius, ease)(*points)[()]
+
+
+@lru_cache(maxsize=4)
+def _shift(problem: Problem, sign: int, radius: float, ease: float) -> Shift:
+    """The table of shifts takes megabytes, so it is solved for when it is first wanted."""
+    return ball_for(problem, radius).shift(sign, radius, ease)
+
+
+def worst_case(
+    mu: SDE,
+    payoff: str = "a",
+    radius: float = 0.0,
+    T: float = 1.0,
+    level: float = 0.0,
+    *,
+    resolution: int = 192,
+    progress: Progress = None,
+) -> WorstCase:
+    """The least and the largest E f(a) over all laws within `radius` of `mu` in AW₂.
+
+    Here a = ∫₀ᵀ (X − level) dt, and f is the formula `payoff`, which must be Lipschitz. The problem
+    is solved with at least `resolution` time steps and on two coarser grids, and extrapolated.
+    """
+    mu, f = require_model("The model", mu), reward(payoff)
+    T, level = checks.positive("T", T), checks.real("level", level)
+    if not 0 <= (radius := checks.real("radius", radius)) <= _LARGEST_RADIUS:
+        raise AWError(
+            f"The radius is a distance, so it must be from 0 to {_LARGEST_RADIUS:g}, not "
+            f"{radius:g}. The range covers both directions, and a radius of 0 gives the value."
+        )
+    if (lipschitz := lipschitz_constant(f)) is None:
+        raise AWError(
+            f"The payoff {payoff} is not shown to be Lipschitz: its slope must be bounded for all "
+            "a, since the worst model can reach any. Cap it, as in min(a^2, 100) or "
+            "exp(-max(a, 0)), and replace a jump by a steep ramp."
+        )
+    problem = Problem(mu, f, lipschitz, T, level, checked_resolution(resolution))
+    return _solved(problem, radius, progress)
+
+
+def _solved(problem: Problem, radius: float, progress: Progress = None) -> WorstCase:
+    report(progress, 0.0)
+    ball, steepest = ball_for(problem, radius), problem.lipschitz * math.sqrt(problem.T)
+    sides = {
+        name: ball.side(sign, radius, part(progress, index, len(_SIGNS)))
+        for index, (name, sign) in enumerate(_SIGNS.items() if radius * steepest else ())
+    }
+    report(progress, 1.0)
+    # An extrapolation must not pass the paper's bound, or the values that f takes.
+    up, down = np.clip([side.gain for side in sides.values()] or [0, 0], 0, radius * steepest)
+    value, error = ball.value, ball.error
+    if error > _ACCURACY / 2 * (up + down or abs(value)) and problem.resolution <= _MOST_DOUBLED:
+        value, error = ball.closer
+    least, most = extremes(problem.f, problem.lipschitz)
+    value = float(np.clip(value, least, most))
+    low, high = max(value - float(down), least), min(value + float(up), most)
+    error += max((side.error for side in sides.values()), default=0.0)
+    if not math.isfinite(low + high + error):
+        raise AWError("The range overflows. Scale the payoff down, or shorten T.")
+    return WorstCase(
+        value=value,
+        low=low,
+        high=high,
+        slope=min(ball.slope, steepest),
+        lipschitz=problem.lipschitz,
+        error=error + _ROUNDING * max(abs(low), abs(high)),
+        notes=in_order(_notes(sides, error, high - low if sides else abs(value))),
+        radius=radius,
+        T=problem.T,
+        _problem=problem,
+        _eases=tuple(side.ease for side in sides.values()),
+    )
+
+
+def _notes(sides: dict[str, Side], error: float, size: float) -> Iterator[Note]:
+    """`size` is the width of the range, or the value if there is no range."""
+    if error > _ACCURACY * size:
+        whole = "the range's width" if sides else "the value"
+        yield warning(
+            "coarse_grid",
+            f"The grid's error of {error:.2g} is more than {_ACCURACY:.0%} of {whole}. ",
+            Term("A higher resolution makes it smaller", "raise_resolution"),
+            ".",
+        )
+    for name, side in sides.items():
+        if side.spare:
+            reason = "is all that the payoff allows, so its model needs less than the whole radius"
+            yield info("radius_to_spare", f"The {name} end {reason}.")
+        if side.mixed:
+            reason = "takes a rare large shift, chosen by lot. The shift shown is the best sure one"
+            yield info("random_shift", f"The model has no noise, and the {name} end {reason}.")
+
+
+def ranges(
+    result: WorstCase, radii: Sequence[float], progress: Progress = None
+) -> tuple[Array, Array]:
+    """The low and the high ends at other radii. Coarse grids give their distance from the value."""
+    problem = result._problem._replace(resolution=_CURVE_RESOLUTION)
+    moves = []
+    for index, radius in enumerate(radii):
+        found = _solved(problem, float(radius), part(progress, index, len(radii)))
+        moves.append((found.low - found.value, found.high - found.value))
+    lows, highs = np.clip(
+        result.value + np.transpose(moves), *extremes(problem.f, result.lipschitz)
+    )
+    return lows, highs
+
+
+class Twins(NamedTuple):
+    """Paths (paths, times) of a model, and of its worst twin on the same noise."""
+
+    times: Array
+    reference: Array
+    worst: Array
+
+
+def twins(result: WorstCase, side: str, paths: int, seed: int) -> Twins:
+    """Some paths of the model that attains one end of the range."""
+    model, _, _, T, level, _ = result._problem
+    drawn = sample_paths(make_plan([model], T, DRAWN_STEPS, "auto"), paths, seed)
+    times, (x,) = drawn.times, drawn.states
+    a, shifts = np.zeros(paths), np.empty_like(x)
+    for k, t in enumerate(times):
+        shifts[k] = result.shift(t, x[k], a, side)
+        if k + 1 < len(times):
+            a = a + (times[k + 1] - t) * ((x[k] + x[k + 1]) / 2 + shifts[k] - level)
+    return Twins(times, x.T, (x + shifts).T)
