@@ -17,6 +17,7 @@ NAMES = [
     "jumps",
     "decisions",
     "sweep",
+    "worst",
     "control",
     "costs",
     "couplings",

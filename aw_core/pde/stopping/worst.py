@@ -146,13 +146,16 @@ def _notes(sides: dict[str, Side], error: float, size: float) -> Iterator[Note]:
             Term("A higher resolution makes it smaller", "raise_resolution"),
             ".",
         )
-    for name, side in sides.items():
-        if side.spare:
-            reason = "is all that the payoff allows, so its model needs less than the whole radius"
-            yield info("radius_to_spare", f"The {name} end {reason}.")
-        if side.mixed:
-            reason = "takes a rare large shift, chosen by lot. The shift shown is the best sure one"
-            yield info("random_shift", f"The model has no noise, and the {name} end {reason}.")
+    if spare := [name for name, side in sides.items() if side.spare]:
+        end = f"The {spare[0]} end" if len(spare) == 1 else "Each end"
+        reason = "is all that the payoff allows, so its model needs less than the whole radius"
+        yield info("radius_to_spare", f"{end} {reason}.")
+    if any(side.mixed for side in sides.values()):
+        yield info(
+            "random_shift",
+            "The model has no noise, and the worst one makes a rare large shift, chosen by lot. "
+            "The shift that is given is the best sure one, which falls short of that.",
+        )
 
 
 def ranges(
