@@ -1,6 +1,6 @@
 """Model uncertainty: which parameters matter, and how wrong can my decision be?"""
 
-from aw_ui.model_uncertainty import decision_view, view
+from aw_ui.model_uncertainty import decision_view, view, worst_view
 from aw_ui.settings import pages
 from aw_ui.widgets import layout
 
@@ -16,6 +16,7 @@ layout.tabs(
         pages.RANKING: view.ranking_tab,
         pages.NEARBY_MODELS: view.map_tab,
         pages.DECISION: decision_view.show,
+        pages.WORST_MODEL: worst_view.show,
     }
 )
 

@@ -2,5 +2,6 @@
 
 `parameters` has the ranking and the map, `decisions` has the stopping problem of Theorem 8.1, and
 `figures` draws both. None of the three needs Streamlit. `view` shows the first, and
-`decision_view` the second.
+`decision_view` the second. For the worst model, `contracts` has the rewards, `worst_scene` the
+numbers and charts, and `worst_view` the tab.
 """

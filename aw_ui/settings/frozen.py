@@ -68,6 +68,13 @@ SETTINGS = {
     "against": "shuffled",
     "memory": "markov",
     "total": "sum",
+    "contract": "call",
+    "reward": "a",
+    "strike": "",
+    "within": "",
+    "widest": "",
+    "ball": "slider",
+    "side": "high",
 }
 """Each as a link spells it."""
 

@@ -99,6 +99,7 @@ MODEL_UNCERTAINTY = Page("Model uncertainty", "model_uncertainty", models=2)
 RANKING = MODEL_UNCERTAINTY.add_tab("Which parameters matter")
 NEARBY_MODELS = MODEL_UNCERTAINTY.add_tab("A map of nearby models")
 DECISION = MODEL_UNCERTAINTY.add_tab("How wrong a decision can be")
+WORST_MODEL = MODEL_UNCERTAINTY.add_tab("The worst model", mathematics="worst_mathematics.md")
 
 YOUR_DATA = Page("Your data", "your_data", models=0)
 TIME_SERIES = YOUR_DATA.add_tab("A time series")

@@ -15,13 +15,14 @@ from aw_core.models.families import FAMILIES
 from aw_core.models.sde import SDE, shifted
 from aw_core.simulation.schemes import AUTO, SCHEMES
 from aw_ui.couplings.numbers import CostText
+from aw_ui.model_uncertainty.contracts import CONTRACTS
 from aw_ui.model_uncertainty.parameters import SIDE
 from aw_ui.settings.costs import COST_TITLES, MOMENTS, PRESETS
 from aw_ui.settings.fitted import FitKind, Fitted
 from aw_ui.settings.kinds import LARGEST, Choice, Kind, Number, Rows, Several, Table, Text, Whole
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.pages import FIRST_TAB, LAST_TAB
-from aw_ui.settings.scales import Range, plus, rounded_up
+from aw_ui.settings.scales import SMALLEST, Range, plus, rounded_up
 from aw_ui.your_data.candidates import SHORT_TITLES
 from aw_ui.your_data.series import EXAMPLES
 
@@ -47,6 +48,8 @@ SIMULATION = tuple(f.name for f in fields(Settings) if f.name != "sobol")
 """The settings of a simulation that the user chooses."""
 
 _PROBLEM = ("reference", "other", "compare", "vary", "shift", *SIMULATION)
+_IN_MODELS_UNIT = ("strike", "within", "widest")
+"""The worst model's settings that another model, at another scale, chooses anew."""
 _SIGN, _OU = ModelChoice.of("sign"), ModelChoice.of("ou")
 _SCHEME_TITLES = {name: scheme.title for name, scheme in SCHEMES.items()}
 
@@ -142,6 +145,13 @@ class Scenario:
     sense: str = _choice(max="Max", min="Min")
     level: float | None = _setting(None, Number(optional=True))
     cut: int = _setting(5, Whole(0, 8))
+    contract: str = _choice(**{k: c.title for k, c in CONTRACTS.items()}, **{TYPED: "Your own"})
+    reward: str = _setting("a", Text(MAX_LENGTH))
+    strike: float | None = _setting(None, Number(optional=True))
+    within: float | None = _setting(None, Number(0.0, optional=True))
+    widest: float | None = _setting(None, Number(SMALLEST, optional=True))
+    ball: str = _choice(slider="From the slider", data="From the data")
+    side: str = _choice(high="Twins for the highest", low="For the lowest")
 
     # Your data
     series: str = _choice(**{key: entry.title for key, entry in EXAMPLES.items()}, **{OWN: "Yours"})
@@ -185,6 +195,9 @@ class Scenario:
             new = replace(new, span="own")
         if "fit" not in changes and not new.reference.same_formulas(self.reference):
             new = replace(new, fit=None)
+        if "fit" in changes or not new.reference.same_formulas(self.reference):
+            afresh: dict[str, Any] = {name: changes.get(name) for name in _IN_MODELS_UNIT}
+            new = replace(new, **afresh)
         # A refined value takes seconds, so it is not redone for every move of a slider.
         if "rtol" not in changes and any(getattr(new, n) != getattr(self, n) for n in _PROBLEM):
             new = replace(new, rtol="off")

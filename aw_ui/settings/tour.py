@@ -137,6 +137,17 @@ STEPS = (
         "distance sees that from the paths alone.",
         "Slide the persistence to 0.",
     ),
+    Step(
+        "The worst model within a distance",
+        pages.WORST_MODEL,
+        "This call is far out of the money. The :violet[worst model] moves only the paths that may "
+        "pay, so the :green[exact range] is far narrower than the bound.",
+        "Slide the radius.",
+        reference=ModelChoice.of("brownian"),
+        vary="mu",
+        shift=0.5,
+        strike=0.7,
+    ),
 )
 
 

@@ -26,6 +26,7 @@ WORDS: dict[str, str | Callable[[Any], str]] = {
         f"was read as {shape[0]:,} paths of {shape[1]:,} times, but looks the other way round. "
         "Flip it above."
     ),
+    "raise_resolution": "In Python, a higher resolution makes it smaller",
     "c0": "c₀",
 }
 """For the key of each `Term`: the app's words, or a function from its value to them."""

@@ -40,7 +40,11 @@ from aw_ui.your_data.series import DRAWN, Data, forecast
 from aw_ui.your_data.source import Source
 
 _SPREAD = "The spread is the fitted model's distance from its own mean path: the size of its noise."
-_ONWARD = {"Its confidence region": pages.NEARBY_MODELS, "Its band for a decision": pages.DECISION}
+_ONWARD = {
+    "Its confidence region": pages.NEARBY_MODELS,
+    "Its band for a decision": pages.DECISION,
+    "Its range for a price": pages.WORST_MODEL,
+}
 """The tabs that use a fit, by the label of the button that leads there."""
 _TITLES = TITLES | {TYPED: "Your own model"}
 _SHORT = SHORT_TITLES | {TYPED: "Yours"}
@@ -155,6 +159,8 @@ def _adopt(scenario: Scenario, family: str, found: Fit, T: float) -> None:
 
 def _open(tab: Tab) -> None:
     state.update(tab=tab.number, tour=0)
+    if tab is pages.WORST_MODEL:
+        state.update(ball="data")
     address.leave_for(tab.page)
 
 

@@ -117,6 +117,7 @@ def test_a_refusal_that_travels_with_a_request_for_frames_is_shown(page, server)
         ("couplings?v=2&tab=2&cost=capped", "Time of the map"),
         ("transformations", "Share of G"),
         ("transformations?v=2&tab=2", "Weight, α"),
+        ("model_uncertainty?v=2&tab=3", "Radius r"),
     ],
 )
 def test_other_pages_follow_the_hand(page, server, address, label):

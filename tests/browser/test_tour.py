@@ -15,6 +15,7 @@ RESULTS = {
     "The price of a wrong model": "p:has-text('bounds their gap')",
     "From data to a radius": ".st-key-radius",
     "The same values, different futures": ".st-key-gap",
+    "The worst model within a distance": ".st-key-worst_ends",
 }
 
 

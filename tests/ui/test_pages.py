@@ -27,6 +27,7 @@ OWN_SLIDERS = {
     pages.RANKING: ["nudge"],
     pages.NEARBY_MODELS: ["radius", "cell"],
     pages.DECISION: ["cut", "level"],
+    pages.WORST_MODEL: ["within", "strike"],
 }
 
 # The one-step map takes a step that its slider sets, and a model that ignores t.
