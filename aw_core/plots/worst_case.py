@@ -51,7 +51,7 @@ def twin_paths(times: Array, reference: Array, worst: Array) -> Figure:
     traces = [
         shade | filled | style.NO_HOVER | {"meta": style.DECORATION},
         # Wider, so that it shows under a twin that is not shifted.
-        style.bundle(times, reference, "Reference", style.REFERENCE, width=3),
+        style.bundle(times, reference, "Reference", style.REFERENCE, width=2.5),
         style.bundle(times, worst, "Worst twin", style.CONTRAST),
     ]
     return style.figure(traces, "Time t", "State")

@@ -24,9 +24,9 @@ from aw_ui.widgets.slider.frames import Scene
 
 RANGE, TWINS = "Range against the radius", "Paths and their worst twins"
 
-_PREVIEW_RESOLUTION = 48
-"""A frame takes a few hundredths of a second, and is right to a pixel or two."""
-_CURVE = np.linspace(0, 1, 11) ** 1.5
+RESOLUTION, _PREVIEW_RESOLUTION = 192, 48
+"""The numbers have the library's usual accuracy. A frame must take a few hundredths of a second."""
+CURVE = np.linspace(0, 1, 11) ** 1.5
 """The curve's radii, as shares of the widest. They crowd near 0, where it bends most."""
 _TWINS = 3
 """More pairs of paths would tangle."""
@@ -101,13 +101,13 @@ def _radius_of_fit(region: Region, T: float, progress: Progress = None) -> float
 
 
 def solve(problem: Problem, radius: float, progress: Progress = None) -> WorstCase:
-    return worst_case(**problem._asdict(), radius=radius, progress=progress)
+    return worst_case(**problem._asdict(), radius=radius, resolution=RESOLUTION, progress=progress)
 
 
 def _curve(
     problem: Problem, widest: float, progress: Progress = None
 ) -> tuple[Array, Array, Array]:
-    radii = widest * _CURVE
+    radii = widest * CURVE
     lows, highs = ranges(solve(problem, 0.0), radii.tolist(), progress)
     # A larger ball holds the smaller ones, whatever the grid's error says.
     return radii, np.minimum.accumulate(lows), np.maximum.accumulate(highs)

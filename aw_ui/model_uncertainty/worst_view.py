@@ -166,8 +166,9 @@ def _remarks(scenario: Scenario, given: Setting, found: WorstCase) -> list[str]:
         said.append(f"The grid's error is about {short(found.error, 1)}.")
     if isinstance(given.distance, str):
         said.append(about("The perturbed model has no dot", given.distance))
-    elif not given.distance.optimal:
-        said.append(
-            "The perturbed model's distance is an upper bound, so its dot may lie too far right."
+    else:
+        doubts = (
+            n for n in given.distance.notes if n.severity == "warning" or n.code == "upper_bound"
         )
+        said += [about("The perturbed model's distance", note) for note in doubts]
     return said

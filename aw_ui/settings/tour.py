@@ -140,13 +140,13 @@ STEPS = (
     Step(
         "The worst model within a distance",
         pages.WORST_MODEL,
-        "This call is far out of the money. The :violet[worst model] moves only the paths that may "
+        "This call is out of the money. The :violet[worst model] moves only the paths that may "
         "pay, so the :green[exact range] is far narrower than the bound.",
         "Slide the radius.",
         reference=ModelChoice.of("brownian"),
         vary="mu",
         shift=0.5,
-        strike=0.7,
+        strike=0.5,
     ),
 )
 

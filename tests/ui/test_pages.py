@@ -5,7 +5,7 @@ import re
 import pytest
 
 from aw_core.models.families import FAMILIES
-from aw_ui.model_uncertainty import parameters, view
+from aw_ui.model_uncertainty import parameters, view, worst_scene
 from aw_ui.schemes import convergence
 from aw_ui.settings import pages
 from aw_ui.settings.kinds import Number, Whole
@@ -27,7 +27,7 @@ OWN_SLIDERS = {
     pages.RANKING: ["nudge"],
     pages.NEARBY_MODELS: ["radius", "cell"],
     pages.DECISION: ["cut", "level"],
-    pages.WORST_MODEL: ["within", "strike"],
+    pages.WORST_MODEL: ["within"],
 }
 
 # The one-step map takes a step that its slider sets, and a model that ignores t.
@@ -57,6 +57,8 @@ def shrunk(monkeypatch):
     monkeypatch.setattr(convergence, "REFERENCE_STEPS", 2**12)
     monkeypatch.setattr(convergence, "PATHS", SMALL.paths)
     monkeypatch.setattr(parameters, "RANKING_STEPS", 256)
+    monkeypatch.setattr(worst_scene, "RESOLUTION", 48)
+    monkeypatch.setattr(worst_scene, "CURVE", worst_scene.CURVE[::5])
     for module in (parameters, view):
         monkeypatch.setattr(module, "SIDE", 5)
     # The app remembers results by their settings. This seed keeps them from the other tests.

@@ -185,7 +185,7 @@ def test_only_the_adapted_distance_sees_the_future_and_only_while_paths_persist(
     assert plain == 0 < adapted < floor
 
 
-def test_far_out_of_the_money_the_exact_range_is_far_narrower_than_the_bound():
+def test_out_of_the_money_the_exact_range_is_far_narrower_than_the_bound():
     app = visit("The worst model within a distance")
     low, value, high = scores(app)
     assert 0 <= low < value < high < low + dials_of(app)["within"].value
