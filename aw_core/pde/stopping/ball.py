@@ -15,7 +15,7 @@ from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.arrays import Array
@@ -158,7 +158,7 @@ class _Certain:
             return Side(sure, max(found.gain - sure, 0.0), 0.0, found.spare)
         return Side(found.gain, 2 * found.error, 0.0, mixed=True)
 
-    def _affordable(self, shifts: Array, radius: float) -> Array:
+    def _affordable(self, shifts: Array, radius: float) -> NDArray[np.bool_]:
         return np.asarray(np.abs(shifts) * math.sqrt(self._problem.T) <= radius * (1 + 1e-12))
 
     def shift(self, sign: int, radius: float, ease: float) -> Shift:
@@ -225,7 +225,7 @@ class _Random:
         from aw_core.pde.stopping import sweeps
 
         values, every = self._rewards(plane, sign), plane.stride
-        moves, kept, shifts = np.empty_like(values), [], []
+        moves, kept, shifts = np.empty_like(values), list[float](), []
         for k, h in plane.backwards(values):
             sweeps.push(values, plane.offsets, ease * h, moves)
             if keep and (k % every == 0 or not kept):

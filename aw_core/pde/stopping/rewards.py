@@ -77,7 +77,7 @@ def bends(f: Expr, lipschitz: float) -> Array:
     left, right = (
         np.flatnonzero(abs(rates - end) > _STRAIGHT * lipschitz) for end in rates[[0, -1]]
     )
-    return np.r_[a[left[:1]], a[right[-1:]], analyse(f, 0.0).cuts]
+    return np.concatenate([a[left[:1]], a[right[-1:]], analyse(f, 0.0).cuts])
 
 
 def extremes(f: Expr, lipschitz: float) -> tuple[float, float]:
