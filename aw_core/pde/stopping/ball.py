@@ -17,6 +17,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from aw_core.analysis.coefficient import analyse
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.arrays import Array
 from aw_core.formulas.expression import Expr
@@ -38,6 +39,8 @@ _STEPS = 1.0, 1 / 4, 1 / 8
 """The first steps of the search on each grid, in octaves. A grid starts where the last ended."""
 _FAINTEST_GAIN = 1e-6
 """A gain is sought to this share of the paper's bound at best."""
+_LINEAR_BELOW = 1e-5
+"""Under this share of the integral's spread, a gain is in proportion to r, and near rounding."""
 _ORDER_ONE_LEFT = 1 / 4
 """This share of the last change counts as error, even where the extrapolation stood still."""
 _PROBES = np.sinh(np.linspace(-25, 25, 20_001)) * 1e-5
@@ -100,7 +103,7 @@ def _ball(problem: Problem, reach: float) -> Ball:
         lines = grids.noiseless_paths(dynamics, resolution)
         totals = [float(induction.integrals(path - level, times)[-1]) for times, path in lines]
     else:
-        chains = grids.chains(dynamics, f, level, paths, resolution)
+        chains = grids.chains(dynamics, f, level, paths, resolution, eager=True)
         if constant_slope(f) is None:
             return _Random(problem, chains, _accrued(problem, paths), reach)
         totals = [float(chain.survey()[0][-1]) for chain in chains]
@@ -188,7 +191,7 @@ class _Random:
         model, f, _, T, level, resolution = self._problem
         dynamics = dynamics_of(model, T)
         paths = pilot(dynamics)
-        chain = grids.chains(dynamics, f, level, paths, 2 * resolution)[-1]
+        chain = grids.chains(dynamics, f, level, paths, 2 * resolution, eager=True)[-1]
         accrued = _accrued(self._problem, paths)
         plane = self._plane(chain, accrued, self._reach)
         values = self._rewards(plane, 1)
@@ -206,7 +209,12 @@ class _Random:
         centres, low, high, width = induction.integral_range(chain, f, accrued)
         far = np.clip(np.r_[0.0, bends(f, lipschitz) - centres[-1]], -reach, reach)
         low, high = min(low, far.min() + low / 2), max(high, far.max() + high / 2)
-        return Plane(chain, centres, induction.integral_nodes(chain, low, high, width))
+        nodes = induction.integral_nodes(chain, low, high, width)
+        # A node on each kink keeps a peak's height. The start keeps its own.
+        for kink in np.array(analyse(f, 0.0).cuts) - centres[-1]:
+            if nodes[nearest := np.abs(nodes - kink).argmin()] and low < kink < high:
+                nodes[nearest] = kink
+        return Plane(chain, centres, nodes)
 
     def _rewards(self, plane: Plane, sign: int) -> Array:
         row = sign * rewards_at(self._problem.f, plane.centres[-1] + plane.offsets)
@@ -240,6 +248,9 @@ class _Random:
 
     def side(self, sign: int, radius: float, progress: Progress) -> Side:
         steepest = self._problem.lipschitz * math.sqrt(self._problem.T)
+        if radius < (small := _LINEAR_BELOW * self._unit * steepest):
+            gain, error, ease, *_ = self.side(sign, small, progress)
+            return Side(*(number * (radius / small) for number in (gain, error, ease)))
         slope = max(self.slope, _FAINTEST_GAIN * steepest)
         start, found = math.log2(radius / slope / self._unit), list[Least]()
 
@@ -256,5 +267,6 @@ class _Random:
         return Side(gain, error + fine.error, self._unit * 2**fine.octave, fine.spare)
 
     def shift(self, sign: int, radius: float, ease: float) -> Shift:
-        table = self._solve(self._planes[-1], sign, ease, keep=True)
+        least_ease = _LINEAR_BELOW * self._unit  # The table is in units of θ, and then stays put.
+        table = self._solve(self._planes[-1], sign, max(ease, least_ease), keep=True)
         return lambda t, x, a: ease * self._problem.lipschitz * table.at(t, x, a).astype(float)

@@ -77,9 +77,12 @@ def noiseless_paths(dynamics: Dynamics, resolution: int) -> Iterator[tuple[Array
             yield np.linspace(0, dynamics.horizon, steps + 1), path
 
 
-def chains(dynamics: Dynamics, f: Expr, level: float, paths: Array, resolution: int) -> list[Chain]:
+def chains(
+    dynamics: Dynamics, f: Expr, level: float, paths: Array, resolution: int, *, eager: bool = False
+) -> list[Chain]:
     """The model on each grid, from the coarsest. `paths` are its pilot paths."""
-    candidates, slope, size = envelopes(dynamics, paths), constant_slope(f), resolution // 4
+    candidates = envelopes(dynamics, paths, eager=eager)
+    slope, size = constant_slope(f), resolution // 4
     # A linear reward needs no grid for the integral, and spends the saving on time and X.
     cells, multiples = (
         (size // 2, _NONLINEAR_STEPS) if slope is None else (3 * size // 2, _LINEAR_STEPS)

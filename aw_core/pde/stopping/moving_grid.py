@@ -96,8 +96,12 @@ class Envelope:
         return places, int(np.searchsorted(places, start))
 
 
-def envelopes(dynamics: Dynamics, paths: Array) -> list[Envelope]:
-    """Envelopes of pilot paths that are not all the same, with the most promising first."""
+def envelopes(dynamics: Dynamics, paths: Array, *, eager: bool = False) -> list[Envelope]:
+    """Envelopes of pilot paths that are not all the same, with the most promising first.
+
+    An `eager` grid moves as soon as the law travels its own width. That suits a smooth value, which
+    has no stopping boundary to drag across the nodes.
+    """
     times = np.linspace(0, dynamics.horizon, len(paths))
     transform = lamperti(dynamics, _floor(dynamics, times, paths), _steepest(dynamics))
     y = transform.forward(paths[:, :_SPREAD_PATHS])
@@ -116,7 +120,7 @@ def envelopes(dynamics: Dynamics, paths: Array) -> list[Envelope]:
     exact = None if dynamics.drift.timeless else flow(dynamics)
     unseen = _unseen(dynamics, transform, exact, times) if exact else np.zeros(1)
     low, high = y.min() + unseen.min(), y.max() + unseen.max()
-    travels = max(np.ptp(mean) / _WORTH_MOVING, np.ptp(unseen)) > widths.max()
+    travels = max(np.ptp(mean) / (1 if eager else _WORTH_MOVING), np.ptp(unseen)) > widths.max()
     if not travels and high - low < _WORTH_MOVING * np.ptp(scores) * widths.min():
         middle, width = float(np.median(y[::_STRIDE])), float(y[::_STRIDE].std())
         rest = partial(np.full_like, fill_value=transform.inverse(middle))

@@ -89,6 +89,22 @@ def test_a_radius_of_zero_gives_the_value():
     assert found.shift(0.5, [0, 1], 0).tolist() == [0, 0]
 
 
+@pytest.mark.parametrize("radius", [1e-200, 1e-9])
+def test_a_tiny_radius_follows_the_slope(radius):
+    found = worst_case(BROWNIAN, CALL, radius, resolution=96)
+    assert found.high - found.value == pytest.approx(radius * found.slope, rel=0.01, abs=1e-15)
+    assert found.shift(0, 0, 0) == pytest.approx(radius * 0.5 / found.slope, rel=0.05, abs=0)
+    assert "radius_to_spare" not in codes(found)
+    assert worst_case(SDE("0", "0"), CALL, radius).high == pytest.approx(radius)
+
+
+def test_a_forcing_in_t_only_moves_the_strike():
+    forced = worst_case(SDE("3cos(t)", "1"), "tanh((a - 3 + 3cos(5))/6 + 2)", 0.3, 5)
+    plain = worst_case(BROWNIAN, "tanh(a/6 + 2)", 0.3, 5)
+    assert (forced.low, forced.high) == pytest.approx((plain.low, plain.high), abs=forced.error)
+    assert not forced.notes
+
+
 def test_a_large_radius_reaches_the_cap_and_says_so():
     found = worst_case(BROWNIAN, "min(max(a, 0), 0.3)", 3, resolution=96)
     assert (found.low, found.high) == pytest.approx((0, 0.3), abs=found.error)
