@@ -17,7 +17,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from aw_core.analysis.coefficient import analyse
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.arrays import Array
 from aw_core.formulas.expression import Expr
@@ -27,7 +26,7 @@ from aw_core.pde.stopping import grids, induction
 from aw_core.pde.stopping.chain import Chain
 from aw_core.pde.stopping.induction import Plane, Solution
 from aw_core.pde.stopping.multiplier import Least, least
-from aw_core.pde.stopping.rewards import bends, constant_slope, rewards_at, steepness
+from aw_core.pde.stopping.rewards import bends, constant_slope, rewards_at, steepness, turning_kinks
 from aw_core.progress import Progress, part, report
 
 Shift = Callable[[ArrayLike, ArrayLike, ArrayLike], Array]
@@ -141,7 +140,7 @@ class _Certain:
         """Constant shifts, and what each adds to the reward."""
         _, f, lipschitz, T, *_ = self._problem
         moves = np.r_[_PROBES, -1, 1] * radius * math.sqrt(T)
-        moves = np.r_[moves, bends(f, lipschitz) - self._total]
+        moves = np.r_[moves, np.clip(bends(f, lipschitz) - self._total, moves[0], -moves[0])]
         return moves / T, sign * (rewards_at(f, self._total + moves) - self.value)
 
     def side(self, sign: int, radius: float, progress: Progress) -> Side:
@@ -150,10 +149,10 @@ class _Certain:
         if constant_slope(f) is not None:
             return Side(bound, 0.0, 0.0)
         shifts, gains = self._gains(sign, radius)
-        unit, squares = radius / (lipschitz * math.sqrt(T)), T * shifts * shifts
-        found = least(
-            lambda u: radius * radius / (2 * unit * 2**u),
-            lambda u: float(np.max(gains - squares / (2 * unit * 2**u))),
+        energies = (shifts * math.sqrt(T) / radius) ** 2
+        found = least(  # θ is measured in r/(Lip·√T).
+            lambda u: bound / 2 ** (u + 1),
+            lambda u: float(np.max(gains - bound * energies / 2 ** (u + 1))),
             0.0, _STEPS[-1], _FAINTEST_GAIN * bound,
         )  # fmt: skip
         sure = float(gains[self._affordable(shifts, radius)].max())
@@ -210,8 +209,8 @@ class _Random:
         far = np.clip(np.r_[0.0, bends(f, lipschitz) - centres[-1]], -reach, reach)
         low, high = min(low, far.min() + low / 2), max(high, far.max() + high / 2)
         nodes = induction.integral_nodes(chain, low, high, width)
-        # A node on each kink keeps a peak's height. The start keeps its own.
-        for kink in np.array(analyse(f, 0.0).cuts) - centres[-1]:
+        # A node on each peak and each trough keeps its height. The start keeps its own node.
+        for kink in turning_kinks(f) - centres[-1]:
             if nodes[nearest := np.abs(nodes - kink).argmin()] and low < kink < high:
                 nodes[nearest] = kink
         return Plane(chain, centres, nodes)
@@ -250,7 +249,8 @@ class _Random:
         steepest = self._problem.lipschitz * math.sqrt(self._problem.T)
         if radius < (small := _LINEAR_BELOW * self._unit * steepest):
             gain, error, ease, *_ = self.side(sign, small, progress)
-            return Side(*(number * (radius / small) for number in (gain, error, ease)))
+            share = radius / small
+            return Side(share * gain, share * error, share * ease)
         slope = max(self.slope, _FAINTEST_GAIN * steepest)
         start, found = math.log2(radius / slope / self._unit), list[Least]()
 

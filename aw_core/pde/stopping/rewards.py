@@ -80,6 +80,14 @@ def bends(f: Expr, lipschitz: float) -> Array:
     return np.concatenate([a[left[:1]], a[right[-1:]], analyse(f, 0.0).cuts])
 
 
+def turning_kinks(f: Expr) -> Array:
+    """The kinks at which f turns from rising to falling, or back."""
+    cuts = np.array(analyse(f, 0.0).cuts)
+    step = _BESIDE * (np.abs(cuts).max(initial=0.0) or 1.0)
+    before, after = (evaluate(derivative(f), x=cuts + side * step) for side in (-1, 1))
+    return np.asarray(cuts[np.sign(before) * np.sign(after) < 0])
+
+
 def extremes(f: Expr, lipschitz: float) -> tuple[float, float]:
     """A bound that a Lipschitz f keeps below and one above. Either may be infinite."""
     values = evaluate(f, x=np.r_[_CELL_ENDS, bends(f, lipschitz)])

@@ -24,6 +24,7 @@ from aw_core.simulation.planning import make_plan
 
 _SIGNS = {"high": 1, "low": -1}
 _ACCURACY = 0.01  # Of the range's width. A larger error gets a note.
+_NO_RANGE = 1e-4  # Of the paper's bound. A narrower range is as good as none, and raises no alarm.
 _ROUNDING = 1e-10  # Of the reward's size: what thousands of steps may lose.
 _MOST_DOUBLED = 256  # Up to this resolution, a value that limits the range gets a finer grid.
 _CURVE_RESOLUTION = 64  # A curve needs many radii, and is read to a few pixels.
@@ -119,6 +120,9 @@ def _solved(problem: Problem, radius: float, progress: Progress = None) -> Worst
     value = float(np.clip(value, least, most))
     low, high = max(value - float(down), least), min(value + float(up), most)
     error += max((side.error for side in sides.values()), default=0.0)
+    if any(side.spare for side in sides.values()):
+        low, high = least if low - least <= error else low, most if most - high <= error else high
+    size = max(high - low, _NO_RANGE * radius * steepest) if sides else abs(value)
     if not math.isfinite(low + high + error):
         raise AWError("The range overflows. Scale the payoff down, or shorten T.")
     return WorstCase(
@@ -128,7 +132,7 @@ def _solved(problem: Problem, radius: float, progress: Progress = None) -> Worst
         slope=min(ball.slope, steepest),
         lipschitz=problem.lipschitz,
         error=error + _ROUNDING * max(abs(low), abs(high)),
-        notes=in_order(_notes(sides, error, high - low if sides else abs(value))),
+        notes=in_order(_notes(sides, error, size)),
         radius=radius,
         T=problem.T,
         _problem=problem,

@@ -91,7 +91,7 @@ def test_a_radius_of_zero_gives_the_value():
 
 @pytest.mark.parametrize("radius", [1e-200, 1e-9])
 def test_a_tiny_radius_follows_the_slope(radius):
-    found = worst_case(BROWNIAN, CALL, radius, resolution=96)
+    found = worst_case(BROWNIAN, CALL, radius)
     assert found.high - found.value == pytest.approx(radius * found.slope, rel=0.01, abs=1e-15)
     assert found.shift(0, 0, 0) == pytest.approx(radius * 0.5 / found.slope, rel=0.05, abs=0)
     assert "radius_to_spare" not in codes(found)
