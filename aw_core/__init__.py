@@ -18,6 +18,8 @@ from aw_core.samples.api import SampleDistance, aw_samples
 from aw_core.simulation.paths import simulate
 from aw_core.simulation.transformation import Transformation
 
+__version__ = "1.1.0"
+
 __all__ = [
     "SDE",
     "AWError",
