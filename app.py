@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
+from aw_core.distance.comparison import compare
 from aw_ui.explore import scenes, view
-from aw_ui.explore.numbers import compare
 from aw_ui.settings import pages
 from aw_ui.widgets import cached, layout
 from aw_ui.widgets.messages import refusals

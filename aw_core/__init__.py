@@ -4,6 +4,7 @@ The names below and those of `aw_core.discrete` are the public interface. Everyt
 package may change between releases.
 """
 
+from aw_core import families
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.distance.bicausal import BicausalValue, bicausal_value
 from aw_core.distance.estimate import Estimate
@@ -35,6 +36,7 @@ __all__ = [
     "aw_samples",
     "aw_sweep",
     "bicausal_value",
+    "families",
     "fit",
     "optimal_stopping",
     "read_series",

@@ -20,6 +20,10 @@ class AWError(ValueError):
         return str(self.message)
 
 
+class UnknownName(AWError, AttributeError):
+    """A name that a module lacks. As an `AttributeError`, it lets `hasattr` answer."""
+
+
 class FormulaError(AWError):
     """A formula that cannot be read. Its message ends with a caret under the place."""
 

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from aw_core import SDE, aw_distance
+from aw_core.distance.comparison import compare
 from aw_core.distance.estimate import Settings
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import shifted
-from aw_ui.explore.numbers import compare, quick_settings, step_warning
+from aw_ui.explore.numbers import quick_settings, step_warning
 from benchmarks.release import both
 from benchmarks.timing import header, row, warm
 from tests.support.reference import DISTANCES

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+from aw_core.distance.comparison import compare
+from aw_core.plots.distance import coupled_paths, distance_curves
 from aw_core.plots.style import Figure
-from aw_ui.explore import figures
-from aw_ui.explore.numbers import compare, curve
+from aw_ui.explore.numbers import curve
 from aw_ui.explore.scenes import across
 from aw_ui.settings import state
 from aw_ui.settings.model_choice import ModelChoice
@@ -22,8 +23,8 @@ def ready_made(family: str) -> list[list[Figure]]:
         both, found = compare(s.mu, s.nu, s.settings), curve(s.mu, s.vary, across(s), s.settings)
         sets.append(
             [
-                figures.distance_curves([found], (s.shift, both.estimate), "Change"),
-                figures.coupled_paths(both),
+                distance_curves([found], (s.shift, both.estimate), "Change"),
+                coupled_paths(both),
             ]
         )
     return sets

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +15,14 @@ from aw_core.arrays import Array
 from aw_core.discrete.inputs import numbers
 from aw_core.discrete.layers import Indices
 from aw_core.discrete.process import Process, layers_of
+from aw_core.display import Result, Rows, listed
 from aw_core.errors import AWError
+from aw_core.formats import digits, in_full
 from aw_core.models.cost import PowerCost
 
 
-@dataclass(frozen=True, eq=False)
-class Coupling:
+@dataclass(frozen=True, eq=False, repr=False)
+class Coupling(Result):
     """A coupling of `first` and `second`, with its cost."""
 
     first: Process
@@ -53,6 +56,21 @@ class Coupling:
     def plan(self) -> Array:
         """`plan[i, j]` is the probability of `first.paths[i]` together with `second.paths[j]`."""
         return self._path_plan()
+
+    def plot(self) -> Any:
+        """A Plotly figure of the likeliest pairs of paths.
+
+        For large processes, or a `cost` of your own, it shows the cost of each step instead.
+        """
+        from aw_core.plots import results
+
+        return results.of_coupling(self)
+
+    def _rows(self) -> Rows:
+        rows = {"cost": digits(self.cost), "cost_by_step": listed(self.cost_by_step)}
+        if math.isnan(self.p):
+            return rows
+        return {"distance": digits(self.distance), "p": in_full(self.p)} | rows
 
 
 def pasts(process: Process) -> Indices:

@@ -24,7 +24,9 @@ from aw_core.discrete.inputs import (
     numbers,
 )
 from aw_core.discrete.layers import Indices, Layer, Masses, Runs, chain_layer, tree_layer
+from aw_core.display import Result, Rows
 from aw_core.errors import AWError
+from aw_core.formats import in_full
 from aw_core.notes import Note, in_order
 
 _FEW_PATHS = 2000
@@ -38,7 +40,7 @@ _SAME_CHANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Process:
+class Process(Result):
     """The law of (X₁, …, Xₙ). Make one with `from_paths` or `from_markov`."""
 
     _layers: tuple[Layer, ...]
@@ -159,8 +161,20 @@ class Process:
             ]
         return Masses([chance for _, chance in ends])
 
-    def __repr__(self) -> str:
-        return f"<Process of {self.steps} steps, with {len(self._layers[-1].values)} final nodes>"
+    def plot(self) -> Any:
+        """A Plotly figure of the moves from each step to the next."""
+        from aw_core.plots import results
+
+        return results.of_process(self)
+
+    def _rows(self) -> Rows:
+        count = count_paths(self, MAX_PATHS)
+        values = np.concatenate([layer.values for layer in self._layers])
+        return {
+            "steps": f"{self.steps:,}",
+            "paths": f"{count:,}" if count <= MAX_PATHS else f"more than {MAX_PATHS:,}",
+            "states": f"{len(values):,}, from {in_full(values.min())} to {in_full(values.max())}",
+        }
 
 
 def _tree(table: Array, given: Array, notes: list[Note]) -> tuple[Layer, ...]:

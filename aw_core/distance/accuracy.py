@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from aw_core.analysis.dynamics import Dynamics
-from aw_core.distance.estimate import Estimate, Level
+from aw_core.distance.estimate import Estimate, Level, Pair, Settings
 from aw_core.distance.levels import SCRAMBLINGS, Sampler, Total, total_of
 from aw_core.distance.multilevel import (
     FIRST_LOOK,
@@ -29,6 +29,7 @@ from aw_core.models.sde import SDE
 from aw_core.notes import Note, in_order, info
 from aw_core.pde.control.solver import WORK, synchronous_value
 from aw_core.progress import Progress, report
+from aw_core.simulation.paths import DRAWN_STEPS
 from aw_core.simulation.planning import Plan
 
 _MOMENT = 2e7  # Steps that take about as long as the equation's first three grids.
@@ -105,6 +106,7 @@ def to_accuracy(
         levels=rows,
         method="pde" if solved else "sobol",
         _quantile=quantile_95(SCRAMBLINGS),
+        _pair=Pair(mu, nu, Settings(p, T, max(finest, DRAWN_STEPS), seed=seed, scheme=scheme)),
     )
 
 

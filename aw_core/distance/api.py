@@ -7,6 +7,7 @@ from aw_core import checks
 from aw_core.distance.accuracy import to_accuracy
 from aw_core.distance.estimate import Estimate
 from aw_core.distance.multilevel import BUDGET
+from aw_core.distance.sweep import Sweep
 from aw_core.distance.synchronous import estimates, noise_for
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
@@ -85,11 +86,11 @@ def aw_sweep(
     scheme: str = "auto",
     sobol: bool = False,
     progress: Progress = None,
-) -> list[Estimate]:
+) -> Sweep:
     """Estimate the distance from `mu` to each of `others`, all on one noise and one grid."""
     if not isinstance(others, Iterable):
         raise AWError("aw_sweep takes a list of models. For a single one, use aw_distance.")
     p, plan = checks.order(p), make_plan([mu, *others], T, steps, scheme)
     noise = noise_for(plan, paths, seed, sobol=sobol)
     results = batches(plan.runs, noise, cost=PowerCost(p), progress=progress)
-    return estimates(plan, noise, p, results)
+    return Sweep(estimates(plan, noise, p, results))

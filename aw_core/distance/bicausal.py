@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +14,12 @@ from aw_core.analysis.dynamics import Dynamics, dynamics_of
 from aw_core.analysis.intervals import Interval
 from aw_core.analysis.verdict import verdict
 from aw_core.arrays import Array
+from aw_core.display import Result, Rows, span
+from aw_core.distance.estimate import Pair, Settings
 from aw_core.distance.multilevel import BUDGET
 from aw_core.distance.values import simulated_value
 from aw_core.errors import AWError, Unsolvable
+from aw_core.formats import digits
 from aw_core.formulas.expression import call
 from aw_core.models.cost import FormulaCost, read_cost
 from aw_core.models.sde import SDE, require_model
@@ -32,8 +35,8 @@ __all__ = ["COUPLINGS", "BicausalValue", "best_constant", "bicausal_value"]
 _METHODS = ("auto", "simulation", "pde")
 
 
-@dataclass(frozen=True, kw_only=True)
-class BicausalValue:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BicausalValue(Result):
     """The value of a bicausal transport problem, and the coupling that attains it."""
 
     value: float
@@ -47,6 +50,7 @@ class BicausalValue:
     """"simulation" or "pde"."""
     notes: tuple[Note, ...]
     _policy: Policy | None = field(default=None, repr=False, compare=False)
+    _pair: Pair | None = field(default=None, repr=False, compare=False)
 
     def correlation(self, t: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
         """+1 or −1: the correlation of the two noises at time t, in the states x and y."""
@@ -54,6 +58,21 @@ class BicausalValue:
         if self._policy:
             return self._policy(t, x, y)
         return np.full(points.shape[1:], -1.0 if self.coupling == "mirror" else 1.0)[()]
+
+    def plot(self) -> Any:
+        """A Plotly figure of the coupling's paths, or if it switches, of its map at time T/2."""
+        from aw_core.plots import results
+
+        return results.of_bicausal(self)
+
+    def _rows(self) -> Rows:
+        low, high = self.interval
+        return {
+            "value": digits(self.value, (high - low) / 2) + ("" if self.optimal else " (a bound)"),
+            "interval": span(low, high),
+            "coupling": self.coupling,
+            "method": self.method,
+        }
 
 
 class _Problem(NamedTuple):
@@ -114,7 +133,8 @@ def bicausal_value(
             notes.append(info("unsolvable", *why))
             found = _simulated(problem, rho, seed, progress)
     report(progress, 1.0)
-    return replace(found, notes=in_order([*notes, *found.notes]))
+    pair = Pair(mu, nu, Settings(T=T, seed=seed))
+    return replace(found, notes=in_order([*notes, *found.notes]), _pair=pair)
 
 
 def best_constant(mu: Dynamics, nu: Dynamics, cost: CostVerdict, *, least: bool) -> tuple[int, str]:

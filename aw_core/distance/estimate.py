@@ -1,13 +1,17 @@
 """The settings and the result of a distance computation."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import InitVar, dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from aw_core.display import Result, Rows, span
 from aw_core.distance.statistics import Z95
+from aw_core.formats import digits, in_full
 from aw_core.models.cost import PowerCost
+from aw_core.models.sde import SDE
 from aw_core.notes import Note
 
-__all__ = ["Z95", "Estimate", "Level", "Settings"]
+__all__ = ["Z95", "Estimate", "Level", "Pair", "Settings"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,19 @@ class Settings:
     sobol: bool = False
 
 
+class Pair(NamedTuple):
+    """What a result needs to draw paths of its models."""
+
+    mu: SDE
+    nu: SDE
+    settings: Settings
+
+
+def _derived(value: Callable[[Any], object]) -> Any:
+    """A property that counts as a field, so that pandas gives it a column."""
+    return field(init=False, compare=False, default=property(value))
+
+
 class Level(NamedTuple):
     """One level of a multilevel run: the cost on the coarsest grid, or a correction to it."""
 
@@ -33,10 +50,20 @@ class Level(NamedTuple):
     """The squared standard error of `mean`, times `paths`."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Estimate:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Estimate(Result):
     """An estimate of AW_p, with what is needed to judge it."""
 
+    distance: float = _derived(lambda self: PowerCost(self.p).root(self.cost))
+    """AW_p."""
+    low: float = _derived(lambda self: self.interval[0])
+    high: float = _derived(lambda self: self.interval[1])
+    """The ends of `interval`."""
+    params: dict[str, float] = _derived(
+        lambda self: dict(self._pair.nu.params if self._pair else {})
+    )
+    x0: float | None = _derived(lambda self: self._pair.nu.x0 if self._pair else None)
+    """The parameters and the start of the second model."""
     cost: float
     """AW_p^p = E ∫₀ᵀ |X − X̄|^p dt."""
     cost_stderr: float
@@ -57,12 +84,16 @@ class Estimate:
     """The levels of a run with `rtol`. With the method "pde" they only checked the value."""
     method: str = "monte_carlo"
     """"monte_carlo", "sobol" (Sobol' points) or "pde" (the equation for the cost)."""
-    _quantile: float = field(default=Z95, repr=False)
+    if TYPE_CHECKING:  # Checkers take an InitVar for no attribute.
+        _quantile: float = Z95
+        _pair: Pair | None = None
+    else:
+        _quantile: InitVar[float] = Z95
+        _pair: InitVar[Pair | None] = None
 
-    @property
-    def distance(self) -> float:
-        """AW_p."""
-        return PowerCost(self.p).root(self.cost)
+        def __post_init__(self, _quantile: float, _pair: Pair | None) -> None:
+            # Fields are the columns of a data frame of estimates, so these two are not fields.
+            vars(self).update(_quantile=_quantile, _pair=_pair)
 
     @property
     def cost_interval(self) -> tuple[float, float]:
@@ -75,3 +106,21 @@ class Estimate:
         """The 95% interval of `distance`: for sampling error, and for `cost_bias`."""
         low, high = map(PowerCost(self.p).root, self.cost_interval)
         return low, high
+
+    def plot(self) -> Any:
+        """A Plotly figure of two paths on one noise, inside each model's middle 80%."""
+        from aw_core.plots import results
+
+        return results.of_estimate(self)
+
+    def _rows(self) -> Rows:
+        low, high = self.interval
+        bound = "" if self.optimal else " (an upper bound)"
+        covers = "sampling error" if self.method == "monte_carlo" else "sampling and the grid"
+        work = "" if self.method == "pde" else f", {self.steps:,} steps, {self.paths:,} paths"
+        return {
+            "distance": digits(self.distance, (high - low) / 2) + bound,
+            "interval": f"{span(low, high)} (95%, for {covers})",
+            "p": in_full(self.p),
+            "method": self.method + work,
+        }

@@ -11,7 +11,7 @@ import numpy as np
 from aw_core import checks
 from aw_core.analysis.verdict import is_covered, verdict
 from aw_core.arrays import Array
-from aw_core.distance.estimate import Estimate
+from aw_core.distance.estimate import Estimate, Pair, Settings
 from aw_core.distance.statistics import Means, RunningStats, quantile_95
 from aw_core.distance.tails import distance_notes
 from aw_core.errors import AWError
@@ -58,6 +58,8 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
         means.add(batch.costs, batch.weights)
     shifts, blur = _step_errors(plan, noise, p, np.hstack(first))
 
+    scheme = AUTO if plan.runs[0].reason else plan.runs[0].scheme.name
+    settings = Settings(p, noise.T, noise.steps, noise.paths, noise.seed, scheme)
     found = []
     for i, (cost, stderr) in enumerate(zip(means.mean, means.stderr, strict=True)):
         if not i:
@@ -84,6 +86,7 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
                 schemes=(plan.runs[0].scheme.name, plan.runs[i].scheme.name),
                 method="sobol" if noise.sobol else "monte_carlo",
                 _quantile=quantile_95(scramblings),
+                _pair=Pair(plan.runs[0].model, plan.runs[i].model, settings),
             )
         )
     return found

@@ -8,16 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from aw_core import formats
 from aw_core.arrays import Array
+from aw_core.display import Result, Rows
 from aw_core.errors import AWError
 from aw_core.fitting.bounds import checked_bounds
 from aw_core.fitting.constrained import estimate_within
 from aw_core.fitting.diagnostics import estimation_notes, residual_notes, split_note
 from aw_core.fitting.estimation import Estimation
+from aw_core.fitting.forecast import History
 from aw_core.fitting.observations import Observations, observations
 from aw_core.fitting.region import Region
 from aw_core.fitting.rounding import estimate_rounded
 from aw_core.fitting.splits import Split, suspected_splits
+from aw_core.formats import in_full, with_error
 from aw_core.formulas.expression import names
 from aw_core.formulas.tokens import span, tokenise
 from aw_core.models.sde import SDE, FrozenValues, require_model, written
@@ -29,8 +33,8 @@ _LEAST_VALUES, _VALUES_EACH = 10, 3  # In all, and for each parameter. Fewer giv
 _ROUNDING = 1e-14  # A series that varies by less, relative to its size, is constant.
 
 
-@dataclass(frozen=True, kw_only=True)
-class Fit:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fit(Result):
     """A fitted model, and how far it can be trusted."""
 
     model: SDE
@@ -47,6 +51,7 @@ class Fit:
     """One for each fitted step: independent and standard normal, if the model is right."""
     _region: Region = field(repr=False)
     _splits: tuple[Split, ...] = field(default=(), repr=False)
+    _history: History | None = field(default=None, repr=False, compare=False)
 
     def radius(self, T: float = 1.0, p: float = 2, *, progress: Progress = None) -> float:
         """The distance AW_p over [0, T] within which the true model lies, with 95% confidence.
@@ -55,6 +60,31 @@ class Fit:
         assumes that the family is right.
         """
         return self._region.radius(T, p, progress)
+
+    def plot(self, T: float | None = None) -> Any:
+        """A Plotly figure of the data's end, and of the model's fan over a time `T` from there.
+
+        By default `T` is about a twentieth of the data's length.
+        """
+        from aw_core.plots import results
+
+        return results.of_fit(self, T)
+
+    def _rows(self) -> Rows:
+        model = self.model
+        rows = {"model": f"dX = ({model.drift}) dt + ({model.diffusion}) dW, from {model.x0:g}"}
+        for name, value in model.params.items():
+            error = self.stderr[name]
+            remark = "fixed" if error == 0 else "the data cannot tell"
+            # The space keeps a parameter apart from a row of the same name.
+            rows[f"{name} "] = (
+                with_error(value, error) if 0 < error < math.inf else f"{in_full(value)} ({remark})"
+            )
+        return rows | {
+            "log_likelihood": formats.fixed(self.log_likelihood, 2),
+            "aic": formats.fixed(self.aic, 2),
+            "converged": str(self.converged),
+        }
 
 
 def region_of(found: Fit) -> Region:
@@ -88,6 +118,8 @@ def fit(
     limits = checked_bounds(bounds, model, free)
     data = observations(series, dt)
     _check_enough(data, len(free))
+    dated = dt is None and data.labels.dtype.kind == "M"
+    history = History(replace(data, values=data.values.copy()), _name_of(series), dated)
     splits, estimate = suspected_splits(data), partial(estimate_within, model, free, bounds=limits)
     data, found = estimate_rounded(model, free, data, estimate)
 
@@ -121,7 +153,13 @@ def fit(
         residuals=found.residuals,
         _region=region,
         _splits=splits,
+        _history=history,
     )
+
+
+def _name_of(series: Any) -> object:
+    """The name of a Series, or of a data frame's one column."""
+    return series.columns[0] if hasattr(series, "columns") else getattr(series, "name", None)
 
 
 def _free_parameters(model: SDE, fixed: Iterable[str]) -> list[str]:

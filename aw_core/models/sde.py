@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from aw_core import checks
 from aw_core.errors import AWError, FormulaError
+from aw_core.formulas import latex
 from aw_core.formulas.equations import split_equation
 from aw_core.formulas.expression import Call, Expr, call, substitute, walk
 from aw_core.formulas.parser import parse
@@ -117,6 +118,12 @@ class SDE:
                 raise AWError(Message(cause, ", ".join(params) or none, "."))
             params[declared_name] = value
         return replace(self, params=params)
+
+    def _repr_latex_(self) -> str:
+        """The equation and its parameters, for a notebook."""
+        values = [rf"{latex.name(name)} = {latex.number(v)}" for name, v in self.params.items()]
+        parts = [latex.equation(*written(self), self.x0), r",\quad ".join(values)]
+        return r"$\displaystyle " + r"\qquad ".join(filter(None, parts)) + "$"
 
 
 class Coefficients(NamedTuple):

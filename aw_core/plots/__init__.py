@@ -1,5 +1,5 @@
 """Results in, Plotly figures out. Labels use Unicode, since Plotly gets no LaTeX here.
 
-Start with `style`, the colours and marks that every figure is made of. `pairs` draws a coupling of
-finite processes, and `export` saves any figure as CSV, HTML or an image.
+Start with `style`, the colours and marks that every figure is made of. `results` picks the figure
+that each result's `plot` gives, and `export` saves any figure as CSV, HTML or an image.
 """

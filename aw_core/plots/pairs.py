@@ -5,14 +5,15 @@ between them shaded. The panels lie along one axis, because Plotly redraws that 
 subplots while a slider is held.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from aw_core.arrays import Array
-from aw_core.discrete import Coupling
+from aw_core.discrete import Coupling, Process
+from aw_core.discrete.process import layers_of
 from aw_core.formats import short
 from aw_core.plots import style
 from aw_core.plots.style import Figure, Trace, parted
@@ -21,6 +22,9 @@ HEIGHT = 350
 
 MOST_PAIRS, _MOST_LABELLED_STEPS = 8, 3
 """The panels that fit across a page, and the steps whose labels fit across a panel."""
+
+_MOST_MOVES = 5000
+"""More lines than this fill a chart, and slow the browser."""
 
 _NO_CHANCE = 1e-12
 """A solver leaves rounding of this size on pairs that have no chance."""
@@ -94,6 +98,27 @@ def coupled_trees(
     )
 
 
+def tree_of(process: Process) -> Figure:
+    """Each move from a node to the next. Of very many, only each step's likeliest are drawn."""
+    name, most = "Moves", max(1, _MOST_MOVES // process.steps)
+    moves, before = [], np.zeros(1)
+    chances: Any = np.ones(1)  # With weights, bincount gives floats.
+    for step, layer in enumerate(layers_of(process)):
+        parents = np.repeat(np.arange(len(before)), np.diff(layer.starts))
+        flows = chances[parents] * layer.weights
+        kept = np.argsort(-flows, kind="stable")[:most]
+        name = "The likeliest moves" if len(flows) > most else name
+        ends = before[parents[kept]], layer.values[layer.nodes[kept]]
+        # Nothing comes before the first step, so its moves are drawn as points.
+        places = np.tile([max(step, 1), step + 1], (len(kept), 1))
+        moves.append(np.column_stack([places, ends[0 if step else 1], ends[1]]))
+        before, chances = layer.values, np.bincount(layer.nodes, flows, len(layer.values))
+    table = np.vstack(moves)
+    trace = _branches(table[:, :2], table[:, 2:], name, style.REFERENCE, width=1.5, node=8)
+    across = style.axis("Step", dtick=max(1, process.steps // 10))
+    return style.figure([trace], across, "Value", showlegend=True)
+
+
 def _tree(x: Array, paths: Array, colour: str) -> Trace:
     """All of a process's paths, faintly, in every panel."""
     across, up = np.repeat(x, len(paths), axis=0), np.tile(paths, (len(x), 1))
@@ -162,3 +187,20 @@ def _key(names: Sequence[str]) -> dict[str, Any]:
 
 def _coloured(text: str, colour: str) -> str:
     return f'<span style="color:{colour}"><b>{text}</b></span>'
+
+
+def costs_by_step(couplings: Mapping[str, Coupling]) -> Figure:
+    """Each coupling's cost as a bar, split by step."""
+    by_step = np.transpose([coupling.cost_by_step for coupling in couplings.values()])
+    traces = [
+        {
+            "type": "bar",
+            "name": f"Step {k + 1}",
+            "x": list(couplings),
+            "y": costs,
+            "marker": {"color": style.series(k + 2)[0]},
+            "text": [short(cost) if cost else "" for cost in costs],
+        }
+        for k, costs in enumerate(by_step)
+    ]
+    return style.figure(traces, "Coupling", "Cost", barmode="stack", showlegend=True)

@@ -10,12 +10,15 @@ import numpy as np
 
 from aw_core import checks, threads
 from aw_core.arrays import Array
+from aw_core.display import Result, Rows
 from aw_core.errors import AWError
+from aw_core.formats import digits, in_full
 from aw_core.models.cost import PowerCost
 from aw_core.notes import Note, Term, in_order, info, warning
 from aw_core.progress import Progress, report
 from aw_core.samples.coupling import optimum, sorted_costs
 from aw_core.samples.diagnostics import FLOOR_QUANTILE, has_memory, noise_costs
+from aw_core.samples.gaps import Gap, plain_distances
 from aw_core.samples.inputs import samples_term, tables
 from aw_core.samples.law import Law, fit_law
 
@@ -34,8 +37,8 @@ _FLOAT_DECADES, _FLOAT_BITS = 307, 1023
 """The largest powers of ten and of two that leave room in a float."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class SampleDistance:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SampleDistance(Result):
     """An estimate of AW_p from two samples."""
 
     distance: float
@@ -47,6 +50,30 @@ class SampleDistance:
     cost_by_time: tuple[float, ...] = field(repr=False)
     """A term for each column, with its weight in the integral. They add up to `cost`."""
     notes: tuple[Note, ...]
+    _plain: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    _T: float | None = field(default=None, repr=False, compare=False)
+
+    def plot(self) -> Any:
+        """A Plotly figure of how the distance builds up over time, above the noise floor."""
+        from aw_core.plots import results
+
+        return results.of_samples(self)
+
+    def _rows(self) -> Rows:
+        return {
+            "distance": digits(self.distance, self.noise_floor),
+            "noise_floor": digits(self.noise_floor, self.noise_floor),
+            "p": in_full(self.p),
+        }
+
+
+def gap_of(found: SampleDistance) -> Gap:
+    """Each time's part in the distance, beside the plain distance between its values."""
+    weights = _weights(len(found.cost_by_time), found._T)
+    weights *= 1.0 if found._T is None else found._T / (len(weights) - 1)
+    adapted = (np.maximum(found.cost_by_time, 0) / weights) ** (1 / found.p)
+    plain = np.array(found._plain)
+    return Gap(found.distance, found.noise_floor, found.p, found.notes, adapted, plain, weights)
 
 
 def aw_samples(
@@ -68,8 +95,7 @@ def aw_samples(
     rngs = np.random.default_rng(checks.seed(seed)).spawn(3)
     x, y, notes = tables(X, Y, even=T is not None)
     _check(x.shape[1], cost.p, markov, T)
-    weights = np.ones(x.shape[1])
-    weights[[0, -1]] = 1.0 if T is None else 0.5
+    weights = _weights(x.shape[1], T)
     # A power of two changes no digit, and keeps every power of a gap within range.
     widest = max(x.max(), y.max()) / 2 - min(x.min(), y.min()) / 2
     unit = math.ldexp(1.0, min(math.frexp(widest or abs(x[0, 0]))[1], _FLOAT_BITS))
@@ -95,6 +121,7 @@ def aw_samples(
     floor = float(np.quantile([our_noise, their_noise], FLOOR_QUANTILE, axis=1).max())
     report(progress, 0.7)
     by_time, rough = optimum(first, second, cost.p, weights, weights * simulated, floor)
+    plain = tuple(unit * gap for gap in plain_distances(x / unit, y / unit, cost.p).tolist())
     report(progress, 1.0)
 
     unit *= 1.0 if T is None else (T / (len(weights) - 1)) ** (1 / cost.p)
@@ -111,7 +138,16 @@ def aw_samples(
         p=cost.p,
         cost_by_time=tuple((unit * cost.root(term)) ** cost.p for term in by_time),
         notes=in_order(notes),
+        _plain=plain,
+        _T=T,
     )
+
+
+def _weights(times: int, T: float | None) -> Array:
+    """Those of a sum, or of the trapezoid rule with a step of 1."""
+    weights = np.ones(times)
+    weights[[0, -1]] = 1.0 if T is None else 0.5
+    return weights
 
 
 def _check(times: int, p: float, markov: object, T: float | None) -> None:

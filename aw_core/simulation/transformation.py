@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from aw_core import checks
 from aw_core.analysis.dynamics import Dynamics, dynamics_of
 from aw_core.arrays import Array
+from aw_core.display import Result, Rows, listed
 from aw_core.errors import AWError
+from aw_core.formats import digits
 from aw_core.formulas.calculus import derivative
 from aw_core.formulas.expression import evaluate, has_switch
 from aw_core.models.sde import SDE, bound, require_model
@@ -46,8 +48,8 @@ def derivatives(
     return stack
 
 
-@dataclass(frozen=True)
-class Transformation:
+@dataclass(frozen=True, repr=False)
+class Transformation(Result):
     """G(x) = x + Σ αₖ·φ((x − ξₖ)/c₀)·(x − ξₖ)·|x − ξₖ|, where φ(u) = (1 − u²)³ on [−1, 1].
 
     Make one with `Transformation.of`. Z = G(X) has a continuous drift. Without jumps, G is the
@@ -102,6 +104,15 @@ class Transformation:
         """The diffusion of Z, (|σ|G′)(G⁻¹(z))."""
         x = self.inverse(z)
         return (np.abs(self._coefficients(x)[1]) * self.derivative(x))[()]
+
+    def plot(self) -> Any:
+        """A Plotly figure of the drift before and after G. Without a jump, of G itself."""
+        from aw_core.plots import results
+
+        return results.of_transformation(self)
+
+    def _rows(self) -> Rows:
+        return {"jumps": listed(self.jumps), "alphas": listed(self.alphas), "c0": digits(self.c0)}
 
     def _derivative(self, order: int, x: ArrayLike) -> Array:
         values: Array = derivatives(x, self.jumps, self.alphas, self.c0)[order]

@@ -4,7 +4,9 @@ from contextlib import suppress
 
 import streamlit as st
 
+from aw_core.distance.comparison import compare
 from aw_core.distance.estimate import Z95, Estimate, Settings
+from aw_core.distance.steering import PAIRS, Steered, steered
 from aw_core.errors import AWError
 from aw_core.formats import digits, percent, with_error
 from aw_core.formulas import latex
@@ -12,21 +14,18 @@ from aw_core.formulas.expression import Call
 from aw_core.models.cost import read_cost
 from aw_core.models.sde import SDE
 from aw_core.notes import Message
+from aw_core.plots.steering import correlation_map, steered_paths
 from aw_core.progress import Progress
 from aw_ui.couplings import figures
 from aw_ui.couplings.numbers import (
-    PAIRS,
     CostText,
     Extreme,
-    Steered,
     ValueRange,
     correlated_paths,
     cost_by_correlation,
     optimum,
-    steered,
     value_range,
 )
-from aw_ui.explore.numbers import compare
 from aw_ui.settings import state
 from aw_ui.settings.costs import COST_TITLES, MOMENTS
 from aw_ui.settings.model_choice import TYPED
@@ -61,7 +60,7 @@ def best_coupling(scenario: Scenario) -> Scene:
     problem = scenario.mu, scenario.nu, scenario.cost_formulas, scenario.settings
     found = cached.quietly(_steered, *problem, scenario.goal)
     t = _time(scenario)
-    return Scene({MAP: figures.correlation_map(found, t), STEERED: figures.steered_paths(found, t)})
+    return Scene({MAP: correlation_map(found, t), STEERED: steered_paths(found, t)})
 
 
 def _time(scenario: Scenario) -> float:
@@ -76,7 +75,8 @@ def _steered(
     mu: SDE, nu: SDE, cost: CostText, settings: Settings, goal: str, progress: Progress
 ) -> Steered:
     found = cached.quietly(value_range, mu, nu, cost, settings)
-    return steered(mu, nu, found.least if goal == "min" else found.largest, settings, progress)
+    end = found.least if goal == "min" else found.largest
+    return steered(mu, nu, end.coupling, end.correlation, settings, progress)
 
 
 def independent_check(scenario: Scenario) -> None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,25 +13,19 @@ from aw_core import threads
 from aw_core.analysis.dynamics import Dynamics, dynamics_of, edges
 from aw_core.analysis.intervals import Interval
 from aw_core.arrays import Array
-from aw_core.distance import breakdown
 from aw_core.distance.api import aw_distance, aw_sweep
 from aw_core.distance.estimate import Z95, Estimate, Settings
 from aw_core.distance.multilevel import step_shift
+from aw_core.distance.sweep import Curve
 from aw_core.errors import AWError
 from aw_core.formulas.expression import evaluate
 from aw_core.models.cost import PowerCost
 from aw_core.models.sde import SDE, shifted_by, value_of
 from aw_core.progress import Progress, report
-from aw_core.simulation.paths import SampledPaths, sample_paths
 from aw_core.simulation.planning import make_plan
 
 # Two models side by side
 
-QUANTILES = (0.1, 0.9)
-"""The edges of the band that is drawn around each model's paths."""
-
-_BAND_STEPS, _BAND_PATHS = 48, 2048
-"""Quantiles are smooth in time, and this many paths put them within a few pixels."""
 
 _NEAR_EDGE = 2
 """In typical moves of a model. Few paths get further."""
@@ -41,30 +35,6 @@ _CURVE_POINTS = 301
 
 _BESIDE_JUMP = 1e-7
 """A jump's two limits are sampled this share of the window away: far less than a pixel."""
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """In each array, the first axis holds the reference and then the perturbed model."""
-
-    estimate: Estimate
-    times: Array
-    paths: Array
-    """(2, 1, times): the first pair of paths of the seed's plain noise."""
-    band_times: Array
-    bands: Array
-    """(2, 2, band_times): the `QUANTILES` of the states."""
-    running_cost: Array
-    """(times,): E ∫₀ᵗ |X − X̄|^p ds, which ends at the estimate's cost."""
-    spread: float
-    """The reference's distance from its own mean path, as a yardstick. 0 without noise."""
-
-    @property
-    def visited(self) -> Interval:
-        """The states where the paths spend their time, and a third as much to each side."""
-        low, high = float(self.bands.min()), float(self.bands.max())
-        margin = (high - low) / 3 or abs(high) or 1.0
-        return Interval(low - margin, high + margin)
 
 
 def quick_settings(mu: SDE, nu: SDE, settings: Settings) -> Settings:
@@ -80,35 +50,6 @@ def _is_rough(dynamics: Dynamics) -> bool:
         for edge in edges(dynamics)
     )
     return bool(dynamics.jumps or dynamics.escapes or near_edge)
-
-
-def compare(mu: SDE, nu: SDE, settings: Settings, progress: Progress = None) -> Comparison:
-    """Run `aw_distance`, and keep what is needed to draw it."""
-    plan = make_plan([mu, nu], settings.T, settings.steps, settings.scheme)
-    estimate, running_cost, sample = breakdown.by_time(
-        plan, settings, _BAND_PATHS, _BAND_STEPS, progress
-    )
-    pair = sample_paths(plan, 1, settings.seed)
-    sample.states.sort(axis=2)
-    ranks = [round(q * (sample.states.shape[2] - 1)) for q in QUANTILES]
-    return Comparison(
-        estimate,
-        pair.times,
-        pair.paths,
-        sample.times,
-        sample.paths[:, ranks],
-        running_cost[pair.marks],
-        _spread(sample, PowerCost(estimate.p)),
-    )
-
-
-def _spread(sample: SampledPaths, cost: PowerCost) -> float:
-    """The first model's distance from its own mean path, or 0 if that overflows."""
-    # Measuring from one of the paths gives a model without noise a spread of exactly zero.
-    offsets = sample.states[0] - sample.states[0, :, :1]
-    mean_costs = cost(offsets, offsets.mean(axis=1, keepdims=True)).mean(axis=1)
-    spread = cost.root(float(np.trapezoid(mean_costs, sample.times)))
-    return spread if np.isfinite(spread) else 0.0
 
 
 class SampledCoefficients(NamedTuple):
@@ -147,22 +88,6 @@ _SHIFT_DIGITS = 6
 
 Shifts = tuple[tuple[str, float], ...]
 """Amounts to add to some parameters."""
-
-
-@dataclass(frozen=True)
-class Curve:
-    """The distance from a model to copies of it with one parameter shifted."""
-
-    name: str
-    points: tuple[tuple[float, Estimate], ...]
-    """Shifts, or values of the parameter, in increasing order, each with its estimate."""
-    invalid: int = 0
-    """How many shifts gave a model that could not be simulated."""
-
-    def including(self, shift: float, estimate: Estimate) -> "Curve":
-        """The curve with one more point."""
-        points = dict(self.points) | {shift: estimate}
-        return replace(self, points=tuple(sorted(points.items())))
 
 
 def linear_shifts(low: float, high: float, count: int = 8) -> tuple[float, ...]:

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from aw_core.distance.comparison import Comparison, compare
 from aw_core.distance.estimate import Estimate, Settings
+from aw_core.distance.sweep import Curve
 from aw_core.models.sde import SDE, label
+from aw_core.plots.distance import coupled_paths, distance_curves
 from aw_core.plots.style import Figure
 from aw_core.simulation.planning import make_plan
 from aw_ui.explore import figures
 from aw_ui.explore.numbers import (
-    Comparison,
-    Curve,
     coefficients,
-    compare,
     curve,
     curve_of_other,
     linear_shifts,
@@ -102,12 +102,12 @@ def figure(scenario: Scenario, found: Sequence[Curve], estimate: Estimate) -> Fi
     if scenario.compare == "other":
         title = f"{label(scenario.vary_other)} of the other model"
         point = scenario.other.value(scenario.vary_other), estimate
-        return figures.distance_curves(found, point, title, cost=scenario.quantity == "cost")
+        return distance_curves(found, point, title, cost=scenario.quantity == "cost")
     log = scenario.axes == "log" and any_positive(found)
     subject = label(scenario.vary) if len(found) == 1 else "one parameter"
     title = f"{'Size of the change' if log else 'Change'} in {subject}"
     point = scenario.shift, estimate
-    return figures.distance_curves(found, point, title, cost=scenario.quantity == "cost", log=log)
+    return distance_curves(found, point, title, cost=scenario.quantity == "cost", log=log)
 
 
 def any_positive(found: Sequence[Curve]) -> bool:
@@ -142,7 +142,7 @@ def _scene(scenario: Scenario, for_curve: Settings) -> Scene:
     estimate, found = comparison.estimate, curves(scenario, for_curve, cached.quietly)
     charts = {
         CURVE: figure(scenario, found, estimate),
-        PATHS: figures.coupled_paths(comparison),
+        PATHS: coupled_paths(comparison),
     }
     numbers = {"distance": estimate.distance}
     if comparison.spread:

@@ -6,14 +6,16 @@ import streamlit as st
 
 from aw_core.analysis.intervals import LINE
 from aw_core.analysis.verdict import RegularityClass, verdict
+from aw_core.distance.comparison import Comparison
 from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
 from aw_core.formats import digits, in_full, minus_signs, percent, short
 from aw_core.formulas import latex
 from aw_core.models.sde import SDE, label, written
 from aw_core.notes import Message, Note
+from aw_core.plots.distance import coupled_paths
 from aw_ui.explore import figures, scenes
-from aw_ui.explore.numbers import Comparison, keywords, refined, step_warning
+from aw_ui.explore.numbers import keywords, refined, step_warning
 from aw_ui.settings import pages
 from aw_ui.settings.scenario import Scenario
 from aw_ui.widgets import cached, controls, sidebar
@@ -136,7 +138,7 @@ def main_charts(scenario: Scenario, comparison: Comparison) -> None:
         _distance_curve(scenario, comparison.estimate)
     with right:
         chart(
-            figures.coupled_paths(comparison),
+            coupled_paths(comparison),
             scenes.PATHS,
             "A :blue[reference] and a :orange[perturbed] path on one noise. The distance averages "
             "the :green[gap] over many such pairs. Dots enclose 80% of the paths.",

@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import streamlit as st
 
+from aw_core.distance.comparison import compare
 from aw_core.errors import AWError
 from aw_core.formats import digits, in_full, percent, short, with_error
+from aw_core.pde.stopping.regions import Decisions
 from aw_core.pde.stopping.rewards import PRESETS, lipschitz_constant, reward
+from aw_core.plots.stopping import stopping_regions
 from aw_ui.explore import scenes
-from aw_ui.explore.numbers import compare
 from aw_ui.model_uncertainty import figures
 from aw_ui.model_uncertainty.decisions import (
     Band,
-    Decisions,
     Problem,
     band_from_data,
     bound_constant,
@@ -64,7 +65,7 @@ def show(scenario: Scenario) -> None:
     with columns[-1]:
         so_far = short(pair.accrued[scenario.cut])
         caption = f"Where each model says stop, with a = {so_far} so far."
-        chart(figures.stopping_regions(pair, scenario.cut), "Stopping regions", caption)
+        chart(stopping_regions(pair, scenario.cut), "Stopping regions", caption)
         controls.positions("cut", "Collected so far, a", pair.accrued)
 
 

@@ -16,8 +16,12 @@ from aw_core.fitting.region import Region
 from aw_core.formulas.expression import evaluate
 from aw_core.models.sde import SDE, shifted
 from aw_core.pde.lattice import pilot
+from aw_core.pde.stopping.regions import (
+    Decisions,
+    regions_of,
+)
 from aw_core.pde.stopping.rewards import reward
-from aw_core.pde.stopping.solver import Stopping, advantage, optimal_stopping
+from aw_core.pde.stopping.solver import Stopping, optimal_stopping
 from aw_core.progress import Progress, part, report
 from aw_core.simulation.planning import REFERENCE
 from aw_ui.explore.numbers import curve
@@ -25,16 +29,8 @@ from aw_ui.explore.numbers import curve
 _RESOLUTION = 128
 """A curve needs a solution for each of its points, so the grid is coarse. Its error is drawn."""
 
-_ACCRUED = np.linspace(-2, 2, 9)
-"""Where the stopping regions are cut, in units of the integral's typical size."""
 
-_REGION_STATES, _REGION_TIMES = 61, 41
-"""The grid on which a region is sampled. Its outline is interpolated, so this is smooth enough."""
-
-_REGION_QUANTILES = (0.005, 0.995)
-"""The regions are drawn over the states where paths spend all but 1% of their time."""
-
-_LEVEL_STRIDE, _REGION_STRIDE = 8, 4
+_LEVEL_STRIDE = 8
 """Pilot paths change little between times, so quantiles are taken at only every so many."""
 
 _FINEST_LEVEL = 1e-12
@@ -69,33 +65,10 @@ def bound_constant(lipschitz: float, p: float, T: float) -> float:
     return float(lipschitz * T ** (1 - 1 / p))
 
 
-@dataclass(frozen=True)
-class Decisions:
-    """The problem's solution for two models. The first axis of each array is the model."""
-
-    values: Array
-    errors: Array
-    lipschitz: float | None
-    times: Array
-    x: Array
-    accrued: Array
-    """The values of the integral at which the regions are cut."""
-    advantages: Array
-    """(2, accrued, x, times): positive where it is best to stop."""
-
-
 def decisions(mu: SDE, nu: SDE, problem: Problem, progress: Progress = None) -> Decisions:
     """Solve for both models, and sample their stopping regions where their paths go."""
     both = [problem.solve(model, part(progress, i, 2)) for i, model in enumerate((mu, nu))]
-    paths = np.hstack([pilot(dynamics_of(m, problem.T))[::_REGION_STRIDE] for m in (mu, nu)])
-    low, high = np.quantile(paths, _REGION_QUANTILES)
-    margin = 0.0 if high > low else dynamics_of(mu, problem.T).scale
-    x = np.linspace(low - margin, high + margin, _REGION_STATES)
-    times = np.linspace(0, problem.T, _REGION_TIMES)
-    accrued = _ACCRUED * problem.T * np.sqrt(np.mean((paths.mean(axis=0) - problem.level) ** 2))
-    sampled = [advantage(found, times, x[:, None], accrued[:, None, None]) for found in both]
-    values, errors = np.transpose([(found.value, found.error) for found in both])
-    return Decisions(values, errors, both[0].lipschitz, times, x, accrued, np.array(sampled))
+    return regions_of(both)
 
 
 @dataclass(frozen=True)

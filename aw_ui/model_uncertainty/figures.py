@@ -7,9 +7,11 @@ import numpy as np
 from aw_core.arrays import Array
 from aw_core.formats import short
 from aw_core.models.sde import label
+from aw_core.pde.stopping.regions import Decisions
 from aw_core.plots import style
-from aw_core.plots.style import Figure, Trace
-from aw_ui.model_uncertainty.decisions import Band, Decisions, ValueCurve, bound_constant
+from aw_core.plots.stopping import region
+from aw_core.plots.style import Figure
+from aw_ui.model_uncertainty.decisions import Band, ValueCurve, bound_constant
 from aw_ui.model_uncertainty.parameters import DistanceMap, Effect
 
 
@@ -31,25 +33,6 @@ def ranking(effects: Sequence[Effect], p: float) -> Figure:
     return style.figure([bars], style.aw(p), "Change", height=360, bargap=0.45)
 
 
-def _region(
-    x: object, y: object, z: object, at_most: float, name: str, colour: str, dash: str = "solid"
-) -> Trace:
-    """The set where z ≤ `at_most`, shaded and outlined."""
-    return {
-        "type": "contour",
-        "name": name,
-        "x": x,
-        "y": y,
-        "z": z,
-        # Plotly shades what a constraint excludes.
-        "contours": {"type": "constraint", "operation": ">", "value": at_most},
-        "fillcolor": style.tint(colour, 0.25),
-        "line": {"color": colour, "width": 3, "dash": dash},
-        "hoverinfo": "skip",
-        "showlegend": True,
-    }
-
-
 def distance_map(result: DistanceMap, radius: float, cell: int, rim: Array | None = None) -> Figure:
     """The map with its contours, the ball of this radius, and a marker to click in each cell.
 
@@ -68,14 +51,14 @@ def distance_map(result: DistanceMap, radius: float, cell: int, rim: Array | Non
     contours = {"contours": isolines, "ncontours": 8, "line": {"color": style.NEUTRAL, "width": 1}}
     # Plotly would fill an invalid cell from its neighbours. It lies outside every ball.
     filled = np.nan_to_num(z, nan=2 * np.nanmax(z))
-    ball = _region(result.x, result.y, filled, radius, f"Within {short(radius)}", style.CONTRAST)
+    ball = region(result.x, result.y, filled, radius, f"Within {short(radius)}", style.CONTRAST)
     centre = [result.reference]
-    region = [] if rim is None else [style.line(rim[0], rim[1], "95% region", style.REFERENCE)]
+    outlines = [] if rim is None else [style.line(rim[0], rim[1], "95% region", style.REFERENCE)]
     traces = [
         {"type": "heatmap", "name": "Distance", "colorscale": shades, "colorbar": scale} | grid,
         {"type": "contour", "meta": style.DECORATION, "showlegend": False} | contours | grid,
         ball | {"meta": style.DECORATION},
-        *(outline | style.NO_HOVER for outline in region),
+        *(outline | style.NO_HOVER for outline in outlines),
         style.dots(x[invalid], y[invalid], "Invalid", style.NEUTRAL, "x", 7),
         style.dots(x[centre], y[centre], "Reference", style.REFERENCE, size=14),
         style.dots(x[[cell]], y[[cell]], "Picked", style.PERTURBED, "diamond", 14),
@@ -122,15 +105,3 @@ def value_in_band(
         ),
     ]
     return style.figure(traces, f"Change in {label(curve.name)}", "Stopping value")
-
-
-def stopping_regions(pair: Decisions, cut: int) -> Figure:
-    """Where each model's rule stops, at one value of the integral."""
-    traces = [
-        _region(pair.times, pair.x, -gains[cut], 0.0, f"{name} stops", colour, dash)
-        | {"meta": f"{name}: gain from going on"}
-        for gains, (name, colour), dash in zip(
-            pair.advantages, style.MODELS, style.DASHES, strict=False
-        )
-    ]
-    return style.figure(traces, "Time t", "State x")

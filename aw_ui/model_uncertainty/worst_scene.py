@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aw_core.arrays import Array
+from aw_core.distance.comparison import compare
 from aw_core.distance.estimate import Estimate
 from aw_core.errors import AWError
 from aw_core.fitting.region import Region
 from aw_core.models.sde import SDE
-from aw_core.pde.stopping.worst import WorstCase, ranges, twins, worst_case
+from aw_core.pde.stopping.worst import WorstCase, range_curve, twins, worst_case
 from aw_core.plots.worst_case import range_in_bound, twin_paths
 from aw_core.progress import Progress
-from aw_ui.explore.numbers import compare, quick_settings
+from aw_ui.explore.numbers import quick_settings
 from aw_ui.model_uncertainty.contracts import Terms, spread_of, terms_of
 from aw_ui.settings.scales import rounded_up
 from aw_ui.settings.scenario import Scenario
@@ -26,8 +27,6 @@ RANGE, TWINS = "Range against the radius", "Paths and their worst twins"
 
 RESOLUTION, _PREVIEW_RESOLUTION = 192, 48
 """The numbers have the library's usual accuracy. A frame must take a few hundredths of a second."""
-CURVE = np.linspace(0, 1, 11) ** 1.5
-"""The curve's radii, as shares of the widest. They crowd near 0, where it bends most."""
 _TWINS = 3
 """More pairs of paths would tangle."""
 _OPENING_SHARE = 0.25
@@ -107,10 +106,7 @@ def solve(problem: Problem, radius: float, progress: Progress = None) -> WorstCa
 def _curve(
     problem: Problem, widest: float, progress: Progress = None
 ) -> tuple[Array, Array, Array]:
-    radii = widest * CURVE
-    lows, highs = ranges(solve(problem, 0.0), radii.tolist(), progress)
-    # A larger ball holds the smaller ones, whatever the grid's error says.
-    return radii, np.minimum.accumulate(lows), np.maximum.accumulate(highs)
+    return range_curve(solve(problem, 0.0), widest, progress)
 
 
 def perturbed(scenario: Scenario, given: Setting, run: Run) -> tuple[float, float] | None:

@@ -13,10 +13,10 @@ from aw_core.models.sde import label
 from aw_core.plots import style
 from aw_core.plots.pairs import coupled_trees
 from aw_core.plots.style import Figure
+from aw_core.plots.transformation import bump_panels
 from aw_core.progress import Progress
+from aw_core.simulation.transformed import single_bump
 from aw_ui.paper_figures import numbers
-from aw_ui.transformations.figures import bump_panels
-from aw_ui.transformations.numbers import single_bump
 from aw_ui.why_adapted.numbers import Counterexample, all_couplings, early_hint, hint_measures
 
 

@@ -5,10 +5,12 @@ import streamlit as st
 from aw_core.analysis.intervals import Interval
 from aw_core.analysis.verdict import verdict
 from aw_core.formats import short
+from aw_core.plots.transformation import before_and_after, bump_panels
 from aw_core.simulation.transformation import widest_radius
+from aw_core.simulation.transformed import Transformed, single_bump, transformed
 from aw_ui.settings.scenario import Scenario
 from aw_ui.transformations import figures
-from aw_ui.transformations.numbers import Transformed, single_bump, transformed, zvonkin_map
+from aw_ui.transformations.numbers import zvonkin_map
 from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart, panels, side_by_side
 from aw_ui.widgets.messages import literal
@@ -22,7 +24,7 @@ as far as this multiple of c₀ beyond the jump."""
 
 def _with_jump(scenario: Scenario) -> Transformed | None:
     if verdict(scenario.mu, scenario.T).jumps:
-        return cached.run(transformed, scenario.mu, scenario.settings)
+        return cached.run(transformed, scenario.mu, scenario.T, scenario.seed)
     controls.offer(
         "jump", "No jump was found in the reference model's drift, so G has nothing to close."
     )
@@ -114,12 +116,10 @@ def zvonkins_map(scenario: Scenario) -> None:
 
 def _closing(scenario: Scenario) -> Scene:
     """Both coefficients, with a share of G applied."""
-    result = cached.quietly(transformed, scenario.mu, scenario.settings)
+    result = cached.quietly(transformed, scenario.mu, scenario.T, scenario.seed)
     return Scene(
         {
-            f"{role.capitalize()} before and after": figures.before_and_after(
-                result, role, scenario.share
-            )
+            f"{role.capitalize()} before and after": before_and_after(result, role, scenario.share)
             for role in ("drift", "diffusion")
         }
     )
@@ -129,4 +129,4 @@ def _bump(scenario: Scenario) -> Scene:
     """G and its derivatives, for the user's own constants."""
     reach = max(_LEAST_WINDOW, abs(scenario.xi) + _MARGIN * scenario.c0)
     bump = single_bump(scenario.xi, scenario.alpha, scenario.c0, Interval(-reach, reach))
-    return Scene({f"G, {name}": figure for name, figure in figures.bump_panels(bump).items()})
+    return Scene({f"G, {name}": figure for name, figure in bump_panels(bump).items()})

@@ -1,11 +1,11 @@
 """Figures of the costs and laws of finite processes. `plots.pairs` draws their couplings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from aw_core.arrays import Array
-from aw_core.discrete import Coupling, Process
+from aw_core.discrete import Process
 from aw_core.discrete.process import conditionals
 from aw_core.formats import short
 from aw_core.plots import style
@@ -36,23 +36,6 @@ def costs_along_knob(rows: Array, title: str, now: float) -> Figure:
         style.line(x, crossed, "Antitone", *style.series(1)),
     ]
     return style.figure(traces, title, "Cost", shapes=[style.rule("x", now)])
-
-
-def costs_by_step(couplings: Mapping[str, Coupling]) -> Figure:
-    """Each coupling's cost as a bar, split by step."""
-    by_step = np.transpose([coupling.cost_by_step for coupling in couplings.values()])
-    traces = [
-        {
-            "type": "bar",
-            "name": f"Step {k + 1}",
-            "x": list(couplings),
-            "y": costs,
-            "marker": {"color": style.series(k + 2)[0]},
-            "text": [short(cost) if cost else "" for cost in costs],
-        }
-        for k, costs in enumerate(by_step)
-    ]
-    return style.figure(traces, "Coupling", "Cost", barmode="stack", showlegend=True)
 
 
 def conditional_cdfs(process: Process, name: str) -> Figure:

@@ -13,7 +13,7 @@ from aw_core.discrete import (
     wasserstein,
 )
 from aw_core.formats import short
-from aw_core.plots.pairs import coupled_trees
+from aw_core.plots.pairs import costs_by_step, coupled_trees
 from aw_ui.settings.scenario import KINDS, KNOBS, Scenario
 from aw_ui.why_adapted import figures, numbers
 from aw_ui.widgets import controls
@@ -144,7 +144,7 @@ def both_pairings(scenario: Scenario) -> Scene:
         {
             "Knothe–Rosenblatt": coupled_trees(monotone, reach=reach),
             "Antitone": coupled_trees(crossed, reach=reach),
-            "Costs by step": figures.costs_by_step(couplings),
+            "Costs by step": costs_by_step(couplings),
             "Conditional laws of X": figures.conditional_cdfs(first, "X"),
             "Conditional laws of Y": figures.conditional_cdfs(second, "Y"),
         },

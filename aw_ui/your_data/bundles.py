@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +13,10 @@ from aw_core.errors import AWError
 from aw_core.formats import short
 from aw_core.models.sde import SDE
 from aw_core.notes import Note, in_order, info, warning
+from aw_core.plots.samples import is_dated
 from aw_core.progress import Progress
+from aw_core.samples.api import gap_of
+from aw_core.samples.gaps import Gap
 from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import make_plan
 
@@ -120,11 +122,6 @@ def shared_times(first: Paths, second: Paths) -> tuple[Any, list[Note]]:
     return first.times, []
 
 
-def is_dated(times: Any) -> bool:
-    """Whether a pandas Index, or None, holds dates."""
-    return times is not None and times.dtype.kind == "M"
-
-
 def elapsed(times: Any) -> Array:
     """The time since the first, in years for dates."""
     since = (times - times[0]).to_numpy()
@@ -158,37 +155,6 @@ def _spelled(time: Any) -> str:
 # How far apart they are
 
 
-@dataclass(frozen=True)
-class Gap:
-    """What `aw_samples` found, with each time's part in it."""
-
-    distance: float
-    noise_floor: float
-    p: float
-    notes: tuple[Note, ...]
-    adapted: Array
-    """At each time, the p-th root of the mean cost of the best pairs that do not look ahead."""
-    plain: Array
-    """The Wasserstein distance between each time's values."""
-    weights: Array
-    """What each time counts for in the sum or the integral."""
-
-    def so_far(self, gaps: Array) -> Array:
-        """The distance that `adapted` or `plain` has built up by each time."""
-        unit = gaps.max() or 1.0
-        return np.asarray(unit * np.cumsum(self.weights * (gaps / unit) ** self.p) ** (1 / self.p))
-
-
-def plain_distances(X: Array, Y: Array, p: float) -> Array:
-    """W_p between each column's values: the gap between their quantile functions."""
-    n, m = len(X), len(Y)
-    # Both functions are constant between these levels, which are counted in units of 1/(nm).
-    levels = np.union1d(m * np.arange(n + 1), n * np.arange(m + 1))
-    gaps = np.abs(np.sort(X, axis=0)[levels[:-1] // m] - np.sort(Y, axis=0)[levels[:-1] // n])
-    unit = gaps.max() or 1.0
-    return np.asarray(unit * (np.diff(levels) / (n * m) @ (gaps / unit) ** p) ** (1 / p))
-
-
 def compare(
     first: Paths,
     second: Paths,
@@ -209,5 +175,5 @@ def compare(
             stretch = weights ** (1 / p)
     found = aw_samples(X * stretch, Y * stretch, p, markov, T, seed=seed, progress=progress)
     adapted = (np.maximum(found.cost_by_time, 0) / weights) ** (1 / p)
-    plain = plain_distances(X, Y, p)
+    plain = gap_of(found).plain / stretch
     return Gap(found.distance, found.noise_floor, p, found.notes, adapted, plain, weights)

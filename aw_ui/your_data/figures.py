@@ -1,6 +1,5 @@
 """The figures of Your data: first those of a series and its fits, then those of sets of paths."""
 
-import html
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,21 +10,20 @@ from aw_core.distance.estimate import Settings
 from aw_core.fitting.splits import Split
 from aw_core.formats import short
 from aw_core.plots import style
+from aw_core.plots.forecast import HEIGHT, axis_title, thinned
+from aw_core.plots.samples import (
+    both_curves,
+    over_times,
+    places_of,
+)
 from aw_core.plots.style import Figure, Trace
-from aw_ui.your_data.bundles import Gap, is_dated
+from aw_core.samples.gaps import Gap
 from aw_ui.your_data.candidates import Gaps
 from aw_ui.your_data.outlook import Outlook
-from aw_ui.your_data.series import SHARES, Data, Forecast, thinned
+from aw_ui.your_data.series import Data
 
 # A series and its fits
 
-_HEIGHT = 290
-
-_LONGEST_NAME = 28
-"""The letters that fit along an axis of that height."""
-
-_PAST = 2
-"""How many horizons of the data stand before the fan."""
 
 _NORMAL_95 = 1.96
 """95% of the residuals lie within this, if the model is right."""
@@ -35,13 +33,6 @@ _TAIL_POINTS = 400
 
 _DARKEST_GAP = 3
 """Shades stop at this many median gaps, since one wild fit would leave the other cells blank."""
-
-
-def _name(series: Any) -> str:
-    """A column's name as a label. Plotly would read it as HTML."""
-    text = " ".join(str("Value" if series.name is None else series.name).split())
-    shown = text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
-    return html.escape(shown, quote=False)
 
 
 def _along(index: Any, values: Array, name: str, colour: str, width: float) -> Trace:
@@ -71,23 +62,7 @@ def as_read(series: Any, splits: Sequence[Split] = ()) -> Figure:
         rings = style.dots(after, values[after], name, style.CONTRAST, "circle-open", 16)
         placed = _along(index[after], values[after], name, style.CONTRAST, 0)
         traces.append(rings | {key: placed[key] for key in ("x", "hovertemplate")})
-    return style.figure(traces, _time_title(series.index), _name(series), height=_HEIGHT)
-
-
-def fan(data: Data, found: Forecast) -> Figure:
-    """The end of the data, and then the fitted model's paths."""
-    times = data.observed.times - data.observed.times[-1]
-    recent = times >= -_PAST * found.times[-1] * (1 + 1e-9)
-    times, values = times[recent], data.observed.values[recent]
-    kept = thinned(values)
-    traces = [style.line(times[kept], values[kept], "Data", style.RESULT, width=2)]
-    for share, (low, high) in zip(SHARES, found.bands, strict=True):
-        traces += style.band(found.times, low, high, f"{share:.0%}", style.REFERENCE, 0.17)
-    traces.append(style.bundle(found.times, found.paths, "Fitted model", style.REFERENCE))
-    title = f"{data.unit} from the last observation"
-    return style.figure(
-        traces, title, _name(data.series), height=_HEIGHT, shapes=[style.rule("x", 0.0)]
-    )
+    return style.figure(traces, _time_title(series.index), axis_title(series.name), height=HEIGHT)
 
 
 def radius_ahead(data: Data, found: Outlook, settings: Settings) -> Figure:
@@ -97,9 +72,9 @@ def radius_ahead(data: Data, found: Outlook, settings: Settings) -> Figure:
         style.line(found.horizons, found.radii, "Radius", style.RESULT) | marked,
         style.line(found.horizons, found.spreads, "Spread", style.REFERENCE, "dash") | marked,
     ]
-    x = style.axis(f"{data.unit} ahead", log=True)
+    x = style.axis(f"{data.history.unit} ahead", log=True)
     y = style.axis(style.aw(settings.p), log=True)
-    return style.figure(traces, x, y, height=_HEIGHT, shapes=[style.rule("x", settings.T)])
+    return style.figure(traces, x, y, height=HEIGHT, shapes=[style.rule("x", settings.T)])
 
 
 def residuals_in_time(data: Data, residuals: Array) -> Figure:
@@ -161,7 +136,6 @@ def gap_table(found: Gaps, titles: Sequence[str]) -> Figure:
 
 # Two sets of paths
 
-_PATHS_HEIGHT = 285
 
 DRAWN = 24
 """How many paths of a set are drawn."""
@@ -172,34 +146,15 @@ _BOLD = (0.1, 0.5, 0.9)
 _SHARE = 0.9
 """How many of the paths the band holds at each time."""
 
-_MOST_TIMES, _MOST_MARKS = 500, 30
-"""A chart resolves no more times than the first. Past the second, their markers would touch."""
-
-
-def _figure(traces: list[Trace], times: Any, y: str | dict[str, Any]) -> Figure:
-    """`times` are the dates or numbers of the columns, or None for steps."""
-    x = style.axis("Step" if times is None else "Time")
-    if is_dated(times):
-        x = style.axis("Date", nticks=3, tickangle=0)
-        traces = [trace | _dated(trace["x"], times) for trace in traces]
-    return style.figure(traces, x, y, height=_PATHS_HEIGHT)
-
-
-def _places(times: Any, count: int) -> Array:
-    """The times as numbers. Dates go by their places, until `_dated` spells them."""
-    return np.arange(count, dtype=float) if times is None or is_dated(times) else np.array(times)
-
-
-def _dated(places: Array, times: Any) -> dict[str, Any]:
-    dates = times.astype(str)[np.nan_to_num(places).astype(int)]
-    return {"x": dates.tolist(), "hovertemplate": "%{x}, %{y:.4g}"}
+_MOST_TIMES = 500
+"""A chart resolves no more times than this."""
 
 
 def bundles(sets: dict[str, Array], times: Any) -> list[Figure]:
     """A figure for each of two named sets, on the same axes."""
     count = next(iter(sets.values())).shape[1]
     kept = np.unique(np.linspace(0, count - 1, _MOST_TIMES).round().astype(int))
-    x, drawn = _places(times, count)[kept], []
+    x, drawn = places_of(times, count)[kept], []
     for (name, values), colour in zip(
         sets.items(), (style.PERTURBED, style.REFERENCE), strict=True
     ):
@@ -220,29 +175,10 @@ def bundles(sets: dict[str, Array], times: Any) -> list[Figure]:
     low, high = float(np.nanmin(heights)), float(np.nanmax(heights))
     margin = (high - low) / 20 or 1.0
     y = style.axis("Value", range=[low - margin, high + margin])
-    return [_figure(traces, times, y) for traces in drawn]
-
-
-def _curves(times: Any, adapted: Array, plain: Array) -> list[Trace]:
-    x = _places(times, len(plain))
-    mode = {"mode": "lines+markers" if len(x) <= _MOST_MARKS else "lines"}
-    return [
-        style.line(x, adapted, "Adapted", style.RESULT) | mode,
-        style.line(x, plain, "Plain", style.CONTRAST, "dash"),
-    ]
-
-
-def build_up(gap: Gap, times: Any) -> Figure:
-    """The cost of the times so far, on the scale of the distance, above the noise floor."""
-    ends = _places(times, len(gap.plain))[[0, -1]]
-    floor = style.band(ends, [0, 0], [gap.noise_floor] * 2, "Noise", style.NEUTRAL, 0.3)
-    floor[1] |= {"showlegend": True}
-    curves = _curves(times, gap.so_far(gap.adapted), gap.so_far(gap.plain))
-    ranked = [curve | {"legendrank": 1} for curve in curves]
-    return _figure([*floor, *ranked], times, "Distance so far")
+    return [over_times(traces, times, y) for traces in drawn]
 
 
 def by_time(gap: Gap, times: Any) -> Figure:
     """The gap at each time, between adapted pairs and between sorted values."""
     y = style.axis("Gap at each time", rangemode="tozero")
-    return _figure(_curves(times, gap.adapted, gap.plain), times, y)
+    return over_times(both_curves(times, gap.adapted, gap.plain), times, y)

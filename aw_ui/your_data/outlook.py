@@ -8,9 +8,9 @@ import numpy as np
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Settings
 from aw_core.errors import AWError
+from aw_core.fitting.forecast import forecast
 from aw_core.fitting.region import Region
 from aw_core.progress import Progress
-from aw_ui.your_data.series import forecast
 
 _FACTORS = (1 / 16, 1 / 4, 1, 2.5, 7, 20)
 """Horizons, in units of T. From the usual T, the last is about the data's own length."""

@@ -11,6 +11,8 @@ from aw_core.formats import in_full, short
 from aw_core.formulas import latex
 from aw_core.models.sde import written
 from aw_core.notes import Note
+from aw_core.plots.samples import build_up, is_dated
+from aw_core.samples.gaps import Gap
 from aw_ui.settings import state
 from aw_ui.settings.model_choice import TITLES
 from aw_ui.settings.scenario import KINDS, OWN, Scenario
@@ -18,7 +20,6 @@ from aw_ui.widgets import cached, controls
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import literal, notes
 from aw_ui.your_data import bundles, figures, path_files
-from aw_ui.your_data.bundles import Gap
 from aw_ui.your_data.path_files import FIRST, SECOND
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ def show(scenario: Scenario) -> None:
     with result:
         _numbers(gap)
     with right:
-        chart(figures.build_up(gap, times), "Build-up of the distance")
+        chart(build_up(gap, times), "Build-up of the distance")
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("What does it say?", anchor=False)
@@ -180,7 +181,7 @@ def _verdict(gap: Gap) -> str:
 
 
 def _model(scenario: Scenario, pair: Pair) -> None:
-    unit = " years" if bundles.is_dated(pair.times) else ""
+    unit = " years" if is_dated(pair.times) else ""
     st.markdown(
         f"The :blue[model] is the sidebar's, *{literal(TITLES[scenario.reference.family])}*. Its "
         f"t = 0 is the paths' first time, and it runs for T = {short(pair.T, 4)}{unit}."

@@ -8,9 +8,9 @@ import pandas as pd
 import streamlit as st
 
 from aw_core.errors import AWError
+from aw_core.plots.forecast import thinned
 from aw_core.plots.style import RESULT
 from aw_ui.widgets import cached
-from aw_ui.your_data.series import thinned
 from aw_ui.your_data.uploads import Upload
 
 _ROWS, _COLUMNS, _LETTERS = 6, 40, 80

@@ -13,11 +13,13 @@ from streamlit.delta_generator import DeltaGenerator
 from aw_core.distance.estimate import Settings
 from aw_core.errors import AWError
 from aw_core.fitting.api import Fit, region_of
+from aw_core.fitting.forecast import forecast
 from aw_core.fitting.region import Region
 from aw_core.formats import digits, fixed, in_full, percent, short, with_error
 from aw_core.formulas import latex
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import label, written
+from aw_core.plots.forecast import DRAWN, fan
 from aw_ui.settings import pages, state
 from aw_ui.settings.model_choice import TITLES, TYPED
 from aw_ui.settings.pages import Tab
@@ -36,7 +38,7 @@ from aw_ui.your_data.candidates import (
     ranked,
 )
 from aw_ui.your_data.outlook import Outlook, outlook
-from aw_ui.your_data.series import DRAWN, Data, forecast
+from aw_ui.your_data.series import Data
 from aw_ui.your_data.source import Source
 
 _SPREAD = "The spread is the fitted model's distance from its own mean path: the size of its noise."
@@ -95,7 +97,7 @@ def show(scenario: Scenario) -> None:
             future = given.run(forecast, found.model, settings)
             spread = future.spread
             caption = "Bands hold 50%, 80% and 95% of the :blue[fitted model's] future paths."
-            chart(figures.fan(data, future), "Future paths", caption)
+            chart(fan(data.history, future), "Future paths", caption)
         with fit_section:
             _residuals(data, found)
         with remarks:
@@ -369,10 +371,10 @@ def _first_rows(given: Source) -> None:
 
 def _horizon(scenario: Scenario, data: Data) -> float:
     kind = KINDS["ahead"]
-    T = scenario.ahead or float(min(max(data.usual_horizon, kind.low), kind.high))
-    label = f"{data.unit} ahead, T"
+    T = scenario.ahead or float(min(max(data.history.usual_horizon, kind.low), kind.high))
+    label = f"{data.history.unit} ahead, T"
     binding = controls.fresh("ahead", T, lambda value: state.update(ahead=value), data)
-    step = min(kind.step, data.usual_horizon)
+    step = min(kind.step, data.history.usual_horizon)
     st.number_input(label, kind.low, kind.high, T, step=step, format="%g", width=160, **binding)
     return T
 

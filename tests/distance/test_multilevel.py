@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from aw_core import SDE, AWError, aw_distance
+from aw_core.distance.comparison import compare
 from aw_core.distance.estimate import Z95, Settings
-from aw_ui.explore.numbers import compare, step_warning
+from aw_ui.explore.numbers import step_warning
 from tests.support.plain import SIGMAS, codes
 from tests.support.reference import DISTANCES, ROUNDING
 

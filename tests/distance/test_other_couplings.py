@@ -5,12 +5,12 @@ from scipy.integrate import quad
 from aw_core import SDE
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.distance.estimate import Settings
+from aw_core.distance.steering import follow
 from aw_ui.couplings.numbers import (
     CORRELATIONS,
     CostText,
     correlated_paths,
     cost_by_correlation,
-    follow,
     optimum,
     value_range,
 )

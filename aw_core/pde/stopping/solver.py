@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from aw_core import checks
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.arrays import Array
+from aw_core.display import Result, Rows
 from aw_core.errors import AWError
+from aw_core.formats import digits, in_full, with_error
 from aw_core.formulas.expression import Expr, call
 from aw_core.models.sde import SDE, require_model
 from aw_core.pde.lattice import pilot
@@ -56,8 +58,8 @@ class _Problem(NamedTuple):
         ]
 
 
-@dataclass(frozen=True, eq=False)
-class Stopping:
+@dataclass(frozen=True, eq=False, repr=False)
+class Stopping(Result):
     """The solution of a stopping problem."""
 
     value: float
@@ -83,6 +85,20 @@ class Stopping:
         """Whether to stop at time t, in state x, with integral a. In a tie it goes on, until T."""
         over: NDArray[np.bool_] = np.asarray(t) >= self._solution.layout.times[-1]
         return over | (advantage(self, t, x, a) > 0)
+
+    def plot(self) -> Any:
+        """A Plotly figure of the times and states at which the rule stops, while a = 0."""
+        from aw_core.plots import results
+
+        return results.of_stopping(self)
+
+    def _rows(self) -> Rows:
+        rows = {
+            "value": with_error(self.value, self.error),
+            "lipschitz": "not shown" if self.lipschitz is None else digits(self.lipschitz),
+            "T": in_full(self._problem.T),
+        }
+        return rows | ({"slope": digits(self.slope)} if "slope" in vars(self) else {})
 
 
 def advantage(stopping: Stopping, t: ArrayLike, x: ArrayLike, a: ArrayLike) -> Array:

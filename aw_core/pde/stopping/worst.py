@@ -5,14 +5,16 @@ import reprlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from aw_core import checks
 from aw_core.arrays import Array
+from aw_core.display import Result, Rows
 from aw_core.errors import AWError
+from aw_core.formats import digits, in_full, with_error
 from aw_core.models.sde import SDE, require_model
 from aw_core.notes import Note, Term, in_order, info, warning
 from aw_core.pde.stopping.ball import Problem, Shift, Side, ball_for
@@ -30,9 +32,12 @@ _MOST_DOUBLED = 256  # Up to this resolution, a value that limits the range gets
 _CURVE_RESOLUTION = 64  # A curve needs many radii, and is read to a few pixels.
 _LARGEST_RADIUS = 1e100  # Its square must be a number.
 
+CURVE = np.linspace(0, 1, 11) ** 1.5
+"""The curve's radii, as shares of the widest. They crowd near 0, where it bends most."""
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class WorstCase:
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class WorstCase(Result):
     """How far an expected reward can move, over all models within a radius."""
 
     value: float
@@ -63,6 +68,20 @@ class WorstCase:
             return np.zeros(points.shape[1:])[()]
         ease = self._eases[list(_SIGNS).index(side)]
         return _shift(self._problem, _SIGNS[side], self.radius, ease)(*points)[()]
+
+    def plot(self) -> Any:
+        """A Plotly figure of the range against the radius, inside the paper's bound."""
+        from aw_core.plots import results
+
+        return results.of_worst_case(self)
+
+    def _rows(self) -> Rows:
+        ends = {name: getattr(self, name) for name in ("value", "low", "high")}
+        return {name: with_error(end, self.error) for name, end in ends.items()} | {
+            "radius": f"{in_full(self.radius)} in AW₂, up to T = {in_full(self.T)}",
+            "slope": digits(self.slope),
+            "lipschitz": digits(self.lipschitz),
+        }
 
 
 @lru_cache(maxsize=4)
@@ -175,6 +194,16 @@ def ranges(
         result.value + np.transpose(moves), *extremes(problem.f, result.lipschitz)
     )
     return lows, highs
+
+
+def range_curve(
+    result: WorstCase, widest: float, progress: Progress = None
+) -> tuple[Array, Array, Array]:
+    """Radii from 0 to `widest`, and the low and the high end at each."""
+    radii = widest * CURVE
+    lows, highs = ranges(result, radii.tolist(), progress)
+    # A larger ball holds the smaller ones, whatever the grid's error says.
+    return radii, np.minimum.accumulate(lows), np.maximum.accumulate(highs)
 
 
 class Twins(NamedTuple):

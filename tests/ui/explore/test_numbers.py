@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from aw_core import SDE, aw_distance, simulate
+from aw_core.distance.comparison import compare
 from aw_core.distance.estimate import Settings
 from aw_core.models.families import FAMILIES
-from aw_ui.explore.numbers import compare, curve, linear_shifts
+from aw_ui.explore.numbers import curve, linear_shifts
 from tests.support.plain import SIGMAS
 
 QUICK = Settings(steps=64, paths=2500)

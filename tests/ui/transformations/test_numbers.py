@@ -5,8 +5,9 @@ from aw_core import SDE, AWError, Transformation
 from aw_core.analysis.intervals import Interval
 from aw_core.distance.estimate import Settings
 from aw_core.models.families import FAMILIES
+from aw_core.simulation.transformed import single_bump, transformed
 from aw_ui.transformations import numbers
-from aw_ui.transformations.numbers import single_bump, transformed, zvonkin_map
+from aw_ui.transformations.numbers import zvonkin_map
 from tests.support.plain import SIGMAS
 
 

@@ -11,6 +11,7 @@ from aw_core import aw_samples
 from aw_core.distance.estimate import Settings
 from aw_core.models.sde import SDE
 from aw_core.reading.paths import Paths
+from aw_core.samples.gaps import plain_distances
 from aw_ui.settings import links, pages
 from aw_ui.settings.model_choice import ModelChoice
 from aw_ui.settings.scenario import Scenario
@@ -45,10 +46,8 @@ def uploaded(*texts, **changes):
 def test_the_plain_distance_for_any_two_sizes(n, m, p):
     x, y = X[:n], Y[:m]
     gaps = np.sort(x.repeat(m, axis=0), axis=0) - np.sort(y.repeat(n, axis=0), axis=0)
-    assert bundles.plain_distances(x, y, p) == pytest.approx(np.mean(abs(gaps) ** p, 0) ** (1 / p))
-    assert bundles.plain_distances(x, y, 1)[2] == pytest.approx(
-        wasserstein_distance(x[:, 2], y[:, 2])
-    )
+    assert plain_distances(x, y, p) == pytest.approx(np.mean(abs(gaps) ** p, 0) ** (1 / p))
+    assert plain_distances(x, y, 1)[2] == pytest.approx(wasserstein_distance(x[:, 2], y[:, 2]))
 
 
 @pytest.mark.parametrize("times", [(0, 0.5, 1, 1.5, 2), (0, 0.1, 0.3, 1, 2)])

@@ -14,13 +14,14 @@ from aw_core.fitting.api import region_of
 from aw_core.models.families import FAMILIES
 from aw_core.models.sde import START
 from aw_core.plots.export import to_csv
+from aw_core.plots.forecast import thinned
 from aw_ui.model_uncertainty.decisions import typical_level
 from aw_ui.settings import links, pages
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
 from aw_ui.your_data import figures
 from aw_ui.your_data.outlook import Outlook, outlook
-from aw_ui.your_data.series import Data, example, thinned
+from aw_ui.your_data.series import Data, example
 from tests.support.app import assert_sound, charts_of, numbers, open_page, scenario_of, text_of
 from tests.ui.shared import (
     labelled,
