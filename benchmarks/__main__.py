@@ -28,6 +28,7 @@ NAMES = [
     "exact",
     "drag",
     "slider",
+    "importing",
     "startup",
     "first_visits",
     "classroom",

@@ -91,9 +91,34 @@ def check_horizons(first: Process, second: Process) -> int:
 def is_bicausal(
     first: Process, second: Process, plan: ArrayLike, *, tolerance: float = 1e-9
 ) -> bool:
-    """Whether `plan`, laid out like `Coupling.plan`, is a bicausal coupling of the two processes.
+    """Whether a plan is a bicausal coupling of two processes.
 
-    That is so if, given either process's past, the other's past says nothing about its future.
+        Law(X | X₁…Xₖ, Y₁…Yₖ) = Law(X | X₁…Xₖ) at each step k, and the same for Y
+
+    So, given either process's past, the other's past says nothing about its future.
+
+    Parameters
+    ----------
+    first, second : Process
+        The laws of X and of Y, with the same number of steps.
+    plan : array
+        Laid out like `Coupling.plan`: a row for each path of `first`, and a column for each of
+        `second`.
+    tolerance : float, default 1e-9
+        Probabilities this close count as equal.
+
+    Returns
+    -------
+    bool
+        False also if the plan has other marginals.
+
+    Examples
+    --------
+    >>> from aw_core.discrete import Process, is_bicausal
+    >>> blind = Process.from_paths([[0, 1], [0, -1]])
+    >>> hinted = Process.from_paths([[0.5, 1], [-0.5, -1]])
+    >>> is_bicausal(blind, hinted, [[0.5, 0], [0, 0.5]])
+    False
     """
     check_horizons(first, second)
     joint = numbers("The plan", plan, axes=2)

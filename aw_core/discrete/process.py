@@ -49,10 +49,28 @@ class Process(Result):
 
     @classmethod
     def from_paths(cls, paths: ArrayLike, weights: ArrayLike | None = None) -> Process:
-        """A process from one row for each path, by default all equally likely.
+        """A process from its paths.
 
         Paths with the same past, up to rounding, share a node. Duplicates merge, and those of
         weight zero go.
+
+        Parameters
+        ----------
+        paths : array
+            A row for each path, and a column for each step.
+        weights : array, optional
+            Each path's probability. By default all are equally likely.
+
+        Returns
+        -------
+        Process
+            A tree.
+
+        Examples
+        --------
+        >>> from aw_core.discrete import Process
+        >>> Process.from_paths([[0, 1], [0, -1]], [0.75, 0.25]).weights.tolist()
+        [0.25, 0.75]
         """
         notes: list[Note] = []
         table = numbers("The paths", paths, axes=2)
@@ -77,8 +95,25 @@ class Process(Result):
     ) -> Process:
         """A Markov chain, which is solved on its states and never on its paths.
 
-        `states[k]` lists the distinct values at step k + 1, `initial` is the law at step 1, and
-        `transitions[k][i, j]` is the chance of going from `states[k][i]` to `states[k + 1][j]`.
+        Parameters
+        ----------
+        states : sequence of arrays
+            `states[k]` lists the distinct values at step k + 1.
+        initial : array
+            The law at step 1.
+        transitions : sequence of arrays
+            `transitions[k][i, j]` is the chance of going from `states[k][i]` to `states[k + 1][j]`.
+
+        Returns
+        -------
+        Process
+            A chain.
+
+        Examples
+        --------
+        >>> from aw_core.discrete import Process
+        >>> Process.from_markov([[0], [-1, 1]], [1], [[[0.5, 0.5]]]).paths.tolist()
+        [[0.0, -1.0], [0.0, 1.0]]
         """
         try:
             matching = len(states) == len(transitions) + 1
@@ -263,8 +298,29 @@ def is_stochastically_monotone(
 ) -> bool:
     """Whether a higher present value always gives a dominating law of the next (Definition 2.6).
 
-    Order 1 compares distribution functions, and order 2 their integrals. Any two nodes of a step
-    are compared, whatever their pasts, so a process that passes is Markov.
+        P(Xₖ₊₁ ≤ z | Xₖ = x) does not rise with x, for any z
+
+    Any two nodes of a step are compared, whatever their pasts, so a process that passes is Markov.
+
+    Parameters
+    ----------
+    process : Process
+        The law of X.
+    order : {1, 2}, default 1
+        Order 1 compares distribution functions, and order 2 their integrals.
+    decreasing : bool, default False
+        Ask instead whether a lower value gives the dominating law.
+
+    Returns
+    -------
+    bool
+        Whether it holds at every step.
+
+    Examples
+    --------
+    >>> from aw_core.discrete import Process, is_stochastically_monotone
+    >>> is_stochastically_monotone(Process.from_paths([[0, 1], [1, 0]]))
+    False
     """
     order = checks.whole("order", order, 1, 2)
     for step in range(1, len(layers_of(process))):
@@ -282,7 +338,28 @@ def is_stochastically_monotone(
 
 
 def stopping_value(process: Process, *, sense: str = "max") -> float:
-    """The supremum ("max") or infimum ("min") of E[X_τ] over stopping times τ from 1 to n."""
+    """The best expected value at which a process can be stopped.
+
+        sup or inf of E[X_τ] over stopping times τ from 1 to n
+
+    Parameters
+    ----------
+    process : Process
+        The law of X.
+    sense : {"max", "min"}, default "max"
+        Whether to seek the largest or the least value.
+
+    Returns
+    -------
+    float
+        The exact value, by backward induction.
+
+    Examples
+    --------
+    >>> from aw_core.discrete import Process, stopping_value
+    >>> stopping_value(Process.from_paths([[0.5, 1], [-0.5, -1]]))
+    0.25
+    """
     sign, layers = checks.sense(sense), layers_of(process)
     waiting = np.full(len(layers[-1].values), -math.inf)
     for layer in reversed(layers):

@@ -14,7 +14,7 @@ from aw_core.discrete.layers import Indices
 from aw_core.discrete.plans import Flows, cheapest, optimal_plan, optimal_signed_plan
 from aw_core.discrete.process import Process, count_paths, layers_of, masses_of, routes_of
 from aw_core.errors import AWError
-from aw_core.progress import Progress, part, report
+from aw_core.progress import Progress, part, report, with_bar
 
 _FORWARD_PARTS = 5
 """The forward pass gets one in so many parts of the progress bar. It solves only the pairs of nodes
@@ -24,27 +24,112 @@ _SUMMED_IN_PLACE = 10
 """Costs that are added up and not kept may exceed the limit on tables so many times."""
 
 
+@with_bar
 def knothe_rosenblatt(
-    first: Process, second: Process, *, p: float = 2, cost: Cost = None
+    first: Process, second: Process, *, p: float = 2, cost: Cost = None, progress: Progress = None
 ) -> Coupling:
-    """Couple each step monotonically, given the two pasts (Definition 2.7)."""
-    return _bicausal(first, second, p, cost, ["sorted"] * check_horizons(first, second))
+    """Couple each step monotonically, given the two pasts (Definition 2.7).
+
+        Xₖ = Fₖ⁻¹(Uₖ | past of X) and Yₖ = Gₖ⁻¹(Uₖ | past of Y), for independent uniform Uₖ
+
+    Parameters
+    ----------
+    first, second : Process
+        The laws of X and of Y, with the same number of steps.
+    p : float, default 2
+        The order, at least 1.
+    cost : str or callable, optional
+        Replaces |x − y|^p: a formula in x, y and the step's index t, or a function of two arrays.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    Coupling
+        By default its `cost` is E Σₖ |Xₖ − Yₖ|^p.
+
+    Examples
+    --------
+    >>> from aw_core.discrete import Process, knothe_rosenblatt
+    >>> blind = Process.from_paths([[0, 1], [0, -1]])
+    >>> hinted = Process.from_paths([[0.5, 1], [-0.5, -1]])
+    >>> knothe_rosenblatt(blind, hinted, p=1).cost
+    1.5
+    """
+    return _bicausal(first, second, p, cost, ["sorted"] * check_horizons(first, second), progress)
 
 
-def antitone(first: Process, second: Process, *, p: float = 2, cost: Cost = None) -> Coupling:
-    """Pair low with high at the first step, and couple monotonically after it (Example 5.11)."""
+@with_bar
+def antitone(
+    first: Process, second: Process, *, p: float = 2, cost: Cost = None, progress: Progress = None
+) -> Coupling:
+    """Pair low with high at the first step, and couple monotonically after it (Example 5.11).
+
+        X₁ = F₁⁻¹(U) and Y₁ = G₁⁻¹(1 − U), for a uniform U
+
+    Parameters
+    ----------
+    first, second : Process
+        The laws of X and of Y, with the same number of steps.
+    p : float, default 2
+        The order, at least 1.
+    cost : str or callable, optional
+        Replaces |x − y|^p: a formula in x, y and the step's index t, or a function of two arrays.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    Coupling
+        By default its `cost` is E Σₖ |Xₖ − Yₖ|^p.
+
+    Examples
+    --------
+    >>> from aw_core.discrete import Process, antitone
+    >>> blind = Process.from_paths([[0, 1], [0, -1]])
+    >>> hinted = Process.from_paths([[0.5, 1], [-0.5, -1]])
+    >>> antitone(blind, hinted, p=1).cost
+    1.5
+    """
     rules: list[Rule] = ["sorted"] * check_horizons(first, second)
     rules[0] = "reversed"
-    return _bicausal(first, second, p, cost, rules)
+    return _bicausal(first, second, p, cost, rules, progress)
 
 
+@with_bar
 def adapted_wasserstein(
     first: Process, second: Process, *, p: float = 2, cost: Cost = None, progress: Progress = None
 ) -> Coupling:
-    """The cheapest bicausal coupling, exactly. By default its `cost` is AW_p^p.
+    """The cheapest bicausal coupling, exactly.
+
+        AW_p^p = min of E Σₖ |Xₖ − Yₖ|^p over bicausal couplings
 
     By backward induction: at each pair of nodes, one transport problem whose cost is the next
     step's cost plus the value of the pair of nodes that it leads to.
+
+    Parameters
+    ----------
+    first, second : Process
+        The laws of X and of Y, with the same number of steps.
+    p : float, default 2
+        The order, at least 1.
+    cost : str or callable, optional
+        Replaces |x − y|^p: a formula in x, y and the step's index t, or a function of two arrays.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    Coupling
+        By default its `cost` is AW_p^p, and its `distance` is AW_p.
+
+    Examples
+    --------
+    >>> from aw_core.discrete import Process, adapted_wasserstein
+    >>> blind = Process.from_paths([[0, 1], [0, -1]])
+    >>> hinted = Process.from_paths([[0.5, 1], [-0.5, -1]])
+    >>> adapted_wasserstein(blind, hinted, p=1).cost
+    1.5
     """
     rules: list[Rule] = ["optimal"] * check_horizons(first, second)
     if cost is None:
@@ -52,14 +137,45 @@ def adapted_wasserstein(
     return _bicausal(first, second, p, cost, rules, progress)
 
 
-def wasserstein(first: Process, second: Process, *, p: float = 2, cost: Cost = None) -> Coupling:
-    """The cheapest of all couplings, which may use the future. By default its `cost` is W_p^p."""
+@with_bar
+def wasserstein(
+    first: Process, second: Process, *, p: float = 2, cost: Cost = None, progress: Progress = None
+) -> Coupling:
+    """The cheapest of all couplings, which may use the future.
+
+        W_p^p = min of E Σₖ |Xₖ − Yₖ|^p over all couplings
+
+    Parameters
+    ----------
+    first, second : Process
+        The laws of X and of Y, with the same number of steps.
+    p : float, default 2
+        The order, at least 1.
+    cost : str or callable, optional
+        Replaces |x − y|^p: a formula in x, y and the step's index t, or a function of two arrays.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    Coupling
+        By default its `cost` is W_p^p, and its `distance` is W_p.
+
+    Examples
+    --------
+    >>> from aw_core.discrete import Process, wasserstein
+    >>> blind = Process.from_paths([[0, 1], [0, -1]])
+    >>> hinted = Process.from_paths([[0.5, 1], [-0.5, -1]])
+    >>> wasserstein(blind, hinted, p=1).cost
+    0.5
+    """
     steps = check_horizons(first, second)
     _check_listable(first, second)
     ours, theirs = routes_of(first), routes_of(second)
     check_size(len(ours) * len(theirs) * steps // _SUMMED_IN_PLACE, "Comparing all pairs of paths")
     costs, total = _costs(first, second, p, cost), np.zeros((len(ours), len(theirs)))
     for step in range(steps):
+        report(progress, step / steps / 2)  # The solver, which takes the rest, reports nothing.
         total += costs.at(step, ours[:, step, None], theirs[:, step])
     if cost is not None:
         plan = optimal_signed_plan(masses_of(first), masses_of(second), total)
@@ -68,6 +184,7 @@ def wasserstein(first: Process, second: Process, *, p: float = 2, cost: Cost = N
         if steps > 1:
             # The two leave out different remainders of rounding, so the optimum could seem dearer.
             plan = cheapest(total, plan, optimal_plan(masses_of(first), masses_of(second), total))
+    report(progress, 1.0)
     flows = partial(_by_step, Flows.of(plan), ours, theirs)
     return _coupling(first, second, costs, flows(), flows, plan.view)
 

@@ -27,7 +27,7 @@ from aw_core.notes import Note, in_order, info, warning
 from aw_core.pde.control.axis import visited_by
 from aw_core.pde.control.equation import Policy
 from aw_core.pde.control.solver import COUPLINGS, WORK, Solution, solve
-from aw_core.progress import Progress, part, report
+from aw_core.progress import Progress, part, report, with_bar
 from aw_core.simulation.planning import PERTURBED, REFERENCE
 
 __all__ = ["COUPLINGS", "BicausalValue", "best_constant", "bicausal_value"]
@@ -85,6 +85,7 @@ class _Problem(NamedTuple):
     budget: float | None
 
 
+@with_bar
 def bicausal_value(
     mu: SDE,
     nu: SDE,
@@ -99,14 +100,46 @@ def bicausal_value(
     budget: float | None = None,
     progress: Progress = None,
 ) -> BicausalValue:
-    """The least ("min") or largest ("max") E[∫₀ᵀ cost dt + terminal] over bicausal couplings.
+    """The least or the largest expected cost over all bicausal couplings of two SDEs.
 
-    Both formulas are in t, x and y, where x is the state of `mu` and y that of `nu`.
+        inf or sup of E[∫₀ᵀ cost(t, X, Y) dt + terminal(T, X, Y)]
 
-    "simulation" runs the synchronous or the mirror coupling, which is optimal if Theorem 6.1 says
-    so and otherwise a bound. "pde" solves the control equation, and assumes nothing about the best
-    coupling. "auto" simulates where the theorem applies, solves elsewhere, and falls back on the
-    bound. `budget` limits the steps of one path of one model, or the updates of a grid's node.
+    Parameters
+    ----------
+    mu, nu : SDE
+        The two models.
+    cost, terminal : str, default "0"
+        Formulas in t, x and y, where x is the state of `mu` and y that of `nu`.
+    sense : {"min", "max"}, default "min"
+        Whether to seek the least or the largest value.
+    T : float, default 1
+        The horizon.
+    method : {"auto", "simulation", "pde"}, default "auto"
+        "simulation" runs the synchronous or the mirror coupling, which is optimal if Theorem 6.1
+        says so and otherwise a bound. "pde" solves the control equation, and assumes nothing about
+        the best coupling. "auto" simulates where the theorem applies, solves elsewhere, and falls
+        back on the bound.
+    rtol : float, default 0.005
+        The relative half-width that the interval should have.
+    seed : int, default 0
+        The same seed gives the same result.
+    budget : float, optional
+        Limits the steps of one path of one model, or the updates of a grid's node.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    BicausalValue
+        The `value`, its `interval`, and the `coupling` that attains it.
+
+    Examples
+    --------
+    >>> from aw_core import SDE, bicausal_value
+    >>> W = SDE("0", "1")
+    >>> worst = bicausal_value(W, W, "(x - y)^2", sense="max", rtol=0.02)
+    >>> round(worst.value), worst.coupling
+    (2, 'mirror')
     """
     if not isinstance(method, str) or method not in _METHODS:
         raise AWError(f"method must be one of {', '.join(_METHODS)}, not {reprlib.repr(method)}.")

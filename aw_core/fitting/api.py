@@ -26,7 +26,7 @@ from aw_core.formulas.expression import names
 from aw_core.formulas.tokens import span, tokenise
 from aw_core.models.sde import SDE, FrozenValues, require_model, written
 from aw_core.notes import Note, in_order, info
-from aw_core.progress import Progress
+from aw_core.progress import Progress, report, with_bar
 
 MAX_PARAMETERS = 12  # The work of each step of Newton's method grows with their square.
 _LEAST_VALUES, _VALUES_EACH = 10, 3  # In all, and for each parameter. Fewer give no usable errors.
@@ -53,11 +53,35 @@ class Fit(Result):
     _splits: tuple[Split, ...] = field(default=(), repr=False)
     _history: History | None = field(default=None, repr=False, compare=False)
 
+    @with_bar
     def radius(self, T: float = 1.0, p: float = 2, *, progress: Progress = None) -> float:
-        """The distance AW_p over [0, T] within which the true model lies, with 95% confidence.
+        """The distance within which the true model lies, with 95% confidence.
 
-        It is the largest distance from `model` over the parameters' confidence region, and so it
-        assumes that the family is right.
+            max of AW_p(model, ν) over the ν in the parameters' confidence region
+
+        It assumes that the family is right.
+
+        Parameters
+        ----------
+        T : float, default 1
+            The horizon.
+        p : float, default 2
+            The order, at least 1.
+        progress : bool or callable, optional
+            True shows a bar. A function is called with the share done, and may raise to stop the
+            work.
+
+        Returns
+        -------
+        float
+            At p = 2, a radius for `worst_case`.
+
+        Examples
+        --------
+        >>> from aw_core import families, fit, simulate
+        >>> (path,) = simulate(families.brownian(), T=100, steps=400, paths=1)
+        >>> round(fit(families.brownian(), path, dt=0.25).radius(T=1), 1)
+        0.1
         """
         return self._region.radius(T, p, progress)
 
@@ -97,6 +121,7 @@ def splits_of(found: Fit) -> tuple[Split, ...]:
     return found._splits
 
 
+@with_bar
 def fit(
     model: SDE,
     series: Any,
@@ -104,13 +129,42 @@ def fit(
     *,
     fixed: Iterable[str] = (),
     bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+    progress: Progress = None,
 ) -> Fit:
-    """Fit the parameters of `model`, whose own values need not be near the right ones.
+    """Fit a model's parameters θ to a time series, by maximum likelihood.
 
-    `series` is a pandas Series or an array. Dates in its index give the times, in years; without
-    an index of times, `dt` is the time between observations. Those in `fixed` are not fitted:
-    it lists their names, or maps those to values. `bounds` maps names to pairs (low, high), with
-    None for an open side. The estimate and the models behind its radius keep within them.
+        θ maximises Σₖ log p_θ(xₖ₊₁ | xₖ)
+
+    Here p_θ is the model's transition density, or an approximation of it.
+
+    Parameters
+    ----------
+    model : SDE
+        Its own values need not be near the right ones.
+    series : pandas.Series or array
+        The observations. Dates in the index give the times, in years.
+    dt : float, optional
+        The time between observations, if the index has no times.
+    fixed : iterable or mapping, optional
+        The parameters that are not fitted: their names, or a map from those to values.
+    bounds : mapping, optional
+        From names to pairs (low, high), with None for an open side. The estimate and the models
+        behind its radius keep within them.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    Fit
+        The fitted `model`, which starts at the last observation, with `stderr` and `radius`.
+
+    Examples
+    --------
+    >>> from aw_core import families, fit, simulate
+    >>> (path,) = simulate(families.ou(sigma=0.5), T=100, steps=4000, paths=1)
+    >>> found = fit(families.ou(sigma=2), path, dt=0.025)
+    >>> round(found.model.params["sigma"], 1)
+    0.5
     """
     free = _free_parameters(require_model("The model", model), fixed)
     if isinstance(fixed, Mapping):
@@ -121,7 +175,9 @@ def fit(
     dated = dt is None and data.labels.dtype.kind == "M"
     history = History(replace(data, values=data.values.copy()), _name_of(series), dated)
     splits, estimate = suspected_splits(data), partial(estimate_within, model, free, bounds=limits)
+    report(progress, 0.0)
     data, found = estimate_rounded(model, free, data, estimate)
+    report(progress, 0.5 if splits else 0.9)  # Splits take a second search.
 
     steps, last = data.steps, float(data.times[-1])
     formulas = [_counted_from(text, model, last) for text in (model.drift, model.diffusion)]
@@ -143,6 +199,7 @@ def fit(
         )
     found.residuals.flags.writeable = False
     errors = dict.fromkeys(model.params, 0.0) | dict.fromkeys(found.held, math.inf)
+    report(progress, 1.0)
     return Fit(
         model=fitted,
         stderr=FrozenValues(errors | region.stderr),

@@ -66,10 +66,24 @@ class _Parameters(FrozenValues):
 
 @dataclass(frozen=True)
 class SDE:
-    """The Itô equation dX = drift(t, X) dt + diffusion(t, X) dW with X(0) = x0.
+    """A scalar Itô equation. It is immutable, hashable and picklable.
 
-    `drift` and `diffusion` are formulas in x, t and the names in `params`.
-    An SDE is immutable, hashable and picklable.
+        dX = drift(t, X) dt + diffusion(t, X) dW, with X(0) = x0
+
+    Parameters
+    ----------
+    drift, diffusion : str
+        Formulas in x, t and the names in `params`.
+    x0 : float, default 0
+        The start.
+    params : mapping, optional
+        The parameters' values, by name.
+
+    Examples
+    --------
+    >>> from aw_core import SDE
+    >>> SDE("-kappa*x", "1", x0=2, params={"kappa": 0.5}).x0
+    2.0
     """
 
     drift: str
@@ -91,10 +105,28 @@ class SDE:
     def parse(
         cls, equation: str, x0: float | None = None, params: Mapping[str, float] | None = None
     ) -> SDE:
-        """Read a whole equation, plain or in LaTeX, such as "dr = k(1 - r) dt + 0.1 dW".
+        """Read a whole equation, plain or in LaTeX.
 
-        The state may have any letter. Without `x0`, the start is the one that the equation ends
-        with, as in ", r_0 = 0.03", or else 0.
+        Parameters
+        ----------
+        equation : str
+            Such as "dr = k(1 - r) dt + 0.1 dW". The state may have any letter.
+        x0 : float, optional
+            The start. Without it, the one that the equation ends with, as in ", r_0 = 0.03", or
+            else 0.
+        params : mapping, optional
+            The parameters' values, by name.
+
+        Returns
+        -------
+        SDE
+            The model, with x for its state.
+
+        Examples
+        --------
+        >>> from aw_core import SDE
+        >>> SDE.parse("dr = -r dt + 0.1 dW, r_0 = 0.03").x0
+        0.03
         """
         if not isinstance(equation, str):
             raise AWError("The equation must be text in quotes, as in 'dX = -X dt + dW'.")
@@ -107,7 +139,24 @@ class SDE:
         return cls(drift, diffusion, x0, values)
 
     def with_params(self, /, **values: float) -> SDE:
-        """A copy with some parameters changed."""
+        """A copy with some parameters changed.
+
+        Parameters
+        ----------
+        **values : float
+            The new values, by name.
+
+        Returns
+        -------
+        SDE
+            The same formulas and start.
+
+        Examples
+        --------
+        >>> from aw_core import SDE
+        >>> SDE("-k*x", "1", params={"k": 1}).with_params(k=2).params
+        {'k': 2.0}
+        """
         by_spelling = {spelled_out(name): name for name in self.params}
         params = dict(self.params)
         for name, value in values.items():

@@ -19,13 +19,40 @@ def read_series(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> "pd.Series":
-    """One series of a text file or a workbook, oldest first and without missing values.
+    """Read one series from a text file or a workbook.
 
-    `source` is a path, an open file or bytes. The index holds the file's dates or numeric times,
-    and is a `RangeIndex` if it has neither. `attrs["notes"]` says what was skipped or assumed, and
-    `attrs["columns"]` names all series that `column` can choose.
-    The keywords are needed only where the file
-    leaves them open, and an `Ambiguous` error then names the one to give.
+    The keywords are needed only where the file leaves them open, and an `Ambiguous` error then
+    names the one to give.
+
+    Parameters
+    ----------
+    source : path, open file or bytes
+        The file.
+    column : str, optional
+        The series' name: that of a column, a row, or a group of a long table.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is the first of February.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    separator : str, optional
+        The character between cells.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1252".
+    sheet : str, optional
+        The name of a workbook's sheet.
+
+    Returns
+    -------
+    pandas.Series
+        Oldest first, and without missing values. The index holds the dates or numeric times, and is
+        a `RangeIndex` if the file has neither. `attrs["notes"]` says what was skipped or assumed,
+        and `attrs["columns"]` names all series that `column` can choose.
+
+    Examples
+    --------
+    >>> from aw_core import read_series
+    >>> read_series(b"date,rate\\n2024-01-31,3.5\\n2024-02-29,3.75\\n2024-03-31,4").tolist()
+    [3.5, 3.75, 4.0]
     """
     from aw_core.reading.series import to_series
     from aw_core.reading.tables import read_table

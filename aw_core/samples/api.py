@@ -15,7 +15,7 @@ from aw_core.errors import AWError
 from aw_core.formats import digits, in_full
 from aw_core.models.cost import PowerCost
 from aw_core.notes import Note, Term, in_order, info, warning
-from aw_core.progress import Progress, report
+from aw_core.progress import Progress, report, with_bar
 from aw_core.samples.coupling import optimum, sorted_costs
 from aw_core.samples.diagnostics import FLOOR_QUANTILE, has_memory, noise_costs
 from aw_core.samples.gaps import Gap, plain_distances
@@ -76,6 +76,7 @@ def gap_of(found: SampleDistance) -> Gap:
     return Gap(found.distance, found.noise_floor, found.p, found.notes, adapted, plain, weights)
 
 
+@with_bar
 def aw_samples(
     X: Any,
     Y: Any,
@@ -86,10 +87,36 @@ def aw_samples(
     seed: int = 0,
     progress: Progress = None,
 ) -> SampleDistance:
-    """Estimate AW_p between the laws of two arrays or data frames of shape (paths, times).
+    """Estimate AW_p between the laws behind two samples of paths.
 
-    The cost is E Σₖ |Xₖ − Yₖ|^p over all columns, or with `T` the integral over [0, T] by the
-    trapezoid rule. With `markov=False` a step may depend on the whole past, for short paths.
+        AW_p^p = inf of E Σₖ |Xₖ − Yₖ|^p over bicausal couplings
+
+    Parameters
+    ----------
+    X, Y : array or pandas.DataFrame
+        A row for each path and a column for each time. The numbers of rows may differ.
+    p : float, default 2
+        The order, at least 1.
+    markov : bool, default True
+        If False, a step may depend on the whole past. That is for short paths.
+    T : float, optional
+        Replaces the sum by the trapezoid rule's integral over [0, T].
+    seed : int, default 0
+        The same seed gives the same result.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    SampleDistance
+        The `distance`, and the `noise_floor` under which it means nothing.
+
+    Examples
+    --------
+    >>> from aw_core import SDE, aw_samples, simulate
+    >>> X = simulate(SDE("0", "1"), steps=4, paths=1000)
+    >>> round(aw_samples(X, X + 3, T=1.0).distance)
+    3
     """
     cost, T = PowerCost(checks.order(p)), None if T is None else checks.positive("T", T)
     rngs = np.random.default_rng(checks.seed(seed)).spawn(3)

@@ -11,7 +11,7 @@ from aw_core import checks
 from aw_core.arrays import Array
 from aw_core.errors import AWError
 from aw_core.models.sde import SDE
-from aw_core.progress import Progress
+from aw_core.progress import Progress, with_bar
 from aw_core.simulation.engine import Noise, record, spread
 from aw_core.simulation.planning import TOO_FEW, Plan, make_plan
 
@@ -62,6 +62,7 @@ def sample_paths(
     return SampledPaths(noise.h * np.array(marks), record(runs, noise, marks, progress), marks)
 
 
+@with_bar
 def simulate(
     model: SDE,
     *,
@@ -70,11 +71,43 @@ def simulate(
     paths: int = 20,
     seed: int = 0,
     scheme: str = "auto",
+    progress: Progress = None,
 ) -> Array:
-    """Paths of `model` at the times 0, T/steps, …, T, as an array (paths, steps + 1).
+    """Simulate paths of a model.
 
-    Path i has the same noise here as in `aw_distance` on the same grid and seed. If `auto` must
+        dX = drift(t, X) dt + diffusion(t, X) dW
+
+    Path i has the same noise here as in `aw_distance` on the same grid and seed. If "auto" must
     refine the grid, it warns, and returns the refined paths at the times that were asked for.
+
+    Parameters
+    ----------
+    model : SDE
+        The model of X.
+    T : float, default 1
+        The horizon.
+    steps : int, default 256
+        The number of time steps.
+    paths : int, default 20
+        The number of paths.
+    seed : int, default 0
+        The same seed gives the same result.
+    scheme : str, default "auto"
+        The rule for a time step, such as "euler". "auto" picks one for each model, and may add
+        steps.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (paths, steps + 1): the states at the times 0, T/steps, …, T.
+
+    Examples
+    --------
+    >>> from aw_core import SDE, simulate
+    >>> simulate(SDE("1", "0"), steps=4, paths=1).tolist()
+    [[0.0, 0.25, 0.5, 0.75, 1.0]]
     """
     paths, seed = checks.whole("paths", paths, 1, checks.MAX_PATHS), checks.seed(seed)
     plan = make_plan([model], T, steps, scheme, ["the model"])
@@ -84,6 +117,7 @@ def simulate(
             "that simulate returns. Ask for fewer; aw_distance stores no paths."
         )
     if plan.steps != plan.requested or plan.runs[0].steps_needed > TOO_FEW * plan.steps:
-        warnings.warn(" ".join(plan.notes(0)), stacklevel=2)
+        warnings.warn(" ".join(plan.notes(0)), stacklevel=3)  # Past `with_bar`.
     marks = range(0, plan.steps + 1, plan.steps // plan.requested)
-    return np.ascontiguousarray(sample_paths(plan, paths, seed, marks=marks).paths[0])
+    drawn = sample_paths(plan, paths, seed, marks=marks, progress=progress)
+    return np.ascontiguousarray(drawn.paths[0])

@@ -63,7 +63,26 @@ class Transformation(Result):
 
     @classmethod
     def of(cls, model: SDE, c0: float | None = None) -> Transformation:
-        """The transformation of a model. By default c₀ lies just inside the bound (4.7)."""
+        """The transformation that closes the jumps of a drift.
+
+        Parameters
+        ----------
+        model : SDE
+            The model of X.
+        c0 : float, optional
+            How far from a jump G acts. By default it lies just inside the bound (4.7).
+
+        Returns
+        -------
+        Transformation
+            The identity, if the drift has no jump.
+
+        Examples
+        --------
+        >>> from aw_core import SDE, Transformation
+        >>> Transformation.of(SDE("sign(x)", "1"), c0=0.1).alphas
+        (-1.0,)
+        """
         return transformation_for(dynamics_of(require_model("The model", model), 1.0), c0)
 
     def __call__(self, x: ArrayLike) -> Array:

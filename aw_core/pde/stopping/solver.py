@@ -20,7 +20,7 @@ from aw_core.pde.lattice import pilot
 from aw_core.pde.stopping import grids, induction
 from aw_core.pde.stopping.induction import Solution
 from aw_core.pde.stopping.rewards import constant_slope, lipschitz_constant, reward, rewards_at
-from aw_core.progress import Progress
+from aw_core.progress import Progress, with_bar
 
 _LEAST_ERROR = 1e-8
 """The share of the gain from waiting that is left to rounding, even where all grids agree."""
@@ -106,6 +106,7 @@ def advantage(stopping: Stopping, t: ArrayLike, x: ArrayLike, a: ArrayLike) -> A
     return stopping._solution.at(t, x, a)
 
 
+@with_bar
 def optimal_stopping(
     model: SDE,
     payoff: str = "a",
@@ -116,10 +117,38 @@ def optimal_stopping(
     resolution: int = 256,
     progress: Progress = None,
 ) -> Stopping:
-    """The supremum ("max") or infimum ("min") of E f(a) over stopping times τ ≤ T.
+    """The best expected reward over all stopping times τ ≤ T.
 
-    Here a = ∫₀^τ (X − level) ds, and f is the formula `payoff`. The problem is solved with
-    at least `resolution` time steps and on two coarser grids, and the values are extrapolated.
+        sup or inf of E f(a), where a = ∫₀^τ (X − level) ds
+
+    Parameters
+    ----------
+    model : SDE
+        The model of X.
+    payoff : str, default "a"
+        The formula f, in a.
+    T : float, default 1
+        The horizon.
+    sense : {"max", "min"}, default "max"
+        Whether to seek the largest or the least value.
+    level : float, default 0
+        What is taken from X under the integral.
+    resolution : int, default 256
+        The least number of time steps. Two coarser grids are solved too, to extrapolate.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    Stopping
+        The `value`, its `error`, and the `rule` that attains it.
+
+    Examples
+    --------
+    >>> from aw_core import SDE, optimal_stopping
+    >>> best = optimal_stopping(SDE("-1", "0", x0=0.5))  # Stop when X reaches 0.
+    >>> round(best.value, 3)
+    0.125
     """
     model, T = require_model("The model", model), checks.positive("T", T)
     sign, level, f = checks.sense(sense), checks.real("level", level), reward(payoff)

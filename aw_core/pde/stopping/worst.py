@@ -20,7 +20,7 @@ from aw_core.notes import Note, Term, in_order, info, warning
 from aw_core.pde.stopping.ball import Problem, Shift, Side, ball_for
 from aw_core.pde.stopping.grids import checked_resolution
 from aw_core.pde.stopping.rewards import extremes, lipschitz_constant, reward
-from aw_core.progress import Progress, part, report
+from aw_core.progress import Progress, part, report, with_bar
 from aw_core.simulation.paths import DRAWN_STEPS, sample_paths
 from aw_core.simulation.planning import make_plan
 
@@ -90,6 +90,7 @@ def _shift(problem: Problem, sign: int, radius: float, ease: float) -> Shift:
     return ball_for(problem, radius).shift(sign, radius, ease)
 
 
+@with_bar
 def worst_case(
     mu: SDE,
     payoff: str = "a",
@@ -100,10 +101,38 @@ def worst_case(
     resolution: int = 192,
     progress: Progress = None,
 ) -> WorstCase:
-    """The least and the largest E f(a) over all laws within `radius` of `mu` in AW₂.
+    """The least and the largest expected reward over all laws near a model.
 
-    Here a = ∫₀ᵀ (X − level) dt, and f is the formula `payoff`, which must be Lipschitz. The problem
-    is solved with at least `resolution` time steps and on two coarser grids, and extrapolated.
+        inf and sup of E f(a) over all ν with AW₂(μ, ν) ≤ radius, where a = ∫₀ᵀ (X − level) dt
+
+    Parameters
+    ----------
+    mu : SDE
+        The centre of the ball.
+    payoff : str, default "a"
+        The formula f, in a. It must be Lipschitz.
+    radius : float, default 0
+        The radius of the ball, such as `Fit.radius` gives.
+    T : float, default 1
+        The horizon.
+    level : float, default 0
+        What is taken from X under the integral.
+    resolution : int, default 192
+        The least number of time steps. Two coarser grids are solved too, to extrapolate.
+    progress : bool or callable, optional
+        True shows a bar. A function is called with the share done, and may raise to stop the work.
+
+    Returns
+    -------
+    WorstCase
+        The model's own `value`, the ends `low` and `high`, and the `shift` that attains each.
+
+    Examples
+    --------
+    >>> from aw_core import SDE, worst_case
+    >>> risk = worst_case(SDE("0", "1", x0=1), "a", radius=0.2, resolution=64)
+    >>> round(risk.low, 2), round(risk.high, 2)
+    (0.8, 1.2)
     """
     mu, f = require_model("The model", mu), reward(payoff)
     T, level = checks.positive("T", T), checks.real("level", level)

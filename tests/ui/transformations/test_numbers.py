@@ -13,7 +13,7 @@ from tests.support.plain import SIGMAS
 
 def test_the_jump_closes_as_g_is_applied():
     model = FAMILIES["jump"].model()
-    found = transformed(model, Settings())
+    found = transformed(model, 1.0, 0)
     (gap,) = np.flatnonzero(np.isnan(found.z[0]))
     assert found.drift[[0, 10, 20], gap + 1] - found.drift[[0, 10, 20], gap - 1] == pytest.approx(
         [-4, -2, 0], abs=1e-4
@@ -34,7 +34,7 @@ def test_the_figures_follow_the_unit_of_x(s):
     def figures(s):
         jump = SDE("1e-5*s*sign(x - s)", "s", s, {"s": s})
         bump = single_bump(s, 1 / s, s / 6, Interval(0, 2 * s)).x
-        z = transformed(jump, Settings()).z[-1]
+        z = transformed(jump, 1.0, 0).z[-1]
         (gap,) = np.flatnonzero(np.isnan(bump))
         return np.array([bump[gap + 1] - bump[gap - 1], z[0], z[-1]]) / s
 
