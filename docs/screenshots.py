@@ -1,4 +1,4 @@
-"""Take the README's pictures."""
+"""Take the README's picture."""
 
 import io
 from pathlib import Path
@@ -6,16 +6,10 @@ from typing import Any
 
 from PIL import Image
 
-from aw_ui.settings import links
-from aw_ui.settings.scenario import Scenario
 from benchmarks.gestures import grip
 from tests.support.browser import chromium, serving, visit
 
 FOLDER = Path(__file__).with_name("images")
-SHOTS = {
-    "why_adapted": ("why_adapted", Scenario(tab=1), "dark"),
-    "model_uncertainty": ("model_uncertainty", Scenario(tab=1), "light"),
-}
 
 
 def film_a_drag(page: Any) -> None:
@@ -35,6 +29,3 @@ def film_a_drag(page: Any) -> None:
 
 with serving() as server, chromium() as browser:
     film_a_drag(visit(browser, server.url))
-    for name, (address, scenario, theme) in SHOTS.items():
-        url = f"{server.url}/{address}?{links.write(scenario)}"
-        visit(browser, url, color_scheme=theme).screenshot(path=FOLDER / f"{name}.png")
