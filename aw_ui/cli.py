@@ -3,7 +3,8 @@
 import argparse
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from aw_ui import APP
@@ -12,16 +13,24 @@ _USAGE = """\
 usage: aw-explorer [Streamlit flags]     start the app, on this computer only
        aw-explorer figures --out DIR     write the paper's figures as HTML and CSV,
                                          or with --format as pdf, svg or png
+       aw-explorer lecture --out DIR     write the tour as live pages that need no server
+       aw-explorer --version             print the version
 
 Useful flags: --server.port 8080, and --server.address 0.0.0.0 to let other computers in.
 'streamlit run --help' lists them all."""
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Start the app, or write the figures."""
+    """Start the app, or write the figures or the lecture."""
     match list(sys.argv[1:] if arguments is None else arguments):
         case ["figures", *flags]:
             _figures(flags)
+        case ["lecture", *flags]:
+            _lecture(flags)
+        case ["--version"]:
+            from aw_core import __version__
+
+            print(f"aw-explorer {__version__}")
         case ["-h" | "--help"]:
             print(_USAGE)
         case [word, *_] if not word.startswith("-"):
@@ -45,8 +54,7 @@ def _warm_up() -> None:
 
 
 def _figures(flags: list[str]) -> None:
-    parser = argparse.ArgumentParser("aw-explorer figures", description="Write Figures 1 to 5.")
-    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="made if need be")
+    parser = _parser("figures", "Write Figures 1 to 5.")
     parser.add_argument(
         "--format",
         choices=("html", "pdf", "svg", "png"),
@@ -56,14 +64,37 @@ def _figures(flags: list[str]) -> None:
     )
     options = parser.parse_args(flags)
 
-    from aw_core.errors import AWError
     from aw_ui.paper_figures.files import write_figures
 
-    try:
+    with _writing_in(options.out):
         write_figures(options.out, options.format)
+
+
+def _lecture(flags: list[str]) -> None:
+    about = "Write each step of the tour as a page that works offline, with an index."
+    folder = _parser("lecture", about).parse_args(flags).out
+
+    from aw_ui.slides.lecture import INDEX, write_lecture
+
+    with _writing_in(folder):
+        write_lecture(folder)
+    print(f"Open {folder / INDEX}")
+
+
+def _parser(command: str, description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(f"aw-explorer {command}", description=description)
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="made if need be")
+    return parser
+
+
+@contextmanager
+def _writing_in(folder: Path) -> Iterator[None]:
+    """End with a sentence, if the work is refused or the folder cannot be written."""
+    from aw_core.errors import AWError
+
+    try:
+        yield
     except AWError as error:
         sys.exit(str(error))
     except OSError as error:
-        sys.exit(
-            f"Cannot write in {options.out}: {error.strerror}. Choose another folder with --out."
-        )
+        sys.exit(f"Cannot write in {folder}: {error.strerror}. Choose another folder with --out.")

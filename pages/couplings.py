@@ -26,7 +26,7 @@ def correlated_noise(scenario: Scenario) -> None:
         "Two pairs of :blue[reference] and :orange[perturbed] paths. Try ρ = 0 for independent "
         "noises, and ρ = −1 for mirrored ones.",
     )
-    side_by_side(view.correlated(scenario).charts, captions)
+    side_by_side(view.correlated(scenario).charts, captions, live=True)
     frames.offer({"rho": view.correlated})
 
 

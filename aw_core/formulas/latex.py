@@ -14,16 +14,22 @@ _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 def equation(drift: Expr, diffusion: Expr, x0: float, process: str = "X") -> str:
     """The SDE with its starting point, on two aligned lines."""
+    terms = differential(drift, diffusion, process)
+    return (
+        rf"\begin{{aligned}}\mathrm{{d}}{process}_t &= {terms} \\ "
+        rf"{process}_0 &= {number(x0)}\end{{aligned}}"
+    )
+
+
+def differential(drift: Expr, diffusion: Expr, process: str) -> str:
+    """The SDE's right-hand side."""
     terms = []
-    for coefficient, differential in ((drift, "t"), (diffusion, "W_t")):
+    for coefficient, driver in ((drift, "t"), (diffusion, "W_t")):
         if coefficient != 0.0:
             typeset = _typeset(coefficient, f"{process}_t")
             factor = "" if coefficient == 1.0 else _bracketed(typeset, _PRODUCT)
-            terms.append(rf"{factor}\,\mathrm{{d}}{differential}")
-    return (
-        rf"\begin{{aligned}}\mathrm{{d}}{process}_t &= {' + '.join(terms) or '0'} \\ "
-        rf"{process}_0 &= {number(x0)}\end{{aligned}}"
-    )
+            terms.append(rf"{factor}\,\mathrm{{d}}{driver}")
+    return " + ".join(terms) or "0"
 
 
 def formula(expr: Expr) -> str:

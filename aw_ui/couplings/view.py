@@ -163,7 +163,7 @@ def any_cost(scenario: Scenario) -> None:
     with left:
         tried = f"The {end.coupling} coupling is the best of the three tried. Others may beat it."
         words = _MAPS[end.coupling] if end.optimal else tried
-        chart(charts[MAP], MAP, f"{words} The dot is the bold pair at time t.")
+        chart(charts[MAP], MAP, f"{words} The dot is the bold pair at time t.", live=True)
     with right:
         words = "Two pairs of :blue[reference] and :orange[perturbed] paths that follow the map."
         if end.coupling == "switching":
@@ -171,7 +171,7 @@ def any_cost(scenario: Scenario) -> None:
                 f" Of {PAIRS} pairs, the bold one divides its time most evenly: it is "
                 ":violet[mirrored] where shaded."
             )
-        chart(charts[STEERED], STEERED, words)
+        chart(charts[STEERED], STEERED, words, live=True)
     notes([found.verdict, *_simulated_ends(found), *found.notes])
     frames.offer({"moment": best_coupling})
 

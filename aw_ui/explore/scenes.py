@@ -147,7 +147,8 @@ def _scene(scenario: Scenario, for_curve: Settings) -> Scene:
     numbers = {"distance": estimate.distance}
     if comparison.spread:
         numbers["spread"] = 100 * estimate.distance / comparison.spread
-    return Scene(charts | in_tab(scenario, comparison), numbers)
+    warning = "" if estimate.optimal else "Here the value is only an upper bound on the distance."
+    return Scene(charts | in_tab(scenario, comparison), numbers, warning)
 
 
 def _affordable(scenario: Scenario, models: int) -> Settings:

@@ -18,8 +18,8 @@ from aw_ui.explore import figures, scenes
 from aw_ui.explore.numbers import keywords, refined, step_warning
 from aw_ui.settings import pages
 from aw_ui.settings.scenario import Scenario
-from aw_ui.widgets import cached, controls, sidebar
-from aw_ui.widgets.charts import chart, side_by_side
+from aw_ui.widgets import cached, controls, sheet, sidebar
+from aw_ui.widgets.charts import chart, number, side_by_side
 from aw_ui.widgets.messages import literal, notes, sentence, table
 from aw_ui.widgets.slider import dial
 
@@ -43,16 +43,15 @@ def _distance(estimate: Estimate, spread: float) -> None:
     error = (high - low) / 2
     name = "Distance" if estimate.optimal else "Upper bound on"
     with st.container(horizontal=True, width="content", wrap=False):
-        st.container(key="distance", width="content").metric(
+        number(
+            "distance",
             f"{name} $AW_{{{in_full(estimate.p)}}}$",
             digits(estimate.distance, error),
             width="content",
         )
         if spread:
             share = percent(estimate.distance / spread)
-            st.container(key="spread", width="content").metric(
-                "Of the spread", share, help=_SPREAD, width="content"
-            )
+            number("spread", "Of the spread", share, help=_SPREAD, width="content")
     source = _COVERED[estimate.method]
     st.caption(f"{digits(low, error)} to {digits(high, error)} ({source})")
 
@@ -100,6 +99,7 @@ def refinement(scenario: Scenario, estimate: Estimate) -> None:
         status = ":red-badge[:material/warning: Not shown to be optimal: see Verdict]"
     if alarm := _alarm(scenario, estimate):
         status += f" :red[:material/warning: {alarm}]"
+        sheet.current().remarks.append(f":red[:material/warning: {alarm}]")
     st.markdown(status)
 
 
@@ -142,6 +142,7 @@ def main_charts(scenario: Scenario, comparison: Comparison) -> None:
             scenes.PATHS,
             "A :blue[reference] and a :orange[perturbed] path on one noise. The distance averages "
             "the :green[gap] over many such pairs. Dots enclose 80% of the paths.",
+            live=True,
         )
 
 
@@ -160,7 +161,7 @@ def _distance_curve(scenario: Scenario, estimate: Estimate) -> None:
         caption += " Some or all points are upper bounds."
     if scenario.axes == "log" and not scenes.any_positive(found):
         caption = "Every distance is zero, which log axes cannot show."
-    chart(scenes.figure(scenario, found, estimate), sidebar.CURVE, caption)
+    chart(scenes.figure(scenario, found, estimate), sidebar.CURVE, caption, live=True)
 
 
 def curve_options(scenario: Scenario) -> None:
@@ -222,7 +223,9 @@ _CAPTIONS = {
 
 def charts_of_tab(scenario: Scenario, comparison: Comparison) -> None:
     """A tab that holds nothing but charts which follow the sliders."""
-    side_by_side(scenes.in_tab(scenario, comparison), _CAPTIONS[pages.EXPLORE.open_tab(scenario)])
+    side_by_side(
+        scenes.in_tab(scenario, comparison), _CAPTIONS[pages.EXPLORE.open_tab(scenario)], live=True
+    )
 
 
 def accuracy(_: Scenario, estimate: Estimate) -> None:

@@ -1,5 +1,7 @@
 """The tabs of Model uncertainty that compare parameters: their ranking, and the map."""
 
+from collections.abc import Callable
+
 import numpy as np
 import streamlit as st
 
@@ -81,7 +83,7 @@ def map_tab(scenario: Scenario) -> None:
         controls.pick("across", "Across", titles, across)
         controls.pick("up", "Up", {n: title for n, title in titles.items() if n != across}, up)
 
-    result = _computed(scenario)
+    result = _computed(scenario, cached.run)
     radii = _radii(result)
     with options:
         controls.positions("radius", "Radius", radii)
@@ -109,20 +111,20 @@ def map_tab(scenario: Scenario) -> None:
         caption += f" {result.upper_bounds} values are upper bounds."
     with figure:
         drawn = _scene(scenario).charts[_NAME]
-        chart(drawn, _NAME, caption, on_select=_pick, selection_mode="points")
+        chart(drawn, _NAME, caption, live=True, on_select=_pick, selection_mode="points")
     frames.offer({"radius": _scene})
 
 
-def _computed(scenario: Scenario) -> DistanceMap:
+def _computed(scenario: Scenario, run: Callable[..., DistanceMap]) -> DistanceMap:
     """The map. Each axis reaches half its parameter's size to each side, within its slider."""
     choice, names = scenario.reference, _axes(scenario)
     if region := _region(scenario):
-        return cached.run(map_around, scenario.mu, names, region, scenario.settings)
+        return run(map_around, scenario.mu, names, region, scenario.settings)
     if scenario.span == "fixed":
         reaches = tuple(version_1.map_reach(choice, name) for name in names)
-        return cached.run(distance_map, scenario.mu, names, reaches, scenario.settings)
+        return run(distance_map, scenario.mu, names, reaches, scenario.settings)
     rooms = tuple(Room(choice.scale(name) / 2, *choice.reach(name)) for name in names)
-    return cached.run(fitted_map, scenario.mu, names, rooms, scenario.settings)
+    return run(fitted_map, scenario.mu, names, rooms, scenario.settings)
 
 
 def _axes(scenario: Scenario) -> tuple[str, str]:
@@ -147,7 +149,7 @@ def _radii(result: DistanceMap) -> Array:
 
 
 def _scene(scenario: Scenario) -> frames.Scene:
-    result = _computed(scenario)
+    result = _computed(scenario, cached.quietly)
     radius = float(_radii(result)[scenario.radius])
     rim = region.outline(*result.names) if (region := _region(scenario)) else None
     return frames.Scene({_NAME: figures.distance_map(result, radius, scenario.cell, rim)})

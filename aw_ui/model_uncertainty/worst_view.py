@@ -16,7 +16,7 @@ from aw_ui.settings.model_choice import TYPED
 from aw_ui.settings.scales import SMALLEST, Range, rounded_up
 from aw_ui.settings.scenario import KINDS, Scenario
 from aw_ui.widgets import cached, controls
-from aw_ui.widgets.charts import chart
+from aw_ui.widgets.charts import chart, number
 from aw_ui.widgets.messages import about, literal, notes, refusals
 from aw_ui.widgets.slider import dial, frames
 
@@ -119,7 +119,7 @@ def _ends(found: WorstCase) -> None:
     with st.container(horizontal=True, wrap=False, key="worst_ends"):
         for key, value in shown.items():
             text = digits(value, error) if abs(value) > found.error else "≈ 0" if value else "0"
-            st.container(key=key).metric(key.capitalize(), text)
+            number(key, key.capitalize(), text)
 
 
 def _charts(scenario: Scenario, given: Setting, found: WorstCase, story: str) -> None:
@@ -130,14 +130,14 @@ def _charts(scenario: Scenario, given: Setting, found: WorstCase, story: str) ->
         caption += ":green[exact range]."
         if worst_scene.perturbed(scenario, given, cached.run):
             caption += " So has the :orange[perturbed model], at its own distance."
-        chart(charts[RANGE], RANGE, caption)
+        chart(charts[RANGE], RANGE, caption, live=True)
         st.markdown(literal(story))
     with right:
         caption = (
             "Each pair shares one noise. The :violet[worst model] is a process, and in general "
             "not a member of the family."
         )
-        chart(charts[TWINS], TWINS, caption)
+        chart(charts[TWINS], TWINS, caption, live=True)
         controls.segments("side", "Which end the twins attain", hide_label=True)
 
 

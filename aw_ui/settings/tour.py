@@ -10,11 +10,16 @@ from aw_ui.settings.scenario import Scenario
 
 
 class Step:
-    """A tab with some settings changed, what it shows, and what to do there."""
+    """A tab with some settings changed, what it shows, and what to do there.
 
-    def __init__(self, title: str, tab: Tab, point: str, task: str, **changes: Any) -> None:
+    `on_slide` is the task on a lecture's page, if it needs more than the sliders in the app.
+    """
+
+    def __init__(
+        self, title: str, tab: Tab, point: str, task: str, on_slide: str = "", **changes: Any
+    ) -> None:
         self.title, self.tab, self.point, self.task = title, tab, point, task
-        self.changes = changes
+        self.on_slide, self.changes = on_slide or task, changes
 
     @property
     def page(self) -> str:
@@ -54,6 +59,7 @@ STEPS = (
         pages.VERDICT,
         "One shared noise gives the distance even if the drift jumps.",
         "Press play beside *Change in k*, then refine to ±0.3%.",
+        on_slide="Press play.",
         reference=ModelChoice.of("sign", {"k": 0.0}),
         shift=1.0,
     ),
@@ -62,6 +68,7 @@ STEPS = (
         pages.VERDICT,
         "Here the diffusion jumps, so the value is only an upper bound.",
         "Type a continuous one, such as `1 + k*abs(x)`.",
+        on_slide="Slide the change in k.",
         reference=ModelChoice(TYPED, "-x", "1 + k*(x > 0)", (("k", 1.0), (START, 0.0))),
     ),
     Step(
@@ -78,6 +85,7 @@ STEPS = (
         "A force that pulls inwards throws Euler's paths outwards, while the implicit scheme "
         "settles on the same noise.",
         "Add steps until Euler recovers, then start further out.",
+        on_slide="Start further out, or choose the steps and add some.",
     ),
     Step(
         "Which parameter matters",
@@ -104,6 +112,7 @@ STEPS = (
         "The right to swap one share for another has no single price while we do not know how "
         "the two move together. One noise makes it cheapest, and mirrored noise dearest.",
         "Choose *Largest*, and watch the paths part.",
+        on_slide="Slide t: one noise is cheapest at every time.",
         reference=ModelChoice.of("gbm", {"mu": 0.0, "sigma": 0.2, START: 100.0}),
         other=ModelChoice.of("gbm", {"mu": 0.0, "sigma": 0.35, START: 95.0}),
         compare="other",

@@ -42,7 +42,7 @@ def closing_the_jump(scenario: Scenario) -> None:
         "The price: the :green[new diffusion] ripples, but stays Lipschitz. Try less noise: G then "
         "has to bend harder.",
     )
-    side_by_side(_closing(scenario).charts, captions)
+    side_by_side(_closing(scenario).charts, captions, live=True)
     frames.offer({"share": _closing})
     if result.least_steps is None:
         st.markdown(
@@ -87,7 +87,9 @@ def shape_of_g(scenario: Scenario) -> None:
     else:
         state = f":violet[G folds], as it does past c₀ = {short(widest)}, and has no inverse"
     st.markdown(f"c₀·|α| = **{short(size)}**, and the paper asks for less than 1/6. {state}.")
-    panels({name.removeprefix("G, "): f for name, f in _bump(scenario).charts.items()}, "G")
+    panels(
+        {name.removeprefix("G, "): f for name, f in _bump(scenario).charts.items()}, "G", live=True
+    )
     frames.offer(dict.fromkeys(("xi", "alpha", "c0"), _bump))
 
 

@@ -18,7 +18,7 @@ from aw_ui.settings.scenario import KINDS, KNOBS, Scenario
 from aw_ui.why_adapted import figures, numbers
 from aw_ui.widgets import controls
 from aw_ui.widgets.cached import ENTRIES
-from aw_ui.widgets.charts import chart
+from aw_ui.widgets.charts import chart, number
 from aw_ui.widgets.slider import frames
 from aw_ui.widgets.slider.frames import Scene
 
@@ -102,11 +102,11 @@ def dominance(process: Process) -> str:
 
 def _score(scene: Scene, key: str, label: str) -> None:
     """A number that heads a chart, and follows the sliders."""
-    st.container(key=key).metric(label, short(scene.numbers[key]))
+    number(key, label, short(scene.numbers[key]))
 
 
 def _draw(scene: Scene, name: str, caption: str) -> None:
-    chart(scene.charts[name], name, caption)
+    chart(scene.charts[name], name, caption, live=True)
 
 
 def hint(scenario: Scenario) -> Scene:
@@ -163,7 +163,7 @@ def costs_along_knob(scenario: Scenario) -> Scene:
 
 def with_curve(scenario: Scenario) -> Scene:
     """For the slider that is plotted along. Under the others, each frame would need a new curve."""
-    charts, scores = both_pairings(scenario)
+    charts, scores, _ = both_pairings(scenario)
     return Scene({**charts, **costs_along_knob(scenario).charts}, scores)
 
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from aw_core.progress import Progress
 from aw_ui.widgets import frontend
@@ -91,7 +92,8 @@ def _store(function: Callable[..., Any]) -> Store:
 
 def _stop_if_unwanted(_share: float) -> None:
     # Once the user has moved on, Streamlit stops a run at its next look at the session.
-    st.session_state.get("progress_bar")
+    if get_script_run_ctx(suppress_warning=True):  # A download is made outside any run.
+        st.session_state.get("progress_bar")
 
 
 @contextmanager

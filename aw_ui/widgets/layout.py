@@ -10,7 +10,7 @@ from aw_ui.settings.pages import FIRST_TAB, MENU, Page, Tab
 from aw_ui.settings.scenario import Scenario
 from aw_ui.settings.tour import step_on
 from aw_ui.warm_up import background
-from aw_ui.widgets import address, cached, controls, frontend, sidebar, toolbar
+from aw_ui.widgets import address, cached, controls, frontend, sheet, sidebar, toolbar
 from aw_ui.widgets.messages import literal, refusals
 from aw_ui.widgets.slider import dial
 
@@ -24,6 +24,7 @@ def start_page(page: Page, question: str, lead: str) -> Scenario:
     problems = address.arrive(page)
     dial.begin_page()
     scenario = state.current()
+    sheet.begin(page.open_tab(scenario), scenario)
     frontend.style(sidebar=page.has_sidebar(scenario))
     _menu(page, scenario)
     cached.reserve_progress_bar()

@@ -11,6 +11,7 @@ from aw_core.notes import Message, Note, in_order
 from aw_core.simulation.schemes import AUTO
 from aw_ui.settings import state
 from aw_ui.settings.scenario import KINDS, MAX_WORK
+from aw_ui.widgets import sheet
 from aw_ui.widgets.wording import in_app_words
 
 _MARKS = {"warning": ":red[:material/warning:] ", "info": ""}
@@ -32,6 +33,8 @@ def notes(sentences: Iterable[str]) -> None:
     """A list of notes and plain sentences, each once. Warnings come first, and are marked."""
     listed = in_order(text if isinstance(text, Note) else Note(text) for text in sentences)
     st.markdown("\n".join(f"- {_MARKS[note.severity]}{sentence(note)}" for note in listed))
+    warnings = (note for note in listed if note.severity == "warning")
+    sheet.current().remarks += [_MARKS["warning"] + sentence(note) for note in warnings]
 
 
 def about(subject: str, text: str) -> Note:

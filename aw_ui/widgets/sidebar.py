@@ -119,7 +119,7 @@ def _model(role: str) -> bool:
         moved = dict(choice.values) != scenario.fit.values
         st.caption(
             f"{'Moved from a fit' if moved else 'Fitted'} to {scenario.fit.steps + 1:,} values. "
-            "A link carries the fit, but not the data."
+            "A link carries the fit, but not the data. So does a live figure."
         )
     elif choice.family != TYPED:
         st.caption(FAMILIES[choice.family].use)

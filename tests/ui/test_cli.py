@@ -5,8 +5,10 @@ from functools import cache
 
 import pytest
 
+import aw_core
 from aw_ui.cli import main
 from aw_ui.paper_figures import files
+from aw_ui.settings import tour
 from tests.support.browser import find_chromium
 
 PAPER_FIGURE = cache(files.paper_figure)
@@ -52,12 +54,26 @@ def test_without_kaleido_the_remedy_is_named_before_any_work(tmp_path, monkeypat
     assert not list(tmp_path.iterdir())
 
 
-def test_a_folder_that_cannot_be_made_is_refused(tmp_path):
+@pytest.mark.parametrize("command", ["figures", "lecture"])
+def test_a_folder_that_cannot_be_made_is_refused(tmp_path, command):
     (tmp_path / "file").touch()
     with pytest.raises(SystemExit, match="Choose another folder"):
-        main(["figures", "--out", str(tmp_path / "file")])
+        main([command, "--out", str(tmp_path / "file")])
 
 
 def test_an_unknown_command_shows_the_usage():
     with pytest.raises(SystemExit, match="figures --out DIR"):
         main(["figure"])
+
+
+def test_the_version_is_the_library_s(capsys):
+    main(["--version"])
+    assert capsys.readouterr().out == f"aw-explorer {aw_core.__version__}\n"
+
+
+def test_the_lecture_is_written_with_progress(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(tour, "STEPS", tour.STEPS[:1])
+    main(["lecture", "--out", str(tmp_path / "new")])
+    written = {path.name for path in (tmp_path / "new").iterdir()}
+    assert written == {"index.html", "01-a-tiny-hint-a-large-distance.html"}
+    assert "1/1" in capsys.readouterr().err

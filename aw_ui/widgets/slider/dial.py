@@ -19,15 +19,16 @@ from aw_ui.widgets import frontend
 from aw_ui.widgets.messages import sentence
 
 
-def _text(name: str) -> str:
+def source(name: str) -> str:
+    """One of the slider's own files."""
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
 _component = component(
     "aw_slider",
-    html=_text("slider.html"),
-    css=_text("slider.css"),
-    js=frontend.INTERNALS + _text("frames.js") + _text("slider.js"),
+    html=source("slider.html"),
+    css=source("slider.css"),
+    js=frontend.INTERNALS + source("reel.js") + source("frames.js") + source("slider.js"),
 )
 
 
@@ -72,6 +73,11 @@ class Dial:
 _SHOWN = ("key", "label", "value", "low", "high", "step", "titles", "tone", "signed", "play")
 
 
+def shown(dial: Dial) -> dict[str, Any]:
+    """What the browser needs to know of a slider."""
+    return {name: getattr(dial, name) for name in (*_SHOWN, "chart", "chart_sign")}
+
+
 def begin_page() -> None:
     """Forget the sliders of the last run."""
     st.session_state["dials"], st.session_state["owes_answer"] = {}, False
@@ -91,7 +97,7 @@ def owes_answer() -> bool:
 def draw(dial: Dial) -> None:
     """Show a slider, and under it the reason if what was typed into it was refused."""
     on_page()[dial.key] = dial
-    data = {name: getattr(dial, name) for name in (*_SHOWN, "chart", "chart_sign")}
+    data = shown(dial)
     data |= {"ranged": bool(dial.ranged), "heard": st.session_state.get(f"heard_{dial.key}", 0)}
     # Streamlit reserves a double underscore in a component's key.
     mount("dial_" + re.sub("_(?=_)", "_.", dial.key), data, partial(_hear, dial))

@@ -3,7 +3,7 @@
 import base64
 import json
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeAlias
@@ -16,6 +16,7 @@ from aw_core.plots.style import Figure
 from aw_ui.settings import state
 from aw_ui.settings.scales import tidy
 from aw_ui.settings.scenario import Scenario
+from aw_ui.widgets import sheet
 from aw_ui.widgets.charts import chart_key
 from aw_ui.widgets.slider import dial
 from aw_ui.widgets.slider.dial import mount
@@ -23,8 +24,10 @@ from aw_ui.widgets.slider.dial import mount
 MOST_FRAMES, MOST_BYTES, MOST_SECONDS = 101, 1_000_000, 1.5
 """The bounds on all the frames of one slider. A frame that passes one is the last."""
 
-_LEAST_FRAMES = 3
+LEAST_FRAMES = 3
 """Sent whatever they take: both ends and one between them are the least that a preview needs."""
+WARNING = "warning"
+"""The key of a scene's warning among a frame's parts."""
 _ANSWER_SECONDS = 0.06
 """Frames are sent in batches of about this much work, so that the preview starts at once."""
 _KEPT_FRAMES = 512
@@ -37,7 +40,9 @@ class Scene(NamedTuple):
     charts: Mapping[str, Figure]
     """By the names under which the page draws them."""
     numbers: Mapping[str, float] = {}
-    """By the key of the container that holds their `st.metric`."""
+    """By the keys under which `charts.number` shows them."""
+    warning: str = ""
+    """Why not to trust them. A live figure shows it, since no exact page follows there."""
 
 
 Painter: TypeAlias = Callable[[Scenario], Scene]
@@ -54,6 +59,7 @@ def offer(
     """
     scenario, dials = state.current(), dial.on_page()
     live = {key: (dials[key], painter) for key, painter in painters.items() if key in dials}
+    sheet.current().sliders = list(live.values())
     # Frames stay good while nothing changes but their own slider's value.
     ids = {
         key: str(
@@ -98,27 +104,36 @@ def stops(one: dial.Dial) -> list[float]:
     return list(dict.fromkeys(values))[:MOST_FRAMES]
 
 
+def in_turn(
+    one: dial.Dial, painter: Painter, scenario: Scenario
+) -> Iterator[tuple[float, dict[str, str] | None, float]]:
+    """Each stop, with its parts that differ from the first frame's, and the seconds they took."""
+    first = None
+    for index, value in enumerate(stops(one)):
+        parts, took = _frame(painter, one.slid(scenario, value))
+        if parts and first:
+            parts = {name: part for name, part in parts.items() if part != first.get(name)}
+        first = first or parts
+        # The first frame may have waited for the compiler.
+        yield value, parts, took if index else 0.0
+
+
 def _next_frames(
     one: dial.Dial, painter: Painter, scenario: Scenario, start: Any
 ) -> dict[str, Any]:
     """The frames from number `start` on that can be had in a moment."""
     values, deadline = stops(one), time.monotonic() + _ANSWER_SECONDS
     frames: list[dict[str, Any]] = []
-    first, size, seconds = None, 0, 0.0
-    for index, value in enumerate(values):
+    size, seconds = 0, 0.0
+    for index, (value, parts, took) in enumerate(in_turn(one, painter, scenario)):
         # Reading the session's state is where Streamlit stops this run if the user has moved on.
         state.current()
-        parts, took = _frame(painter, one.slid(scenario, value))
-        if parts and first:
-            parts = {name: part for name, part in parts.items() if part != first.get(name)}
-        first = first or parts
         size += sum(map(len, (parts or {}).values()))
-        if index:  # The first frame may have waited for the compiler.
-            seconds += took
+        seconds += took
         if isinstance(start, int) and index >= start:
             decoded = parts and {name: json.loads(part) for name, part in parts.items()}
             frames.append({"value": value, "parts": decoded})
-        if index + 1 < _LEAST_FRAMES:
+        if index + 1 < LEAST_FRAMES:
             continue
         if size > MOST_BYTES or seconds > MOST_SECONDS:
             break
@@ -136,6 +151,7 @@ def _frame(painter: Painter, scenario: Scenario) -> tuple[dict[str, str] | None,
     except AWError:
         return None, time.monotonic() - began
     parts: dict[str, Any] = {f"{key} number": value for key, value in scene.numbers.items()}
+    parts[f"{WARNING} text"] = scene.warning
     for name, figure in scene.charts.items():
         parts |= _parts(chart_key(name), figure)
     encode = json.JSONEncoder(default=_packed, separators=(",", ":")).encode
@@ -143,7 +159,7 @@ def _frame(painter: Painter, scenario: Scenario) -> tuple[dict[str, str] | None,
 
 
 def _parts(key: str, figure: Figure) -> dict[str, Any]:
-    """What may move in a chart: each trace's properties, and the marks of the layout."""
+    """What may move in a chart: each trace's properties, the layout's marks, and set ranges."""
     # The figure's own `to_dict` would encode every array and copy the theme, which takes longer
     # than computing a frame.
     parts = {
@@ -154,6 +170,9 @@ def _parts(key: str, figure: Figure) -> dict[str, Any]:
     }
     for name in ("shapes", "annotations"):
         parts[f"{key} layout {name}"] = [mark.to_plotly_json() for mark in figure.layout[name]]
+    for name in ("xaxis", "yaxis"):
+        if ends := figure.layout[name].range:
+            parts[f"{key} {name} range"] = ends
     return parts
 
 

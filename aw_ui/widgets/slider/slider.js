@@ -1,6 +1,6 @@
 // A slider that previews while it is held, and tells Python when it is let go.
-// `internals.js` and `frames.js` stand before this file in the same module. The latter provides
-// `stage` and `zoom`.
+// It shares a module with `internals.js`, and with what provides `stage`, `zoom` and `chartAt`:
+// `frames.js` in the app, and `player.js` in a live figure.
 
 const PLAY_SECONDS = 3;
 const KEY_PAUSE = 300; // Milliseconds after the last key press at which the value counts.
@@ -145,7 +145,7 @@ class Slider {
 
   /** Go back and forth between the ends, until the button is pressed again. */
   sweep() {
-    const { low, high } = this.data;
+    const { low, high, step } = this.data;
     const [began, share] = [performance.now(), (this.now - low) / (high - low)];
     // Whatever else the user does ends the sweep first.
     this.interruption = new AbortController();
@@ -156,7 +156,9 @@ class Slider {
     const frame = () => {
       if (!this.track.isConnected) return this.release();
       const phase = (share + (performance.now() - began) / 1000 / PLAY_SECONDS) % 2;
-      this.move(Number((low + (high - low) * (1 - Math.abs(1 - phase))).toPrecision(4)));
+      const value = low + (high - low) * (1 - Math.abs(1 - phase));
+      // A count or an index has nothing between its stops.
+      this.move(step === 1 ? this.snapped(value) : Number(value.toPrecision(4)));
       this.playing = requestAnimationFrame(frame);
     };
     this.swept = true;
