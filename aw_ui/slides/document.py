@@ -23,7 +23,7 @@ from aw_ui.widgets.slider import dial, frames
 
 _MOST_BYTES = 1_700_000
 """For the charts and all their frames. The rest of 2 MB is for the words and the scripts."""
-_MOST_SECONDS = 8.0
+_MOST_SECONDS = 6.0
 """Of work on all frames. More than in the app, since no exact page follows a release here."""
 _STRIP_PIXELS = 200
 """A chart lower than this is a strip, which keeps its height and takes a row of its own."""

@@ -16,10 +16,11 @@ _MATHEMATICS = re.compile(r"\$([^$]+)\$")
 
 def mathml(latex: str) -> str:
     """A formula, which the browser typesets by itself."""
-    # The converter's own text would leave a "<" bare. Its tree holds characters as entities.
+    # The converter's own text would leave a "<" bare. Its tree holds characters as entities, and
+    # leaves the underscore of a name escaped.
     tree = convert_to_element(latex)
     for node in tree.iter():
-        node.text = node.text and html.unescape(node.text)
+        node.text = node.text and html.unescape(node.text).replace(r"\_", "_")
     return tostring(tree, encoding="unicode")
 
 

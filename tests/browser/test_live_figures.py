@@ -7,6 +7,7 @@ from plotly.offline import get_plotlyjs
 from aw_ui.settings import links
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
+from aw_ui.slides import document
 from aw_ui.slides.lecture import write_lecture
 from tests.support.browser import load, new_tab
 
@@ -64,7 +65,8 @@ def test_a_downloaded_chart_plays_in_an_iframe(page, server, offline, tmp_path):
     expect(figure.get_by_role("button", name="Play")).to_be_visible()
 
 
-def test_the_lecture_is_walked_by_its_links(offline, tmp_path):
+def test_the_lecture_is_walked_by_its_links(offline, tmp_path, monkeypatch):
+    monkeypatch.setattr(document, "_MOST_SECONDS", 0)
     write_lecture(tmp_path, [7, 9])
     offline.goto((tmp_path / "index.html").as_uri())
     offline.get_by_role("link", name="Euler blows up").click()
