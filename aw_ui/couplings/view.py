@@ -31,7 +31,7 @@ from aw_ui.settings.costs import COST_TITLES, MOMENTS
 from aw_ui.settings.model_choice import TYPED
 from aw_ui.settings.scales import tidy
 from aw_ui.settings.scenario import KINDS, Scenario
-from aw_ui.widgets import cached, controls
+from aw_ui.widgets import cached, controls, sheet
 from aw_ui.widgets.charts import chart
 from aw_ui.widgets.messages import notes, sentence
 from aw_ui.widgets.slider import frames
@@ -156,6 +156,10 @@ def any_cost(scenario: Scenario) -> None:
         _end_label("Largest", "at least", found.largest),
     )
     chart(figures.value_range(found, ends), "Range of values", _range_caption(scenario, found))
+    sheet.current().remarks.append(
+        f"This is the coupling for the {'least' if scenario.goal == 'min' else 'largest'} "
+        f"{_expectation(scenario)}."
+    )
 
     end = found.least if scenario.goal == "min" else found.largest
     charts = best_coupling(scenario).charts
@@ -209,7 +213,7 @@ def _end_label(name: str, bound: str, end: Extreme) -> str:
     return f"{name}: {bound} <b>{digits(end.value, end.error)}</b>"
 
 
-def _range_caption(scenario: Scenario, found: ValueRange) -> str:
+def _expectation(scenario: Scenario) -> str:
     cost = scenario.cost_formulas
     running, terminal = read_cost(cost.running, "cost"), read_cost(cost.terminal, "terminal cost")
     integrand = latex.formula(running)
@@ -218,7 +222,11 @@ def _range_caption(scenario: Scenario, found: ValueRange) -> str:
     terms = [rf"\int_0^T {integrand} \,\mathrm{{d}}t"] if running != 0.0 else []
     if terminal != 0.0 or not terms:
         terms.append(rf"{latex.formula(terminal)} \text{{ at }} T")
-    value = rf"$\mathbb{{E}}[{' + '.join(terms)}]$"
+    return rf"$\mathbb{{E}}[{' + '.join(terms)}]$"
+
+
+def _range_caption(scenario: Scenario, found: ValueRange) -> str:
+    value = _expectation(scenario)
     if found.least.optimal and found.largest.optimal:
         return f"Every coupling without foresight puts {value} in this range."
     return f"Couplings without foresight give {value} these values, and perhaps more."

@@ -15,7 +15,7 @@ from aw_ui.settings.kinds import LARGEST
 from aw_ui.settings.model_choice import TYPED
 from aw_ui.settings.scales import SMALLEST, Range, rounded_up
 from aw_ui.settings.scenario import KINDS, Scenario
-from aw_ui.widgets import cached, controls
+from aw_ui.widgets import cached, controls, sheet
 from aw_ui.widgets.charts import chart, number
 from aw_ui.widgets.messages import about, literal, notes, refusals
 from aw_ui.widgets.slider import dial, frames
@@ -79,6 +79,10 @@ def _formula(terms: Terms) -> None:
     def accept(text: str) -> None:
         state.update(contract=TYPED, reward=text, strike=terms.level)
 
+    sheet.current().remarks.append(
+        f"The reward is f(a) = {literal(terms.payoff)}, where a is the integral of X − K up to T, "
+        f"and K = {in_full(terms.level)}."
+    )
     formula, level = st.columns(2, gap="medium")
     formula.text_input(
         "Reward f(a), where a is the integral of X − K up to T",

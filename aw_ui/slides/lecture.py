@@ -18,6 +18,8 @@ from aw_ui.widgets.sheet import Sheet
 INDEX = "index.html"
 
 _TITLE = "The adapted Wasserstein distance"
+_SENTENCE = re.compile(r"[.?][*\]]*$")
+"""The end of a sentence, be it bold or coloured. A label has none."""
 _PATIENCE = 600
 """Seconds for one page. The first on a computer waits for the compiler."""
 
@@ -55,7 +57,7 @@ def _opened(number: int) -> Sheet:
     if not sheet.sliders:
         sheet.numbers = {f"number_{i}": (m.label, m.value) for i, m in enumerate(app.main.metric)}
     texts = [text.value for text in app.main.markdown if step.point not in text.value]
-    sheet.remarks = [text for text in texts if text.endswith(".")]
+    sheet.remarks = [text for text in texts if _SENTENCE.search(text)]
     return sheet
 
 

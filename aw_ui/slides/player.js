@@ -43,8 +43,8 @@ function show(parts, held) {
     else if (place === "text") write(key, () => content);
     else {
       const { data, layout } = shown[key];
-      const target = place === "layout" ? layout : (data[place] ?? layout[place]);
-      if (target) target[name] = content;
+      const holder = place.endsWith("axis") ? layout : data;
+      (place === "layout" ? layout : (holder[place] ??= {}))[name] = content;
     }
   }
   for (const [key, { data, layout }] of Object.entries(shown)) {

@@ -112,6 +112,7 @@ def in_turn(
     for index, value in enumerate(stops(one)):
         parts, took = _frame(painter, one.slid(scenario, value))
         if parts and first:
+            parts = dict.fromkeys(first, "null") | parts  # What is gone must not linger.
             parts = {name: part for name, part in parts.items() if part != first.get(name)}
         first = first or parts
         # The first frame may have waited for the compiler.
