@@ -49,7 +49,7 @@ def with_bar(work: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]
 def _bar(title: str) -> Any:
     # In a notebook without widgets tqdm warns, though its text bar does as well.
     with warnings.catch_warnings(action="ignore"):
-        from tqdm.auto import tqdm
+        from tqdm.auto import tqdm  # type: ignore[import-untyped, unused-ignore]
 
     return tqdm(desc=title, total=100, bar_format=_BAR, miniters=0)
 

@@ -101,6 +101,18 @@ def test_a_sweep_is_a_table_and_a_curve():
     assert np.array_equal([curve.x, curve.y], [[0, 1, 2], table.distance])
 
 
+def test_a_long_sweep_shows_its_ends():
+    found = aw.aw_sweep(MU, [MU.with_params(eta=eta) for eta in range(30)], **SMALL)
+    names = [line.split()[0] for line in str(found).splitlines()[2:13]]
+    assert names == [*"01234…", "25", "26", "27", "28", "29"]
+
+
+def test_the_plain_curve_of_a_shift_is_the_shift():
+    X = 1000 * aw.simulate(MU, steps=4, paths=300)
+    (plain,) = aw.aw_samples(X, X + 300, T=4).plot().select_traces({"name": "Plain"})
+    assert plain.y[-1] == pytest.approx(300 * 4**0.5)
+
+
 def test_the_build_up_ends_at_the_distance():
     (adapted,) = made("samples").plot().select_traces({"name": "Adapted"})
     assert (adapted.x[-1], adapted.y[-1]) == pytest.approx((2, made("samples").distance))

@@ -71,7 +71,8 @@ def test_the_floor_imports_no_layer():
 def test_importing_the_library_loads_nothing_that_only_some_calls_need():
     code = "import sys, aw_core; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
-    assert not {"aw_core.plots", "plotly", "tqdm", "pandas", "streamlit", "aw_ui"} & set(loaded)
+    late = {"aw_core.plots", "plotly", "tqdm", "pandas", "numpy.random", "streamlit", "aw_ui"}
+    assert not late & set(loaded)
 
 
 def test_the_app_never_sees_the_engine():
@@ -93,3 +94,8 @@ def test_numbers_and_figures_need_no_streamlit():
                     files.append(found)
     assert ROOT / "aw_ui/schemes/convergence.py" in files
     assert not offences(files, ["streamlit"])
+
+
+def test_what_is_imported_late_is_still_there():
+    code = "import aw_core as a; a.discrete.Process; a.fit; assert {*a.__all__} <= {*dir(a)}"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0

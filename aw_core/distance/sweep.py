@@ -10,6 +10,8 @@ from aw_core.formats import in_full
 from aw_core.models.sde import SDE, START, label, value_of
 from aw_core.notes import in_order
 
+_ENDS = 5  # A long sweep shows this many rows from each end, as pandas does.
+
 
 class Sweep(list[Estimate]):
     """A list of estimates that shows as one table, and plots as one curve."""
@@ -25,8 +27,11 @@ class Sweep(list[Estimate]):
         columns = varied(models) if len(models) == len(self) else {}
         rows = [["", *map(label, columns), "distance", "interval"]]
         for k, one in enumerate(self):
+            if _ENDS <= k < len(self) - _ENDS and len(self) > 2 * _ENDS + 1:
+                rows += [["…"] * len(rows[0])] * (k == _ENDS)
+                continue
             shown, values = one._rows(), (in_full(column[k]) for column in columns.values())
-            rows.append([str(k), *values, shown["distance"], display.span(*one.interval)])
+            rows.append([str(k), *values, shown["distance"], shown["interval"]])
         return rows
 
     def __repr__(self) -> str:

@@ -16,7 +16,7 @@ from aw_core.fitting.bounds import checked_bounds
 from aw_core.fitting.constrained import estimate_within
 from aw_core.fitting.diagnostics import estimation_notes, residual_notes, split_note
 from aw_core.fitting.estimation import Estimation
-from aw_core.fitting.forecast import History
+from aw_core.fitting.history import History
 from aw_core.fitting.observations import Observations, observations
 from aw_core.fitting.region import Region
 from aw_core.fitting.rounding import estimate_rounded

@@ -1,22 +1,16 @@
-"""A series' past, and where its fitted model goes from there."""
+"""Where a fitted model goes from the last observation."""
 
-import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from aw_core.arrays import Array
 from aw_core.distance.comparison import compare
 from aw_core.distance.estimate import Settings
-from aw_core.fitting.observations import Observations
 from aw_core.models.sde import SDE
 from aw_core.progress import Progress
 from aw_core.simulation.paths import sample_paths
 from aw_core.simulation.planning import make_plan
-
-_HORIZONS_IN_DATA = 20
-"""The default forecast is short beside the data, which then hold many stretches of its length."""
 
 SHARES = (0.95, 0.8, 0.5)
 """How many of the paths each band of the fan holds."""
@@ -26,31 +20,6 @@ _DRAWN_STEPS, _DRAWN_PATHS = 64, 3
 
 _RUNAWAY = 100
 """A spread of this many widths of the fan comes from a few paths that ran away."""
-
-
-class History(NamedTuple):
-    """The observations behind a fit, with what is needed to label them."""
-
-    observed: Observations
-    name: object
-    dated: bool
-    """Whether dates gave the times."""
-
-    @property
-    def unit(self) -> str:
-        """What the fit's time is counted in, to lead a label."""
-        if not self.dated:
-            return "Time"
-        # Only the moves across a market's closures are left out of every fit.
-        return "Trading years" if self.observed.omitted else "Years"
-
-    @property
-    def usual_horizon(self) -> float:
-        """A round time, that fits about `_HORIZONS_IN_DATA` times into the data's."""
-        aim = float(np.ptp(self.observed.times)) / _HORIZONS_IN_DATA
-        power = math.floor(math.log10(aim))
-        options = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
-        return min(options, key=lambda option: abs(math.log(option / aim)))
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aw_core.arrays import Array
-from aw_core.fitting.forecast import (
-    SHARES,
-    Forecast,
-    History,
-)
+from aw_core.fitting.forecast import SHARES, Forecast
+from aw_core.fitting.history import History
 from aw_core.plots import style
 from aw_core.plots.style import Figure
 

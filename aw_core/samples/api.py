@@ -136,19 +136,20 @@ def aw_samples(
 
     sizes = len(x), len(y)
     first, second = laws = together(0.0, partial(fitted, x), partial(fitted, y))
-    simulated, our_noise, their_noise, *memory = together(
+    simulated, plain, our_noise, their_noise, *memory = together(
         0.3,
         partial(sorted_costs, first, second, cost, rngs[0]),
+        partial(plain_distances, first.sample.T, second.sample.T, cost.p),
         *(
             partial(noise_costs, law, sizes, cost, weights, rng)
             for law, rng in zip(laws, rngs[1:], strict=True)
         ),
         *(partial(has_memory, law) for law in laws if markov),
     )
+    plain = tuple(unit * gap for gap in plain.tolist())
     floor = float(np.quantile([our_noise, their_noise], FLOOR_QUANTILE, axis=1).max())
     report(progress, 0.7)
     by_time, rough = optimum(first, second, cost.p, weights, weights * simulated, floor)
-    plain = tuple(unit * gap for gap in plain_distances(x / unit, y / unit, cost.p).tolist())
     report(progress, 1.0)
 
     unit *= 1.0 if T is None else (T / (len(weights) - 1)) ** (1 / cost.p)

@@ -4,6 +4,8 @@ The exact solver finds it between finite versions of the laws, whose grids add a
 own. That error is measured, and taken off, on the sorted coupling, which needs no grid to simulate.
 """
 
+from __future__ import annotations  # Or the annotations would import `numpy.random`.
+
 from typing import NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """How far to trust a distance between samples: its noise floor, and signs of memory."""
 
+from __future__ import annotations  # Or the annotations would import `numpy.random`.
+
 import numpy as np
 
 from aw_core.arrays import Array

@@ -34,6 +34,11 @@ def plain_distances(X: Array, Y: Array, p: float) -> Array:
     n, m = len(X), len(Y)
     # Both functions are constant between these levels, which are counted in units of 1/(nm).
     levels = np.union1d(m * np.arange(n + 1), n * np.arange(m + 1))
-    gaps = np.abs(np.sort(X, axis=0)[levels[:-1] // m] - np.sort(Y, axis=0)[levels[:-1] // n])
-    unit = gaps.max() or 1.0
-    return np.asarray(unit * (np.diff(levels) / (n * m) @ (gaps / unit) ** p) ** (1 / p))
+    ours, theirs, shares = levels[:-1] // m, levels[:-1] // n, np.diff(levels) / (n * m)
+
+    def between(x: Array, y: Array) -> float:
+        gaps = np.abs(np.sort(x)[ours] - np.sort(y)[theirs])
+        unit = gaps.max() or 1.0
+        return float(unit * (shares * (gaps / unit) ** p).sum() ** (1 / p))
+
+    return np.array(list(map(between, X.T, Y.T)))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -229,11 +230,12 @@ class BlowUp:
 
 def blow_up(drift: str, x0: float, steps: int, seed: int) -> BlowUp:
     """A few paths of dX = b(X) dt + dW up to time 1."""
-    model, grid = SDE(drift, "1", x0), {"steps": steps, "paths": _SHOWN_PATHS, "seed": seed}
+    model = SDE(drift, "1", x0)
+    paths_of = partial(simulate, steps=steps, paths=_SHOWN_PATHS, seed=seed)
     # The kernel refuses a path that overflows, so here Euler's steps are taken by hand.
     path, tree = [np.full(_SHOWN_PATHS, x0)], bound(model).drift
-    for dw in np.diff(simulate(SDE("0", "1"), scheme="euler", **grid), axis=1).T:
+    for dw in np.diff(paths_of(SDE("0", "1"), scheme="euler"), axis=1).T:
         x = np.where(np.abs(path[-1]) < LOST, path[-1], np.nan)
         path.append(np.clip(x + evaluate(tree, x=x) / steps + dw, -LOST, LOST))
-    implicit = simulate(model, scheme="semi_implicit", **grid)
+    implicit = paths_of(model, scheme="semi_implicit")
     return BlowUp(np.linspace(0, 1, steps + 1), np.transpose(path), implicit)

@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aw_core.errors import AWError
-from aw_core.fitting.forecast import (
-    History,
-)
+from aw_core.fitting.history import History
 from aw_core.fitting.observations import Observations, observations
 from aw_core.fitting.splits import Split, suspected_splits
 from aw_core.formats import in_full, short
