@@ -44,7 +44,9 @@ function show(parts, held) {
     else {
       const { data, layout } = shown[key];
       const holder = place.endsWith("axis") ? layout : data;
-      (place === "layout" ? layout : (holder[place] ??= {}))[name] = content;
+      const target = place === "layout" ? layout : (holder[place] ??= {});
+      if (content === null) delete target[name];
+      else target[name] = content;
     }
   }
   for (const [key, { data, layout }] of Object.entries(shown)) {
@@ -79,12 +81,11 @@ const stage = {
   },
 
   preview() {
-    this.pending ||= requestAnimationFrame(() => this.restore());
+    this.restore();
   },
 
   /** Draw the slider's value. */
   restore() {
-    this.pending = 0;
     if (!this.slider) return show([]);
     const { now: value, held } = this.slider;
     const moved = value !== this.opening;

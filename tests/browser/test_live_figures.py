@@ -4,11 +4,15 @@ import pytest
 from playwright.sync_api import expect
 from plotly.offline import get_plotlyjs
 
-from aw_ui.settings import links
+from aw_core.plots import style
+from aw_ui.settings import links, pages
 from aw_ui.settings.model_choice import TYPED, ModelChoice
 from aw_ui.settings.scenario import Scenario
 from aw_ui.slides import document
 from aw_ui.slides.lecture import write_lecture
+from aw_ui.widgets.sheet import Chart, Sheet
+from aw_ui.widgets.slider.dial import Dial
+from aw_ui.widgets.slider.frames import Scene
 from tests.support.browser import load, new_tab
 
 POINT = """() => document.querySelector(".chart").data.find(t => t.name == "Perturbed").y[0]"""
@@ -63,6 +67,23 @@ def test_a_downloaded_chart_plays_in_an_iframe(page, server, offline, tmp_path):
     expect(value).not_to_have_value(before)
     offline.keyboard.press("Space")
     expect(figure.get_by_role("button", name="Play")).to_be_visible()
+
+
+def one_or_two_lines(scenario):
+    lines = [style.line([0, 1], [0, end], "Line", style.RESULT) for end in (1, 2)]
+    return Scene({"Lines": style.figure(lines[: 2 if scenario.rho < 0 else 1], "x", "y")})
+
+
+def test_a_trace_comes_and_goes_with_the_slider(offline, tmp_path):
+    scenario = Scenario().changed(rho=0.0)
+    dial = Dial("rho", "ρ", 0, -1, 1, 0.5, lambda s, rho: s.changed(rho=rho))
+    charts = {"Lines": Chart(one_or_two_lines(scenario).charts["Lines"], "", live=True)}
+    sheet = Sheet(pages.CORRELATED_NOISE, scenario, charts, sliders=[(dial, one_or_two_lines)])
+    (saved := tmp_path / "lines.html").write_text(document.live_figure(sheet, "Lines"), "utf-8")
+    offline.goto(saved.as_uri())
+    for key, count in (("Home", 2), ("End", 1)):
+        offline.keyboard.press(key)
+        expect(offline.locator(".scatterlayer .js-line")).to_have_count(count)
 
 
 def test_the_lecture_is_walked_by_its_links(offline, tmp_path, monkeypatch):
