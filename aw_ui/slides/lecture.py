@@ -7,7 +7,7 @@ from pathlib import Path
 
 from streamlit import logger
 from streamlit.testing.v1 import AppTest
-from tqdm import tqdm  # type: ignore[import-untyped]
+from tqdm import tqdm  # type: ignore[import-untyped, unused-ignore]
 
 from aw_core.errors import AWError
 from aw_ui import APP
