@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from aw_core.analysis.dynamics import Dynamics
 from aw_core.distance.estimate import Estimate, Level, Pair, Settings
-from aw_core.distance.levels import SCRAMBLINGS, Sampler, Total, total_of
+from aw_core.distance.levels import Sampler, Total, total_of
 from aw_core.distance.multilevel import (
     FIRST_LOOK,
     ROUNDING,
@@ -19,7 +19,6 @@ from aw_core.distance.multilevel import (
     coarsest_plan,
     shortfall,
 )
-from aw_core.distance.statistics import quantile_95
 from aw_core.distance.synchronous import judge
 from aw_core.distance.tails import distance_notes
 from aw_core.errors import AWError
@@ -105,7 +104,6 @@ def to_accuracy(
         schemes=(plan.runs[0].scheme.name, plan.runs[1].scheme.name),
         levels=rows,
         method="pde" if solved else "sobol",
-        _quantile=quantile_95(SCRAMBLINGS),
         _pair=Pair(mu, nu, Settings(p, T, max(finest, DRAWN_STEPS), seed=seed, scheme=scheme)),
     )
 

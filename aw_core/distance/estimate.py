@@ -5,7 +5,7 @@ from dataclasses import InitVar, dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from aw_core.display import Result, Rows, span
-from aw_core.distance.statistics import Z95
+from aw_core.distance.statistics import GRID_SCRAMBLINGS, LEVEL_SCRAMBLINGS, Z95, quantile_95
 from aw_core.formats import digits, in_full
 from aw_core.models.cost import PowerCost
 from aw_core.models.sde import SDE
@@ -36,8 +36,11 @@ class Pair(NamedTuple):
 
 
 def _derived(value: Callable[[Any], object]) -> Any:
-    """A property that counts as a field, so that pandas gives it a column."""
-    return field(init=False, compare=False, default=property(value))
+    """A property that counts as a field, so that pandas gives it a column.
+
+    A value that is given for it is ignored, so that `Estimate(**asdict(estimate))` works.
+    """
+    return field(compare=False, default=property(value, lambda _self, _given: None))
 
 
 class Level(NamedTuple):
@@ -85,20 +88,20 @@ class Estimate(Result):
     method: str = "monte_carlo"
     """"monte_carlo", "sobol" (Sobol' points) or "pde" (the equation for the cost)."""
     if TYPE_CHECKING:  # Checkers take an InitVar for no attribute.
-        _quantile: float = Z95
         _pair: Pair | None = None
     else:
-        _quantile: InitVar[float] = Z95
         _pair: InitVar[Pair | None] = None
 
-        def __post_init__(self, _quantile: float, _pair: Pair | None) -> None:
-            # Fields are the columns of a data frame of estimates, so these two are not fields.
-            vars(self).update(_quantile=_quantile, _pair=_pair)
+        def __post_init__(self, _pair: Pair | None) -> None:
+            # Fields are the columns of a data frame of estimates, so this is not one.
+            vars(self).update(_pair=_pair)
 
     @property
     def cost_interval(self) -> tuple[float, float]:
         """The 95% interval of `cost`."""
-        reach = self._quantile * self.cost_stderr + self.cost_bias
+        scramblings = LEVEL_SCRAMBLINGS if self.levels else min(GRID_SCRAMBLINGS, self.paths)
+        quantile = quantile_95(scramblings if self.method == "sobol" else 0)
+        reach = quantile * self.cost_stderr + self.cost_bias
         return max(self.cost - reach, 0.0), self.cost + reach
 
     @property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_core.distance.statistics import Means, Sample, quantile_95
+from aw_core.distance.statistics import LEVEL_SCRAMBLINGS, Means, Sample, quantile_95
 from aw_core.distance.synchronous import check_range, may_widen
 from aw_core.errors import AWError
 from aw_core.models.cost import Cost, PowerCost
@@ -15,9 +15,6 @@ from aw_core.simulation.engine import Noise, batches, grid_of
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan
 from aw_core.simulation.sobol import Sobol
-
-SCRAMBLINGS = 16
-"""Twice those of a single grid, since the work stops when the error that they show is small."""
 
 # A correction stands out of its noise, by this many standard errors: enough to fit a rate to, and
 # enough to show that the levels are not all noise.
@@ -38,11 +35,11 @@ class Sampler:
         self.plan, self.cost, self.index = plan, cost, index
         T = plan.runs[0].dynamics.horizon
         # A formula may be undefined far out, where only widened paths would go.
-        sobol = Sobol(SCRAMBLINGS, isinstance(cost, PowerCost) and may_widen(plan))
+        sobol = Sobol(LEVEL_SCRAMBLINGS, isinstance(cost, PowerCost) and may_widen(plan))
         self.noise = Noise(T, plan.steps, 0, seed, stream=index + 1, halvings=index, sobol=sobol)
         self.steps = grid_of(plan.runs, self.noise, cost).steps
         self._corrects = index > 0
-        self._costs, self._own = Means(1, SCRAMBLINGS), Means(1, SCRAMBLINGS)
+        self._costs, self._own = Means(1, LEVEL_SCRAMBLINGS), Means(1, LEVEL_SCRAMBLINGS)
         self.mean = self.stderr = 0.0
 
     def sample(self, paths: int, progress: Progress) -> None:
@@ -115,12 +112,12 @@ class Total(NamedTuple):
     @property
     def reach(self) -> float:
         """Half the width of the 95% interval."""
-        return quantile_95(SCRAMBLINGS) * self.stderr + self.bias
+        return quantile_95(LEVEL_SCRAMBLINGS) * self.stderr + self.bias
 
 
 def stderr_for(reach: float) -> float:
     """The standard error whose interval has this half-width, before any bias that shows."""
-    return reach / (quantile_95(SCRAMBLINGS) + _UNSEEN_BIAS)
+    return reach / (quantile_95(LEVEL_SCRAMBLINGS) + _UNSEEN_BIAS)
 
 
 def total_of(levels: list[Sampler]) -> Total:

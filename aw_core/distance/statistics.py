@@ -7,6 +7,11 @@ from aw_core.arrays import Array
 Z95 = 1.959963984540054
 """A 95% interval reaches this many standard errors to each side."""
 
+GRID_SCRAMBLINGS = 8
+"""Of Sobol' points on one grid. More would widen the interval, since each would have fewer."""
+LEVEL_SCRAMBLINGS = 16
+"""Twice as many on a level, since the work stops when the error that they show is small."""
+
 
 class RunningStats:
     """The running mean and spread of several quantities at once."""

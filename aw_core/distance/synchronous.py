@@ -12,7 +12,7 @@ from aw_core import checks
 from aw_core.analysis.verdict import is_covered, verdict
 from aw_core.arrays import Array
 from aw_core.distance.estimate import Estimate, Pair, Settings
-from aw_core.distance.statistics import Means, RunningStats, quantile_95
+from aw_core.distance.statistics import GRID_SCRAMBLINGS, Means, RunningStats
 from aw_core.distance.tails import distance_notes
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
@@ -26,7 +26,6 @@ from aw_core.simulation.sobol import Sobol
 
 _TOO_COARSE = 0.03  # Of the cost: half as much again as the bias that `auto` aims for.
 _RERUN = 8  # One path in this many is run again on half the steps, which adds little work.
-_SCRAMBLINGS = 8  # On a few thousand paths, more would widen the interval: each has fewer points.
 _BIAS_PER_SHIFT = 1.25  # At order 1 the bias equals the shift. The rest is a margin.
 _TINY = 1e-290  # A cost under this may have lost some of its terms to underflow.
 _ASK_FOR_RTOL = Term("ask for an accuracy with rtol", "ask_for_rtol")
@@ -37,7 +36,7 @@ def noise_for(plan: Plan, paths: int, seed: int, *, sobol: bool = False) -> Nois
     if not isinstance(sobol, bool | np.bool_):
         raise AWError(f"sobol must be True or False, not {reprlib.repr(sobol)}.")
     paths = checks.whole("paths", paths, 2, checks.MAX_PATHS)
-    points = Sobol(min(_SCRAMBLINGS, paths), may_widen(plan)) if sobol else None
+    points = Sobol(min(GRID_SCRAMBLINGS, paths), may_widen(plan)) if sobol else None
     return Noise(plan.runs[0].dynamics.horizon, plan.steps, paths, checks.seed(seed), sobol=points)
 
 
@@ -85,7 +84,6 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
                 paths=noise.paths,
                 schemes=(plan.runs[0].scheme.name, plan.runs[i].scheme.name),
                 method="sobol" if noise.sobol else "monte_carlo",
-                _quantile=quantile_95(scramblings),
                 _pair=Pair(plan.runs[0].model, plan.runs[i].model, settings),
             )
         )

@@ -1,9 +1,10 @@
 import math
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 
-from aw_core import SDE, AWError, aw_distance, aw_sweep, simulate
+from aw_core import SDE, AWError, Estimate, aw_distance, aw_sweep, simulate
 from aw_core.distance.statistics import RunningStats
 from tests.support.plain import SIGMAS, codes
 from tests.support.reference import DISTANCES, ROUNDING
@@ -109,3 +110,12 @@ def test_moments_in_batches_match_numpy():
         moments.add(batch)
     assert moments.mean == pytest.approx(samples.mean(axis=1), rel=1e-14)
     assert moments.deviation == pytest.approx(samples.std(axis=1, ddof=1), rel=1e-9)
+
+
+@pytest.mark.parametrize("settings", [{}, {"sobol": True}, {"rtol": 0.05}])
+def test_an_estimate_is_rebuilt_from_its_fields(settings):
+    sizes = {} if "rtol" in settings else {"steps": 16, "paths": 64}
+    found = aw_distance(SDE("0", "1"), SDE("0", "2"), **sizes, **settings)
+    again = Estimate(**asdict(found))
+    assert (again, again.interval) == (found, found.interval)
+    assert replace(found, cost=4.0).distance == 2
