@@ -5,7 +5,7 @@ import re
 import pytest
 
 from aw_core.models.families import FAMILIES
-from aw_core.pde.stopping.worst import CURVE
+from aw_core.pde.stopping import worst
 from aw_ui.model_uncertainty import parameters, view, worst_scene
 from aw_ui.schemes import convergence
 from aw_ui.settings import pages
@@ -59,7 +59,7 @@ def shrunk(monkeypatch):
     monkeypatch.setattr(convergence, "PATHS", SMALL.paths)
     monkeypatch.setattr(parameters, "RANKING_STEPS", 256)
     monkeypatch.setattr(worst_scene, "RESOLUTION", 48)
-    monkeypatch.setattr(worst_scene, "CURVE", CURVE[::5])
+    monkeypatch.setattr(worst, "CURVE", worst.CURVE[::5])
     for module in (parameters, view):
         monkeypatch.setattr(module, "SIDE", 5)
     # The app remembers results by their settings. This seed keeps them from the other tests.
