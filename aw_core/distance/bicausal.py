@@ -32,6 +32,7 @@ from aw_core.simulation.planning import PERTURBED, REFERENCE
 
 __all__ = ["COUPLINGS", "BicausalValue", "best_constant", "bicausal_value"]
 
+_COARSEST_CELL = 4  # In cells of the finest of the three grids that are extrapolated.
 _METHODS = ("auto", "simulation", "pde")
 
 
@@ -255,6 +256,15 @@ def _notes_on_grid(problem: _Problem, found: Solution) -> Iterator[Note]:
         yield warning(
             "zero_on_grid",
             "The cost is zero on the whole grid. Paths that go further may still add to it.",
+        )
+    ours, theirs = ([jump.position for jump in dynamics.jumps] for dynamics in (mu, nu))
+    places = [np.interp(jumps, policy.x, np.arange(len(policy.x))) for jumps in (ours, theirs)]
+    cells = np.abs(np.subtract.outer(*places))
+    if ((cells > 0) & (cells < _COARSEST_CELL)).any():
+        yield warning(
+            "narrow_strip",
+            "The two drifts jump closer together than the grids can tell apart. What that gap adds "
+            "to the value may be off by several per cent, beyond the interval.",
         )
     if not all(verdict(dynamics.model, dynamics.horizon).covered for dynamics in (mu, nu)):
         yield info(

@@ -192,3 +192,10 @@ def test_the_equation_holds_for_a_diffusion_that_changes_its_shape(diffusion, se
     # The simulation's whole width is about four standard errors.
     allowed = np.ptp(grid.interval) / 2 + np.ptp(simulated.interval)
     assert abs(grid.value - simulated.value) < allowed < 0.05 * grid.value
+
+
+@pytest.mark.parametrize(("shift", "warned"), [(0.0, False), (0.03, True), (1.5, False)])
+def test_thresholds_within_one_cell_get_a_warning(shift, warned):
+    pair = SDE("sign(x)", "1"), SDE(f"0.1 + sign(x + {shift})", "1")
+    found = bicausal_value(*pair, "abs(x - y)", method="pde", rtol=0.05)
+    assert ("narrow_strip" in [note.code for note in found.notes]) == warned

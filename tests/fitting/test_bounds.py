@@ -29,6 +29,7 @@ def codes(found):
         ("cir", 7 - GROWING, {"kappa": (1e-6, None), "eta": (0.01, None)}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Values in x were outside")  # Said by an older SLSQP.
 def test_a_peak_on_a_bound_is_the_highest_within_the_bounds(family, values, bounds):
     found = fit(MODELS[family], values, MONTH, bounds=bounds)
     best = minimize(
