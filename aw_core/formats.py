@@ -3,6 +3,8 @@
 import math
 import re
 
+_ROUNDING = 1e-8  # A smaller relative error is rounding, and says nothing of a value's digits.
+
 
 def minus_signs(text: str) -> str:
     """`text` with a true minus sign before each negative number."""
@@ -33,7 +35,7 @@ def digits(value: float, error: float = 0.0) -> str:
     """A number with the digits that its error supports: from three to six, or four without one."""
     if not value:
         return "0"
-    if 0 < error < math.inf:
+    if _ROUNDING * abs(value) < error < math.inf:
         return _down_to(_last_place(error), value, 3, 6)
     return plain(f"{value:#.4g}".rstrip("."))
 

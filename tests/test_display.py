@@ -101,6 +101,11 @@ def test_a_sweep_is_a_table_and_a_curve():
     assert np.array_equal([curve.x, curve.y], [[0, 1, 2], table.distance])
 
 
+def test_a_sweep_of_other_formulas_is_drawn_by_place():
+    found = aw.aw_sweep(MU, [aw.SDE("0", "1", 5), aw.SDE("1", "1", 7)], **SMALL)
+    assert list(found.plot().data[-1].x) == [0, 1]
+
+
 def test_a_long_sweep_shows_its_ends():
     found = aw.aw_sweep(MU, [MU.with_params(eta=eta) for eta in range(30)], **SMALL)
     names = [line.split()[0] for line in str(found).splitlines()[2:13]]

@@ -46,8 +46,8 @@ class Sweep(list[Estimate]):
 
 
 def varied(models: Sequence[SDE]) -> dict[str, list[float]]:
-    """The values of each parameter that all models have, or of `START`, unless they are equal."""
-    if not models:
+    """The values of each parameter, or of `START`, that varies. None do if the formulas vary."""
+    if len({(one.drift, one.diffusion) for one in models}) != 1:
         return {}
     shared = [name for name in models[0].params if all(name in one.params for one in models)]
     columns = {name: [value_of(one, name) for one in models] for name in (*shared, START)}

@@ -105,6 +105,7 @@ class Fit(Result):
                 with_error(value, error) if 0 < error < math.inf else f"{in_full(value)} ({remark})"
             )
         return rows | {
+            "±": "one standard error",
             "log_likelihood": formats.fixed(self.log_likelihood, 2),
             "aic": formats.fixed(self.aic, 2),
             "converged": str(self.converged),

@@ -299,7 +299,8 @@ class _Reader:
 
     def advice(self, name: str) -> str:
         if "x" not in self.variables:
-            return f"Write this formula in {' and '.join(self.variables)} alone."
+            meaning = ": a is the integral of X less the level" if "a" in self.variables else ""
+            return f"Write this formula in {' and '.join(self.variables)} alone{meaning}."
         if name.lower() in _UNSUPPORTED:
             return "That function is not supported. Build it from the others."
         if name in SHORTHANDS and name != "H":
