@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from aw_core.models.sde import START
+from aw_core.pde.stopping import worst
 from aw_ui.model_uncertainty import worst_scene
 from aw_ui.model_uncertainty.contracts import terms_of
 from aw_ui.settings import links, pages
@@ -25,6 +26,11 @@ from tests.ui.shared import SMALL, at_scale, labelled, open_tab, press
 
 BROWNIAN = SMALL.changed(reference=ModelChoice.of("brownian"), vary=START, shift=0.3)
 LINEAR = BROWNIAN.changed(contract=TYPED, reward="2*a", T=4.0, strike=0.0)
+
+
+@pytest.fixture(autouse=True)
+def short_curve(monkeypatch):
+    monkeypatch.setattr(worst, "CURVE", worst.CURVE[::5])
 
 
 def opened(scenario, **changes):
