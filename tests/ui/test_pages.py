@@ -58,8 +58,8 @@ def shrunk(monkeypatch):
     monkeypatch.setattr(convergence, "REFERENCE_STEPS", 2**12)
     monkeypatch.setattr(convergence, "PATHS", SMALL.paths)
     monkeypatch.setattr(parameters, "RANKING_STEPS", 256)
-    monkeypatch.setattr(worst_scene, "RESOLUTION", 32)
-    monkeypatch.setattr(worst, "_CURVE_RESOLUTION", 32)
+    monkeypatch.setattr(worst_scene, "RESOLUTION", 48)
+    monkeypatch.setattr(worst, "_CURVE_RESOLUTION", 48)
     monkeypatch.setattr(worst, "_MOST_DOUBLED", 0)
     monkeypatch.setattr(worst, "CURVE", worst.CURVE[::5])
     for module in (parameters, view):
