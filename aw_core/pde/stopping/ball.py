@@ -104,13 +104,9 @@ def _ball(problem: Problem, reach: float) -> Ball:
     else:
         chains = grids.chains(dynamics, f, level, paths, resolution, eager=True)
         if constant_slope(f) is None:
-            return _Random(problem, chains, _accrued(problem, paths), reach)
+            return _Random(problem, chains, induction.accrued_on(paths, level, T), reach)
         totals = [float(chain.survey()[0][-1]) for chain in chains]
     return _Certain(problem, *_limit(totals))
-
-
-def _accrued(problem: Problem, paths: Array) -> Array:
-    return induction.integrals(paths - problem.level, np.linspace(0, problem.T, len(paths)))
 
 
 def _limit(values: list[float]) -> tuple[float, float]:
@@ -191,7 +187,7 @@ class _Random:
         dynamics = dynamics_of(model, T)
         paths = pilot(dynamics)
         chain = grids.chains(dynamics, f, level, paths, 2 * resolution, eager=True)[-1]
-        accrued = _accrued(self._problem, paths)
+        accrued = induction.accrued_on(paths, level, T)
         plane = self._plane(chain, accrued, self._reach)
         values = self._rewards(plane, 1)
         deque(plane.backwards(values), maxlen=0)

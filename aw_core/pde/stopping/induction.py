@@ -129,6 +129,11 @@ def integrals(paths: Array, times: Array) -> Array:
     return np.concatenate([np.zeros_like(paths[:1]), np.cumsum(areas, axis=0)])
 
 
+def accrued_on(paths: Array, level: float, T: float) -> Array:
+    """The running integral of pilot paths (even times, paths), less the level."""
+    return integrals(paths - level, np.linspace(0, T, len(paths)))
+
+
 def along_one_path(times: Array, path: Array, f: Expr) -> Solution:
     """Without noise the future is known: stop where the reward is highest."""
     a = integrals(path, times)
@@ -175,11 +180,8 @@ def with_any_reward(
 ) -> Solution:
     """The induction over X and its integral. `accrued` is the integral along the pilot paths."""
     steps = len(chain.times) - 1
-    centres, low, high, width = integral_range(chain, f, accrued)
     floor, ceiling = _possible(chain.dynamics, chain.level, chain.times)
-    least = _least_side(accrued)
-    low = max(low, (floor - centres).min() - least)
-    high = min(high, (ceiling - centres).max() + least)
+    centres, low, high, width = integral_range(chain, f, accrued, floor, ceiling)
     plane = Plane(chain, centres, integral_nodes(chain, low, high, width))
 
     a = centres[:, None] + plane.offsets
@@ -227,24 +229,23 @@ def _possible(dynamics: Dynamics, level: float, t: Array) -> tuple[Array, Array]
     return low, high
 
 
-def _median(accrued: Array) -> Array:
-    return np.asarray(np.median(accrued[:, :_MEDIAN_PATHS], axis=1))
-
-
-def _least_side(accrued: Array) -> float:
-    median = _median(accrued)
-    spread = np.ptp(accrued - median[:, None])
-    return float(_LEAST_OF_SIZE * np.abs(median).max() + _LEAST_OF_SPREAD * spread)
-
-
 def integral_nodes(chain: Chain, low: float, high: float, width: float) -> Array:
     """Offsets of the integral, twice as many as X has nodes. They are about even within `width`."""
     return stretched(low, 0.0, high, 0.0, width, 2 * (len(chain.places) - 1))
 
 
-def integral_range(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, float, float, float]:
-    """The integral's typical value at each time, its furthest offsets, and a typical offset."""
-    median = _median(accrued)
+def integral_range(
+    chain: Chain,
+    f: Expr,
+    accrued: Array,
+    floor: Array | float = -np.inf,
+    ceiling: Array | float = np.inf,
+) -> tuple[Array, float, float, float]:
+    """The integral's typical value at each time, its furthest offsets, and a typical offset.
+
+    The offsets go no further than it takes to cover `floor` and `ceiling`, which bound it.
+    """
+    median = np.median(accrued[:, :_MEDIAN_PATHS], axis=1)
     spread = accrued - median[:, None]
     # What happens between two of the pilot's times is unknown, and may be all that happens.
     blur = float(np.abs(np.diff(median, 2)).max())
@@ -261,9 +262,11 @@ def integral_range(chain: Chain, f: Expr, accrued: Array) -> tuple[Array, float,
     furthest = np.ptp(accrued[-1]) * (
         _ANY_REACH if lipschitz_constant(f) is None else _LIPSCHITZ_REACH
     )
-    least = _least_side(accrued)
+    least = _LEAST_OF_SIZE * np.abs(median).max() + _LEAST_OF_SPREAD * np.ptp(spread)
     low, high = (
         side * chain.reach * max(seen, blur, min(side * stay, furthest), least)
         for side, seen, stay in ((-1, -spread.min(), stays[0]), (1, spread.max(), stays[-1]))
     )
+    low = max(low, (floor - centres).min() - least)
+    high = min(high, (ceiling - centres).max() + least)
     return centres, low, high, width / 2 + least

@@ -51,7 +51,7 @@ class _Problem(NamedTuple):
                 induction.with_linear_reward(chain, start, slope, bar, with_slope=with_slope)
                 for chain, bar in shown
             ]
-        accrued = induction.integrals(paths - level, np.linspace(0, T, len(paths)))
+        accrued = induction.accrued_on(paths, level, T)
         return [
             induction.with_any_reward(chain, f, accrued, bar, with_slope=with_slope)
             for chain, bar in shown
