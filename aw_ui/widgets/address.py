@@ -10,16 +10,17 @@ from aw_ui.settings.pages import FIRST_TAB, Page
 from aw_ui.widgets import controls
 
 # `st.query_params` lags behind the address, and Back looks to the server like any other run. So
-# Back and Forward add a mark to the address, and are announced to Streamlit again with it.
+# Back and Forward add a mark to the address, before Streamlit hears of them.
 _MARK_VISITS = """
 window.awMarkVisit ??= (event) => {
     if (!event.isTrusted) return;
+    event.stopImmediatePropagation();
     const address = new URL(location);
     address.searchParams.set("visit", `${Date.now()}${Math.random()}`);
     history.replaceState(history.state, "", address);
     dispatchEvent(new PopStateEvent("popstate", { state: history.state }));
 };
-addEventListener("popstate", window.awMarkVisit);
+addEventListener("popstate", window.awMarkVisit, { capture: true });
 
 // Before it switches pages, Streamlit clears the query, which would leave a stray step behind.
 window.awPushState ??= history.pushState.bind(history);

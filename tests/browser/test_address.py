@@ -74,3 +74,35 @@ def test_back_and_forward_bring_the_settings_that_the_address_shows(page, server
         expect(page).to_have_url(f"{server.url}/{path}?ref.k={value}&v=2")
     push.press("ArrowLeft")
     expect(page).to_have_url(f"{server.url}/couplings?ref.k=0.9&v=2")
+
+
+def test_a_run_that_waits_behind_another_still_reaches_the_browser(page, server):
+    """The browser forgets a large message at the end of the third run that does not send it."""
+    load(page, f"{server.url}/?ref.k=1&v=2")
+    shown = distance(page).inner_text()
+    visit = """k => {
+        history.replaceState(history.state, "", `?ref.k=${k}&v=2&visit=${k}`);
+        dispatchEvent(new PopStateEvent("popstate", { state: history.state }));
+    }"""
+    page.evaluate(visit, 2)
+    settle(page)
+    # Two requests are made at once, and the second leaves only when the test lets it.
+    page.evaluate(
+        """() => {
+            const [send, held] = [WebSocket.prototype.send, []];
+            WebSocket.prototype.send = function (message) { held.push([this, message.slice()]) };
+            window.waiting = held;
+            window.sendOne = () => {
+                WebSocket.prototype.send = send;
+                send.call(...held.shift());
+            };
+        }"""
+    )
+    for count, k in enumerate((3, 1), 1):
+        page.evaluate(visit, k)
+        page.wait_for_function(f"waiting.length == {count}")
+    for k in (3, 1):
+        page.evaluate("sendOne()")
+        expect(page.get_by_role("slider", name="Push, k", exact=True)).to_have_value(str(k))
+        settle(page)
+    expect(distance(page)).to_have_text(shown)
