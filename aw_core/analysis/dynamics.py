@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_core.analysis.asymptotics import ONE, Approach, asymptotic
+from aw_core.analysis.asymptotics import LINEAR, ONE, Approach, asymptotic
 from aw_core.analysis.coefficient import Jump, analyse
 from aw_core.analysis.intervals import LINE, Interval
 from aw_core.analysis.timeline import POLE_WIDTH, SHARE_AT_POLE, Timeline, timeline
@@ -235,8 +235,14 @@ class Dynamics:
 
     @property
     def escapes(self) -> list[int]:
-        """The directions, −1 or 1, in which the drift may carry a path to infinity."""
+        """The directions, −1 or 1, in which the drift pushes outwards faster than linearly."""
         return [direction for direction, outwards in self._fast_directions.items() if outwards]
+
+    @property
+    def may_explode(self) -> bool:
+        """Whether a path may reach infinity. Under a push of x·log x it cannot (Osgood)."""
+        slow = LINEAR._replace(log=1)
+        return not all(self.drift.within(end * math.inf, -end, slow) for end in self.escapes)
 
 
 @lru_cache(maxsize=512)

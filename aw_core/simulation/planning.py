@@ -86,13 +86,13 @@ def _warnings(run: ModelRun, who: str, steps: int, needed: float) -> Iterator[No
     """What may mislead about a run on `steps` steps, where its plan would like `needed`."""
     scheme, dynamics, named = run.scheme, run.dynamics, scheme_term(run.scheme.name)
     way_out = () if run.reason else (" ", _AUTO, " avoids that.")
-    if dynamics.escapes:
+    if dynamics.may_explode:
         yield warning(
             "may_explode",
             f"Rare paths of {who} may explode, and then the true distance is infinite. No sampled "
             "path did.",
         )
-    elif dynamics.superlinear and not scheme.stable:
+    elif dynamics.superlinear and not (scheme.stable or dynamics.escapes):
         yield warning(
             "may_diverge",
             f"The drift of {who} grows faster than linearly, so ",

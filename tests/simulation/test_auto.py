@@ -82,6 +82,16 @@ def test_a_model_that_has_not_yet_exploded_gets_a_warning():
 
 
 @pytest.mark.parametrize(
+    ("drift", "explodes"),
+    [("x*log(x)/4", False), ("x*log(1 + x^2)/9", False), ("x*log(x)^2/4", True), ("x^1.1/4", True)],
+)
+def test_only_a_drift_that_fails_osgood_s_test_may_explode(drift, explodes):
+    found = aw_distance(SDE(drift, "0.2*x", 2), SDE(drift, "0.3*x", 2), steps=64, paths=256)
+    assert ("may_explode" in codes(found)) == explodes
+    assert "may_diverge" not in codes(found)
+
+
+@pytest.mark.parametrize(
     ("scheme", "model", "T", "least"),
     [
         ("transformed", SDE("sign(x)", "1"), 1.0, 145),
