@@ -14,6 +14,7 @@ NAMES = [
     "formulas",
     "accuracy",
     "coverage",
+    "barriers",
     "jumps",
     "decisions",
     "sweep",

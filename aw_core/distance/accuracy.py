@@ -2,16 +2,19 @@
 
 One rule chooses the method. Simulation comes first. If its first paths show that it would take more
 than a moment, the equation for the cost is tried, and its value is taken if it is accurate enough
-and agrees with those paths. Otherwise the simulation goes on.
+and agrees with those paths. Otherwise the simulation goes on. It always does where rare paths cross
+a barrier, since the equation's grid ends before it.
 """
 
 from contextlib import suppress
 from dataclasses import dataclass
 
 from aw_core.analysis.dynamics import Dynamics
+from aw_core.distance.crossings import Crossings, crossings, shocks_for
 from aw_core.distance.estimate import Estimate, Level, Pair, Settings
 from aw_core.distance.levels import Sampler, Total, total_of
 from aw_core.distance.multilevel import (
+    FINE_ENOUGH,
     FIRST_LOOK,
     ROUNDING,
     Multilevel,
@@ -20,7 +23,7 @@ from aw_core.distance.multilevel import (
     shortfall,
 )
 from aw_core.distance.synchronous import judge
-from aw_core.distance.tails import distance_notes
+from aw_core.distance.tails import distance_notes, may_widen
 from aw_core.errors import AWError
 from aw_core.formulas.expression import call
 from aw_core.models.cost import PowerCost
@@ -30,10 +33,13 @@ from aw_core.pde.control.solver import WORK, synchronous_value
 from aw_core.progress import Progress, report
 from aw_core.simulation.paths import DRAWN_STEPS
 from aw_core.simulation.planning import Plan
+from aw_core.simulation.shocks import Shocks
 
 _MOMENT = 2e7  # Steps that take about as long as the equation's first three grids.
 _CAUTION = 1.5  # The equation's error is an estimate, and no new seed would mend a miss.
 _HEAVY = 1  # Past this `tail_weight`, the caution doubles: the grid underrates such tails.
+_HARMLESS = 0.1  # Crossings that carry this share of the accuracy are left to plain paths.
+_COMMON = 2e-3  # So are those with this chance: the first paths, and the grid's pilot, meet some.
 _AGREEMENT = 2  # The two methods must agree within this many times their half-widths.
 
 
@@ -47,8 +53,13 @@ class _DistanceGoal:
     distinct: bool
     unseen: float = 0.0
 
+    @property
+    def share(self) -> float:
+        """The accuracy that this asks of the cost."""
+        return float(1 - (1 - self.rtol) ** self.cost.p)
+
     def target(self, total: Total) -> float:
-        return float(max(0.0, total.mean) * (1 - (1 - self.rtol) ** self.cost.p))
+        return max(0.0, total.mean) * self.share
 
     def negligible(self, total: Total) -> bool:
         return self.cost.root(max(0.0, total.mean) + total.reach) <= self.rounding
@@ -74,11 +85,12 @@ def to_accuracy(
     plan, power = coarsest_plan(mu, nu, T, scheme), PowerCost(p)
     size = max(abs(run.model.x0) + run.dynamics.scale for run in plan.runs)
     goal = _DistanceGoal(power, rtol, ROUNDING * size * T ** (1 / p), mu != nu)
-    run = Multilevel(plan, power, goal, seed=seed, budget=budget, progress=progress)
+    shocks, missed = _against_barriers(plan, goal)
+    run = Multilevel(plan, power, goal, seed=seed, budget=budget, progress=progress, shocks=shocks)
 
     solved = None
     if not run.refine(_MOMENT):
-        solved = _by_equation(plan, goal, run)
+        solved = None if shocks else _by_equation(plan, goal, run)
         if not solved:
             run.refine()
     report(progress, 1.0)
@@ -90,7 +102,7 @@ def to_accuracy(
         grid = "The value comes from the equation for the cost, on a grid of states."
         notes = [info("control_equation", grid, " A rough simulation agrees with it.")]
     else:
-        notes += _notes_on_paths(plan, goal, run, budget)
+        notes += _notes_on_paths(plan, goal, run, budget, missed)
     rows = tuple(Level(v.steps, v.sampled.count, v.mean, v.spread * v.spread) for v in levels)
     return Estimate(
         cost=max(0.0, total.mean),
@@ -108,6 +120,15 @@ def to_accuracy(
     )
 
 
+def _against_barriers(plan: Plan, goal: _DistanceGoal) -> tuple[Shocks | None, Crossings]:
+    """The shocks that a run needs, or else the crossings that it may miss without them."""
+    shocks = shocks_for(plan)
+    rare = crossings(plan, shocks, goal.cost.p, max(plan.requested, FINE_ENOUGH))[1]
+    if rare.share < _HARMLESS * goal.share or rare.chance > _COMMON:
+        return None, Crossings()
+    return (shocks, Crossings()) if may_widen(plan) else (None, rare)
+
+
 def _by_equation(plan: Plan, goal: _DistanceGoal, run: Multilevel) -> Total | None:
     """The cost from its equation, if that meets the goal and agrees with the paths so far.
 
@@ -118,7 +139,7 @@ def _by_equation(plan: Plan, goal: _DistanceGoal, run: Multilevel) -> Total | No
         return None
     gap, p = call("abs", call("-", "x", "y")), goal.cost.p
     caution = _CAUTION * (2 if max(mu.tail_weight(p), nu.tail_weight(p)) > _HEAVY else 1)
-    share = goal.target(Total(1.0, 0.0, 0.0)) / caution
+    share = goal.share / caution
     # A node is updated several times as fast as a path steps, so a failed try adds little.
     work = min(WORK, run.work_ahead)
     with suppress(AWError):
@@ -141,10 +162,14 @@ def _may_hide_a_strip(mu: Dynamics, nu: Dynamics) -> bool:
     return apart or any(a and b and a != b for a, b in zip(*breaks, strict=True))
 
 
-def _notes_on_paths(plan: Plan, goal: _DistanceGoal, run: Multilevel, budget: float) -> list[Note]:
+def _notes_on_paths(
+    plan: Plan, goal: _DistanceGoal, run: Multilevel, budget: float, missed: Crossings
+) -> list[Note]:
     total, power = total_of(run.levels), goal.cost
     cost = max(0.0, total.mean)
-    notes = distance_notes(plan, 1, power.p, cost, total.stderr, run.levels[0].sampled.count)
+    notes = distance_notes(
+        plan, 1, power.p, cost, total.stderr, run.levels[0].sampled.count, missed
+    )
     if goal.negligible(total) and goal.distinct:
         notes.append(info("no_difference", "No simulated path tells the two models apart."))
     if not run.met:

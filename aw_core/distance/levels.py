@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_core.distance.statistics import LEVEL_SCRAMBLINGS, Means, Sample, quantile_95
-from aw_core.distance.synchronous import check_range, may_widen
+from aw_core.distance.synchronous import check_range
+from aw_core.distance.tails import may_widen
 from aw_core.errors import AWError
 from aw_core.models.cost import Cost, PowerCost
 from aw_core.progress import Progress
 from aw_core.simulation.engine import Noise, batches, grid_of
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan
+from aw_core.simulation.shocks import Shocks
 from aw_core.simulation.sobol import Sobol
 
 # A correction stands out of its noise, by this many standard errors: enough to fit a rate to, and
@@ -31,11 +33,13 @@ _MARGIN = 1.05  # A few paths too many save a further round.
 class Sampler:
     """The samples of one level: costs on the coarsest grid, and corrections on the others."""
 
-    def __init__(self, plan: Plan, index: int, cost: Cost, seed: int) -> None:
+    def __init__(
+        self, plan: Plan, index: int, cost: Cost, seed: int, shocks: Shocks | None = None
+    ) -> None:
         self.plan, self.cost, self.index = plan, cost, index
         T = plan.runs[0].dynamics.horizon
         # A formula may be undefined far out, where only widened paths would go.
-        sobol = Sobol(LEVEL_SCRAMBLINGS, isinstance(cost, PowerCost) and may_widen(plan))
+        sobol = Sobol(LEVEL_SCRAMBLINGS, isinstance(cost, PowerCost) and may_widen(plan), shocks)
         self.noise = Noise(T, plan.steps, 0, seed, stream=index + 1, halvings=index, sobol=sobol)
         self.steps = grid_of(plan.runs, self.noise, cost).steps
         self._corrects = index > 0

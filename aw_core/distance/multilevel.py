@@ -31,6 +31,7 @@ from aw_core.progress import Progress, part, report
 from aw_core.simulation.auto import choose
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan, make_plan
+from aw_core.simulation.shocks import Shocks
 
 BUDGET = 4_000_000_000
 """The default limit on the work, counted in steps of one path of one model."""
@@ -42,7 +43,7 @@ FIRST_LOOK = 1e7
 """Work that takes a moment. The first samples take no more."""
 
 _COARSEST = 16  # On fewer steps, corrections do not yet shrink at their rate.
-_FINE_ENOUGH = 256  # The first levels reach this grid, since coarser ones may agree by chance.
+FINE_ENOUGH = 256  # The first levels reach this grid, since coarser ones may agree by chance.
 _HEAD_START = 8  # On a grid this much coarser than `auto` likes, most variance is still there.
 _LEAST_LEVELS = 3  # Two corrections are the fewest that show a rate.
 _FIRST_BLOCKS = 4  # Enough paths for a first variance.
@@ -105,16 +106,24 @@ class Multilevel:
     """The levels of one estimate, as they grow towards a goal."""
 
     def __init__(
-        self, plan: Plan, cost: Cost, goal: Goal, *, seed: int, budget: float, progress: Progress
+        self,
+        plan: Plan,
+        cost: Cost,
+        goal: Goal,
+        *,
+        seed: int,
+        budget: float,
+        progress: Progress,
+        shocks: Shocks | None = None,
     ) -> None:
-        self._level = partial(Sampler, plan, cost=cost, seed=seed)
+        self._level = partial(Sampler, plan, cost=cost, seed=seed, shocks=shocks)
         self._goal, self._budget, self._meter = goal, budget, _Meter(progress)
         # The step at a reached edge has the right mean on any grid, and its fine levels are dear.
         at_edge = any(
             run.scheme.ordered_at_edges and reaches_rough_edge(run.dynamics) for run in plan.runs
         )
         self.levels = [self._level(0)]
-        finest = max(2 * plan.requested, 0 if at_edge else _FINE_ENOUGH)
+        finest = max(2 * plan.requested, 0 if at_edge else FINE_ENOUGH)
         halvings = math.ceil(math.log2(finest / self.levels[0].steps))
         self.levels += map(self._level, range(1, max(_LEAST_LEVELS, 1 + halvings)))
         first_work = sum(level.work_per_path for level in self.levels)

@@ -11,12 +11,13 @@ import numpy as np
 from aw_core import checks
 from aw_core.analysis.verdict import is_covered, verdict
 from aw_core.arrays import Array
+from aw_core.distance.crossings import crossings, shocks_for
 from aw_core.distance.estimate import Estimate, Pair, Settings
 from aw_core.distance.statistics import GRID_SCRAMBLINGS, Means, RunningStats
-from aw_core.distance.tails import distance_notes
+from aw_core.distance.tails import ASK_FOR_RTOL, distance_notes, may_widen
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
-from aw_core.notes import Message, Note, Term, in_order, info, scheme_term, warning
+from aw_core.notes import Message, Note, in_order, info, scheme_term, warning
 from aw_core.simulation.engine import Batch, Noise, batches
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan, about_each
@@ -28,7 +29,6 @@ _TOO_COARSE = 0.03  # Of the cost: half as much again as the bias that `auto` ai
 _RERUN = 8  # One path in this many is run again on half the steps, which adds little work.
 _BIAS_PER_SHIFT = 1.25  # At order 1 the bias equals the shift. The rest is a margin.
 _TINY = 1e-290  # A cost under this may have lost some of its terms to underflow.
-_ASK_FOR_RTOL = Term("ask for an accuracy with rtol", "ask_for_rtol")
 
 
 def noise_for(plan: Plan, paths: int, seed: int, *, sobol: bool = False) -> Noise:
@@ -38,11 +38,6 @@ def noise_for(plan: Plan, paths: int, seed: int, *, sobol: bool = False) -> Nois
     paths = checks.whole("paths", paths, 2, checks.MAX_PATHS)
     points = Sobol(min(GRID_SCRAMBLINGS, paths), may_widen(plan)) if sobol else None
     return Noise(plan.runs[0].dynamics.horizon, plan.steps, paths, checks.seed(seed), sobol=points)
-
-
-def may_widen(plan: Plan) -> bool:
-    """Whether the rarest paths are safe to draw: none can explode, or leave a formula's domain."""
-    return all(r.reason and not r.dynamics.escapes and is_covered(r.dynamics) for r in plan.runs)
 
 
 def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> list[Estimate]:
@@ -56,6 +51,7 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
             first.append(batch.costs[:, : checked - means.sample.count])
         means.add(batch.costs, batch.weights)
     shifts, blur = _step_errors(plan, noise, p, np.hstack(first))
+    missed = crossings(plan, shocks_for(plan), p, noise.steps, noise.paths)
 
     scheme = AUTO if plan.runs[0].reason else plan.runs[0].scheme.name
     settings = Settings(p, noise.T, noise.steps, noise.paths, noise.seed, scheme)
@@ -68,7 +64,7 @@ def estimates(plan: Plan, noise: Noise, p: float, results: Iterable[Batch]) -> l
         if not any(note.code == "coarse_grid" for note in notes):
             notes += _coarse_grid(shifts[i] - 2 * blur[i], cost, stderr)
         notes += _mixed_schemes(plan.runs[0].scheme, plan.runs[i].scheme)
-        notes += distance_notes(plan, i, p, cost, stderr, noise.paths)
+        notes += distance_notes(plan, i, p, cost, stderr, noise.paths, missed[i])
         found.append(
             Estimate(
                 cost=max(float(cost), 0.0),
@@ -111,7 +107,7 @@ def _coarse_grid(shift: float, cost: float, stderr: float) -> Iterator[Note]:
             "coarse_grid",
             "The grid is too coarse for this distance: half as many steps change the cost by "
             f"{min(shift / max(cost, _TINY), 9.99):.0%} or more. Use more steps, or ",
-            _ASK_FOR_RTOL,
+            ASK_FOR_RTOL,
             ".",
         )
 
@@ -122,7 +118,7 @@ def _mixed_schemes(one: Scheme, other: Scheme) -> Iterator[Note]:
             "mixed_schemes",
             "The two schemes differ, so their step errors do not cancel. For a small distance, "
             "name one scheme for both, or ",
-            _ASK_FOR_RTOL,
+            ASK_FOR_RTOL,
             ".",
         )
 

@@ -6,15 +6,20 @@ import math
 import numpy as np
 
 from aw_core.analysis.dynamics import Dynamics, reaches_rough_edge
+from aw_core.analysis.verdict import is_covered
+from aw_core.distance.crossings import Crossings
 from aw_core.distance.statistics import Sample
 from aw_core.formulas.expression import evaluate, names
 from aw_core.models.cost import FormulaCost, PowerCost
-from aw_core.notes import Note, warning
+from aw_core.notes import Note, Term, warning
 from aw_core.simulation.planning import Plan
+
+ASK_FOR_RTOL = Term("ask for an accuracy with rtol", "ask_for_rtol")
 
 _LEAST_PATHS = 30  # The usual rule for the normal approximation.
 _ROUGH = 0.15  # Past this share, of the mean in its error or of the variance in one path, it fails.
-_LEAST_PARTED = 15  # The pairs that must part at an edge for their mean to be seen.
+_LEAST_PARTED = 15  # The pairs that must part, at an edge or a barrier, for their mean to be seen.
+_NOTICED = 0.02  # A smaller share of the cost is lost in the step's error.
 _PRECISE = 0.005  # With a relative error under this, the gap is not owed to rare pairs.
 
 _STEEPEST = 64.0  # A cost that grows faster than every power counts as this one.
@@ -25,9 +30,17 @@ _LARGE_PATHS = ": the noise grows with the state, so the cost comes from rare la
 
 
 def distance_notes(
-    plan: Plan, index: int, p: float, cost: float, stderr: float, paths: int
+    plan: Plan, index: int, p: float, cost: float, stderr: float, paths: int, missed: Crossings
 ) -> list[Note]:
     """A note if few paths carry the distance from the first run to another."""
+    if missed.share * cost > max(_NOTICED * cost, stderr) and paths * missed.chance < _LEAST_PARTED:
+        remedy = ("To follow them, ", ASK_FOR_RTOL) if may_widen(plan) else ("Use many more paths",)
+        return _few_paths(
+            ": rare pairs part at a barrier, so it may be too low by more than its interval "
+            "shows. ",
+            *remedy,
+            ".",
+        )
     pair = plan.runs[0].dynamics, plan.runs[index].dynamics
     # At an edge most pairs merge, and a few part as widely as the paths spread. Those carry the
     # mean gap, and a sample that lacks them shows no sign of it.
@@ -70,8 +83,13 @@ def cost_notes(plan: Plan, cost: FormulaCost, sample: Sample, index: int) -> lis
     return []
 
 
-def _few_paths(why: str) -> list[Note]:
-    return [warning("few_paths", "Few paths carry this estimate", why)]
+def _few_paths(*why: str | Term) -> list[Note]:
+    return [warning("few_paths", "Few paths carry this estimate", *why)]
+
+
+def may_widen(plan: Plan) -> bool:
+    """Whether the rarest paths are safe to draw: none can explode, or leave a formula's domain."""
+    return all(r.reason and not r.dynamics.escapes and is_covered(r.dynamics) for r in plan.runs)
 
 
 def is_random(plan: Plan, cost: FormulaCost) -> bool:

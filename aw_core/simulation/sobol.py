@@ -5,7 +5,8 @@ a few stretches of time are spread evenly, by principal components, and the kern
 stretch with a Brownian bridge of ordinary noise.
 """
 
-from functools import cache
+import math
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 
 from aw_core import threads
 from aw_core.arrays import Array
+from aw_core.simulation.kernel import BLOCK
+from aw_core.simulation.shocks import Shocks
 
 _STRETCHES = 32  # Further coordinates of a Sobol' sequence are hardly better than chance.
 _DIGITS = 13  # After 2¹³ points, a megabyte of them, the sequence starts again, scrambled anew.
@@ -32,6 +35,8 @@ class Sobol(NamedTuple):
     scramblings: int
     widened: bool
     """Whether large outlines are drawn more often than they happen, and weighted down."""
+    shocks: Shocks | None = None
+    """With these, each point serves twice, the second time with a shock. None is widened."""
 
     def outlines(
         self, key: np.uint64, first: int, paths: int, increments: int
@@ -42,8 +47,23 @@ class Sobol(NamedTuple):
 
             points = _points()
         rotation = _components(min(increments, _STRETCHES))
-        widths = np.array(_WIDENING if self.widened else ())
-        return normal_points(points, widths, rotation, key, self.scramblings, first, paths)
+        widths = np.array(_WIDENING if self.widened and not self.shocks else ())
+        drawn = partial(normal_points, points, widths, rotation, key, self.scramblings)
+        if not self.shocks:
+            return drawn(first, paths)
+
+        outlines, _ = drawn(first // 2, BLOCK * math.ceil(paths / 2 / BLOCK))
+        turns, scramblings = divmod(np.arange(BLOCK), self.scramblings)
+        twice, shocked = turns // 2 * self.scramblings + scramblings, np.flatnonzero(turns % 2)
+        # Each block has a seed of its own, so that a path is the same in any batch.
+        blocks = (
+            self.shocks.added_to(
+                outlines[:, at // 2 + twice], shocked, increments, [int(key), first + at]
+            )
+            for at in range(0, paths, BLOCK)
+        )
+        sums, weights = map(np.hstack, zip(*blocks, strict=True))
+        return np.ascontiguousarray(sums), weights
 
 
 @cache

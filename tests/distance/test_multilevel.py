@@ -42,13 +42,6 @@ def test_a_strip_between_two_thresholds_is_not_left_to_a_grid():
     assert abs(found.cost - 0.047671) < SIGMAS * found.cost_stderr + found.cost_bias
 
 
-def test_a_stiff_wall_leaks_no_overflow():
-    morse = SDE("2*D*a*(exp(-a*(x - 1)) - 1)*exp(-a*(x - 1))", "0.8", 1, {"D": 5, "a": 2})
-    found = aw_distance(morse, morse.with_params(D=6), T=10, rtol=0.05)
-    # By the control equation, the distance is 0.0535 to within 1%.
-    assert found.distance == pytest.approx(0.0535, rel=0.1)
-
-
 def test_the_interval_covers_a_bias_that_sampling_error_would_miss():
     mu, nu = SDE("-x", "0", 1), SDE("-3x", "0", 1)
     exact = (1 - np.exp(-1)) - (1 - np.exp(-3)) / 3

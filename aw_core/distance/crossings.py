@@ -1,0 +1,67 @@
+"""Rare crossings of a barrier, which part two paths and may carry much of their cost."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_core.analysis.barriers import climbs
+from aw_core.arrays import Array
+from aw_core.checks import MAX_PATHS
+from aw_core.distance.statistics import GRID_SCRAMBLINGS
+from aw_core.errors import AWError
+from aw_core.models.cost import PowerCost
+from aw_core.simulation.engine import Noise, batches
+from aw_core.simulation.kernel import BLOCK
+from aw_core.simulation.planning import Plan
+from aw_core.simulation.shocks import Shocks
+from aw_core.simulation.sobol import Sobol
+
+# A trial has the paths that this work allows, within bounds. At the least, some pairs part if the
+# barrier's height differs by a few per cent.
+_WORK, _PATHS = 2**20, (1024, 4096)
+_USUAL, _PARTED = 0.99, 10  # A pair has parted if it costs this many times more than 99 in 100 do.
+
+
+class Crossings(NamedTuple):
+    """The pairs that part at a barrier, as a trial with shocks shows them."""
+
+    share: float = 0.0
+    """Of the cost."""
+    chance: float = 1.0
+    """That a plain path is one of those that carry that share."""
+
+
+def shocks_for(plan: Plan) -> Shocks:
+    """For the barriers of a plan's models. A sweep has none unless its reference has a barrier."""
+    pair = len(plan.runs) == 2
+    runs = plan.runs if pair or climbs(plan.runs[0].dynamics) else []
+    return Shocks(climb for run in runs for climb in climbs(run.dynamics))
+
+
+def crossings(
+    plan: Plan, shocks: Shocks, p: float, steps: int, most_paths: int = MAX_PATHS
+) -> list[Crossings]:
+    """For each run against the first, from a trial on `steps` steps. Each figure is rough."""
+    if shocks:
+        sobol = Sobol(GRID_SCRAMBLINGS, widened=False, shocks=shocks)
+        T = plan.runs[0].dynamics.horizon
+        paths = min(int(np.clip(_WORK // steps, *_PATHS)), max(most_paths, BLOCK))
+        # A shock may take a path where a formula or a scheme fails, and no plain path goes.
+        with suppress(AWError), np.errstate(all="ignore"):
+            noise = Noise(T, steps, paths, seed=0, sobol=sobol)
+            trial = list(batches(plan.runs, noise, cost=PowerCost(p)))
+            weights = np.hstack([batch.weights for batch in trial])
+            costs = np.hstack([batch.costs for batch in trial])
+            return [_parted(row, weights / weights.sum()) for row in costs]
+    return [Crossings()] * len(plan.runs)
+
+
+def _parted(costs: Array, chances: Array) -> Crossings:
+    order = costs.argsort()
+    usual = costs[order[np.searchsorted(chances[order].cumsum(), _USUAL)]]
+    parted = costs > _PARTED * usual
+    shares = costs[parted] / (costs @ chances)
+    if not (share := float(shares @ chances[parted])) > 0:
+        return Crossings()
+    return Crossings(share, share**2 / float(shares**2 @ chances[parted]))
