@@ -50,6 +50,15 @@ class Cells:
         indices = np.arange(len(self))[which]
         return Cells(self.texts.take(indices), self.rows[indices], self.name)
 
+    @property
+    def blank(self) -> Mask:
+        return np.asarray(np.array(pc.binary_length(self.texts)) == 0)
+
+    def filled_down(self) -> "Cells":
+        """With the cell above in each blank one, as a merged cell is meant."""
+        above = np.maximum.accumulate(np.where(self.blank, 0, np.arange(len(self))))
+        return replace(self, texts=self.texts.take(above))
+
     def refuse(self, bad: Mask, fault: str) -> None:
         """Raise an error that names the first bad cell, if there is one."""
         if bad.any():
@@ -126,6 +135,12 @@ class Table:
         """A column, with empty cells where a row is too short."""
         places = pa.array(self.starts + index, mask=self.widths <= index)
         return Cells(self.texts.take(places).fill_null(""), self.rows, name)
+
+    def with_column(self, index: int, texts: pa.Array) -> "Table":
+        """With other cells in a column, in the rows that reach it."""
+        order, reaching = np.arange(len(self.texts)), np.flatnonzero(self.widths > index)
+        order[self.starts[reaching] + index] = len(order) + reaching
+        return replace(self, texts=pa.concat_arrays([self.texts, texts]).take(order))
 
     def block(self, columns: Sequence[int]) -> pa.Array:
         """The cells of some columns, row after row, and empty where a row is too short."""

@@ -18,13 +18,7 @@ from aw_core.reading.selections import (
     distinct_names,
 )
 from aw_core.reading.series_layout import Layout
-from aw_core.reading.spellings import YEAR
-
-_LABEL_TITLE = re.compile(
-    r"(?i:(.*[\W_])?(id|code|key|name)( \(.*\))?|station|site|sensor|series|variable|symbol|ticker"
-    r"|maturity|term|tenor|permno|gvkey|fips|firm|store|subject|group|path|run)|.*[a-z](ID|Id|Code)"
-)
-"""The title of a column that holds labels, even if they look like numbers."""
+from aw_core.reading.spellings import LABEL_NAME, YEAR
 
 _STAMP_TITLE = re.compile(r"(?i)update|modified|extract|download|realtime")
 """The title of a column that dates the file, and not its values."""
@@ -40,7 +34,7 @@ def split_long(layout: Layout, joined: dict[str, Selection]) -> dict[str, Select
         i
         for i, (kind, title) in enumerate(zip(kinds, layout.titles, strict=True))
         if kind in (Kind.TEXT, Kind.TIMELIKE)
-        or (kind is Kind.NUMBER and _LABEL_TITLE.fullmatch(title))
+        or (kind is Kind.NUMBER and LABEL_NAME.fullmatch(title))
     ]
     if not labels:
         return {}
@@ -96,7 +90,7 @@ def _naming_columns(
         shared = np.bincount(known)[known] > 1
         others = own != np.bincount(own).argmax()
         enough = joint.max() - known.max() >= min(_FEW_REPEATS, count / _FEW_REPEATS)
-        named = matches(cells.texts, "").mean() < 0.5
+        named = cells.blank.mean() < 0.5
         if enough and named and shared[others].mean() >= _SHARED:
             naming.append(best)
             known, groups = joint, combined(groups, own)

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from aw_core.notes import Note, info
 from aw_core.reading.cells import Table, matches
 from aw_core.reading.long_tables import split_long
+from aw_core.reading.pivots import filled_in
 from aw_core.reading.row_series import find_times, series_in_rows
 from aw_core.reading.selections import Selection, unfolded
 from aw_core.reading.series_layout import Layout, Span, find_layout, find_span
@@ -29,7 +30,7 @@ def reshape(table: Table, notes: list[Note]) -> tuple[Layout | None, dict[str, S
     if (end := _second_table(table, span)) is not None:
         table = _first_table(table, end, notes)
         span = find_span(table)
-    layout = find_layout(table, span, notes)
+    layout = filled_in(find_layout(table, span, notes), notes)
     joined = _joined_seasons(layout)
     if stacked := split_long(layout, joined):
         return None, stacked

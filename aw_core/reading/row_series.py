@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from aw_core.errors import AWError
 from aw_core.notes import Note, info
 from aw_core.reading.cells import Cells, Table, listed, matches
+from aw_core.reading.pivots import heads_blocks
 from aw_core.reading.selections import REMARKS, Selection, best_label, distinct_names, unfolded
 from aw_core.reading.spellings import (
     DATE,
@@ -221,10 +222,9 @@ def _names(
         parts = [text.split(",") for text in columns[0].texts.to_pylist()]
         if len(set(map(len, parts))) == 1:
             columns = [Cells(pa.array(texts), body.rows) for texts in zip(*parts, strict=True)]
-    if len(columns) > 1:  # A merged cell holds its label only in its first row.
-        blank = matches(columns[0].texts, "")
-        above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(body))))
-        columns[0] = replace(columns[0], texts=columns[0].texts.take(above))
+    for i, cells in enumerate(columns[:-1]):  # A merged cell holds its label only in its first row.
+        if i == 0 or heads_blocks(cells):
+            columns[i] = cells.filled_down()
     worded = {
         i: cells
         for i, cells in enumerate(columns)

@@ -87,6 +87,11 @@ TIME_NAME = re.compile(
     r"|yyyy|^(excel|serial)\b",
     re.IGNORECASE,
 )
+LABEL_NAME = re.compile(
+    r"(?i:(.*[\W_])?(id|code|key|name)( \(.*\))?|station|site|sensor|series|variable|symbol|ticker"
+    r"|maturity|term|tenor|permno|gvkey|fips|firm|store|subject|group|path|run)|.*[a-z](ID|Id|Code)"
+)
+"""The title of a column that holds labels, even if they look like numbers."""
 
 _LONGEST_DATUM = 80  # No number or date is this long, and the patterns are slow on prose.
 _DATUM = re.compile(f"{NUMBER}|{DATE}|{CLOCK}", re.IGNORECASE)

@@ -47,7 +47,7 @@ def to_index(
     """
     clock = columns.get("clock")
     if clock is not None:
-        clock.refuse(matches(clock.texts, ""), "is not a time of day")
+        clock.refuse(clock.blank, "is not a time of day")
         texts = pc.replace_substring_regex(clock.texts, r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
         clock = replace(clock, texts=pc.replace_substring_regex(texts, r"^(\d\d)(\d\d)$", r"\1:\2"))
     if "date" in columns:

@@ -224,3 +224,49 @@ def test_a_second_header_needs_no_gap_and_a_refusal_names_it():
     assert read(text, column="Chile").tolist() == [3, 1, 4]
     with pytest.raises(AWError, match="A second begins in row 3"):
         read(text, column="Peru")
+
+
+PIVOTS = {
+    "names": (
+        "Land,Year,v¶A,2019,1¶,2020,2¶,2021,4¶B,2019,8.25¶,2020,7.5¶,2021,9.75",
+        "B",
+        YEARS,
+    ),
+    "subtotals": (
+        "Land,Year,v¶B,2019,8.25¶,2020,7.5¶,2021,9.75¶B Total,,25.5¶A,2019,1¶,2020,2¶,2021,4¶"
+        "A Total,,7¶Grand Total,,32.5",
+        "B",
+        YEARS,
+    ),
+    "two levels": (
+        "Land,Item,Year,v¶A,x1,2019,1¶,,2020,2¶B,x1,2019,3¶,,2020,4¶,,2021,5¶"
+        ",x2,2019,8.25¶,,2020,7.5¶,,2021,9.75¶C,x2,2019,6¶,,2020,7¶,,2021,8",
+        "B / x2",
+        YEARS,
+    ),
+    "years": ("Year,Land,v¶2019,A,1¶,B,8.25¶2020,A,2¶,B,7.5¶2021,A,4¶,B,9.75", "B", YEARS),
+    "quarters": (
+        "Year,Quarter,v¶2019,Q3,8.25¶,Q4,7.5¶2020,Q1,9.75¶,Q3,",
+        None,
+        ["2019-07", "2019-10", "2020-01"],
+    ),
+    "along a row": (
+        "Land,Item,Unit,2019,2020,2021¶A,u,kg,1,2,3¶,,t,4,5,6¶,v,kg,7,8,9¶,,t,8.25,7.5,9.75",
+        "v / t",
+        YEARS,
+    ),
+}
+
+
+@pytest.mark.parametrize("style", PIVOTS)
+def test_labels_that_stand_only_in_their_first_row(style):
+    assert not any("Total" in name for name in check(*PIVOTS[style]).attrs["columns"])
+
+
+def test_a_missing_code_or_value_is_not_filled_in():
+    text = "Code,Entity,Year,v" + "".join(
+        f"¶KEN,Kenya,{year},{value}¶,World,{year},1"
+        for year, value in zip(YEARS, VALUES, strict=True)
+    )
+    check(text, "KEN", YEARS)
+    assert list(read("v,w¶1.5,3¶,1¶,4¶2.5,1¶,5¶,9", "v")) == [1.5, 2.5]
