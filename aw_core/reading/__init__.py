@@ -6,9 +6,9 @@ A file takes six steps:
 2. `tables`: text becomes a `Table` of cells, which are all still text. So does a sheet, in
    `workbooks`, once `workbook_limits` has measured it.
 3. `series_layout` or `path_layout`: which cells are data, and which are titles and labels.
-4. `reshaping`, for a series: `row_series`, `long_tables` and months across become `selections`,
-   which are columns beside their times. `columns` finds these in an upright table. Before that,
-   `pivots` fills in labels that are written only once.
+4. `reshaping`, for a series: `row_series`, `long_tables`, mixed `periods` and months across become
+   `selections`, which are columns beside their times. `columns` finds these in an upright table.
+   Before that, `pivots` fills in labels that are written only once.
 5. `numbers` and `times`: cells become values and an index. `dates` reads written dates for `times`.
 6. `series` or `paths`: the result, oldest first.
 

@@ -230,3 +230,10 @@ def counted(count: int, noun: str) -> str:
 def folded(name: str) -> str:
     """A name without its case and spaces, for comparing."""
     return "".join(name.casefold().split())
+
+
+def aliases(name: str) -> set[str]:
+    """What a name answers to, folded: Chile [CHL] also to Chile and CHL, and Rate (%) to Rate."""
+    stem, _, code = name.partition(" [")
+    parts = (name, name.split(" (")[0], stem, code.removesuffix("]") or name)
+    return set(map(folded, parts))

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from aw_core.arrays import Array
 from aw_core.errors import Ambiguous, AWError
 from aw_core.notes import Note, info
-from aw_core.reading.cells import Cells, Kind, folded, listed, matches, quoted
+from aw_core.reading.cells import Cells, Kind, aliases, folded, listed, matches, quoted
 from aw_core.reading.series_layout import Layout
 from aw_core.reading.spellings import TIME_NAME
 from aw_core.reading.times import CLOCK_PARTS, are_years, compact_dates
@@ -74,7 +74,7 @@ def _named(column: str, names: list[str]) -> int:
     if column in names:
         return names.index(column)
     key = folded(column)
-    close = [i for i, name in enumerate(names) if key in map(folded, (name, name.split(" (")[0]))]
+    close = [i for i, name in enumerate(names) if key in aliases(name)]
     if not close:
         raise AWError(f"There is no column {quoted(column)}. Choose from {listed(names)}.")
     return _only(close, names)
@@ -121,7 +121,7 @@ _PART_TITLES = {
     "second": "second",
 }
 _COUNTER = r"(?i)|#|index|idx|id|row|rownames|no\.?|nr\.?|obs|unnamed: 0"
-_SURELY_TIMES = r"(?i)date|datum|fecha|year|jahr|yyyy|stamp|unix|epoch|serial"
+_SURELY_TIMES = r"(?i)date|datum|fecha|year|jahr|yyyy|stamp|unix|epoch|serial|time.period"
 _EVEN = 1e-3  # Steps that differ by less than this share are even, up to their rounding.
 _MEASURED_ROWS = 4  # Fewer numbers cannot show that they go up and down.
 _STRAY_STEPS = 10  # One step in so many may go back among times, where rows are out of place.

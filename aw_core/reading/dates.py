@@ -81,7 +81,8 @@ def calendar(years: Integers, months: Integers, days: Integers) -> Timestamps:
 def to_days(cells: Cells, dayfirst: bool | None, notes: list[Note]) -> Timestamps:
     """The days that the cells name. A month, a quarter or a year stands for its first day."""
     coded = pc.dictionary_encode(cells.texts)
-    texts, codes = [text.lower() for text in coded.dictionary.to_pylist()], np.array(coded.indices)
+    texts = [text.lower().partition(" [")[0] for text in coded.dictionary.to_pylist()]
+    codes = np.array(coded.indices)
     if _are_split_years(texts):
         notes.append(
             info(

@@ -36,12 +36,12 @@ def split_long(layout: Layout, joined: dict[str, Selection]) -> dict[str, Select
         if kind in (Kind.TEXT, Kind.TIMELIKE)
         or (kind is Kind.NUMBER and LABEL_NAME.fullmatch(title))
     ]
-    if not labels:
-        return {}
     dates = [i for i, kind in enumerate(kinds) if kind is Kind.DATE]
+    stamps = [i for i in dates if _STAMP_TITLE.search(layout.titles[i])]
+    if not labels and not stamps:
+        return {}
     if dates and len(layout.column(dates[0]).texts.unique()) == len(layout.body):
         return {}
-    stamps = [i for i in dates if _STAMP_TITLE.search(layout.titles[i])]
     for i in stamps:
         kinds[i] = Kind.EMPTY
     alike, values = offered_columns(layout, kinds, None)

@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 from aw_core.notes import Note, info
 from aw_core.reading.cells import Table, matches
 from aw_core.reading.long_tables import split_long
+from aw_core.reading.periods import mixes_periods, split_periods
 from aw_core.reading.pivots import filled_in
 from aw_core.reading.row_series import find_times, series_in_rows
-from aw_core.reading.selections import Selection, unfolded
+from aw_core.reading.selections import Selection, unfolded, whole_columns
 from aw_core.reading.series_layout import Layout, Span, find_layout, find_span
 from aw_core.reading.spellings import MONTHS, TIME_NAME, YEAR, is_datum, is_words
 
@@ -28,20 +29,26 @@ def reshape(table: Table, notes: list[Note]) -> tuple[Layout | None, dict[str, S
         table = table.take(slice(1, stop))
     span = find_span(table)
     if (end := _second_table(table, span)) is not None:
-        table = _first_table(table, end, notes)
+        if span.data[end:].any():
+            table = _first_table(table, end, notes)
+        else:  # It is a footer of several rows.
+            notes += table.skipped(0, end)
+            table = table.take(slice(end))
         span = find_span(table)
     layout = filled_in(find_layout(table, span, notes), notes)
     joined = _joined_seasons(layout)
-    if stacked := split_long(layout, joined):
-        return None, stacked
-    return layout, joined
+    stacked = split_long(layout, joined)
+    if mixes_periods(layout):
+        whole = stacked or whole_columns(layout)
+        parted = split_periods(whole)
+        if any(whole.get(name) is not selection for name, selection in parted.items()):
+            return None, parted
+    return (None, stacked) if stacked else (layout, joined)
 
 
 # A second table
 
-_TABLE_ROWS = (
-    3  # Fewer rows of numbers above a header describe the data, as a station's place does.
-)
+_TABLE_ROWS = 3  # Fewer rows of numbers above a header describe the data, as its place does.
 _SEARCHED_ROWS = 5000  # They are looked at one by one, in Python.
 
 

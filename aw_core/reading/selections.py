@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from aw_core.errors import Ambiguous, AWError
 from aw_core.notes import Note
-from aw_core.reading.cells import Cells, Integers, Table, folded, listed, quoted
+from aw_core.reading.cells import Cells, Integers, Table, aliases, folded, listed, quoted
 from aw_core.reading.columns import offered_columns, own_times
 from aw_core.reading.series_layout import Layout
 
@@ -65,9 +65,12 @@ def choose(offered: dict[str, Selection], column: str | None) -> str:
         if (column := str(column)) in offered:
             return column
         wanted = set(map(folded, column.split(JOIN)))
-        names = [name for name in names if folded(name) == folded(column)] or [
-            name for name in names if wanted <= set(map(folded, offered[name].labels))
-        ]
+        labels = {name: selection.labels for name, selection in offered.items()}
+        names = (
+            [name for name in names if folded(name) == folded(column)]
+            or [name for name in names if wanted <= set(map(folded, labels[name]))]
+            or [name for name in names if wanted <= set().union(*map(aliases, labels[name]))]
+        )
         if not names:
             close = [name for name in offered if folded(column) in folded(name)] or list(offered)
             raise AWError(f"There is no series {quoted(column)}. Choose from {listed(close)}.")

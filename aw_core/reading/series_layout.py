@@ -76,7 +76,8 @@ def find_span(table: Table) -> Span:
     key, pattern = _key_column(table)
     texts = table.column(key).texts
     data = matches(texts, pattern)
-    if pattern == DATE:  # Series side by side, each with its dates, may differ in length.
+    # Series side by side, each with its dates, may differ in length.
+    if pattern == DATE and not table.spaced:
         sample = table.sample()
         for i in range(min(int(sample.extents.max()), _KEY_COLUMNS)):
             if i != key and kind_of(sample.column(i)) is Kind.DATE:
@@ -177,7 +178,8 @@ def _data_rows(table: Table, key: int, data: Integers, *, dated: bool) -> tuple[
         if start == 1 and bool(label) != bool(others) and not (label and is_missing(label)):
             break  # A header such as "10Y", or pandas' ",0".
         under_header = start > 1 and TIME_NAME.search(parts(start - 2)[0])
-        stray = under_header and others and all(map(is_datum, others))
+        described = label.endswith(":")  # As in "Transform:,5,2", which says how to use a series.
+        stray = under_header and others and all(map(is_datum, others)) and not described
         if not (is_damaged(start - 1) or stray):
             break
         start -= 1
@@ -272,7 +274,11 @@ def _find_header(above: list[list[str]], body: Table, key: int) -> tuple[list[st
     else:  # Statistical offices leave the corner empty, and list the series' properties below it.
         chosen = next((i for i in block if not cell(rows[i], key)), block[-1])
     header, used = list(rows[chosen]), 1
-    if len(block) > 1 and len(set(names(header))) < len(values):
+    titled = [row for row in rows if cell(row, key).lower() == "title" and is_full(row)]
+    if titled and all(re.fullmatch(f"{DATE}|", name, re.IGNORECASE) for name in names(header)):
+        header = list(titled[0])  # The ONS lists each series' title, and below it its release date.
+        header[key] = ""
+    elif len(block) > 1 and len(set(names(header))) < len(values):
         levels = [rows[i] for i in block[-2:]]
         header = [" ".join(cell(row, i) for row in levels).strip() for i in range(len(header))]
         used = 2

@@ -61,6 +61,7 @@ NAMED_DAY = "|".join(
         rf"\d{{4}}[-/ ]?{MONTH}(?:[-/ ]{_DAY})?",
         rf"{MONTH}[-/ ]?{_YEAR}",
         rf"\d{{4}}[-:/ ]?(?:[qhs]\d|[mw]\d\d?)|q\d[-/ ]?{_YEAR}|\dq[- ]?{_YEAR}",
+        r"\d{4}(?:[qm]\d\d?)? \[(?:yr\d{4}|\d{4}[qm]\d\d?)\]",  # The World Bank adds a code.
     ]
 )
 _NUMERIC_DAY = (
@@ -83,7 +84,7 @@ TIME_NAME = re.compile(
     r"^(t|ts|ds|step|tick|times?|days?|weeks?|months?|quarters?|years?|yr|hours?|minutes?|seconds?"
     r"|sec|period|zeit|tag|monat|jahr|temps|année|año|anno)"
     r"([ _]*[(\[].*|[ _](s|ms|h|d|years|days))?$"
-    r"|(?<![a-z])(date|datetime|datum|fecha|timestamp|unix|unixtime|epoch|time.period)(?![a-z])"
+    r"|(?<![a-z])((sas)?date|datetime|datum|fecha|timestamp|unix|unixtime|epoch|time.period)(?![a-z])"
     r"|yyyy|^(excel|serial)\b",
     re.IGNORECASE,
 )

@@ -270,3 +270,69 @@ def test_a_missing_code_or_value_is_not_filled_in():
     )
     check(text, "KEN", YEARS)
     assert list(read("v,w¶1.5,3¶,1¶,4¶2.5,1¶,5¶,9", "v")) == [1.5, 2.5]
+
+
+DOWNLOADS = {
+    "DataBank": ("Time,v¶2019 [YR2019],8.25¶2020 [YR2020],7.5¶2021 [YR2021],9.75", None, YEARS),
+    "DataBank, quarters": (
+        "Time,Chile [CHL],Kenya [KEN]¶2019Q1 [2019Q1],1,8.25¶2019Q2 [2019Q2],2,7.5¶"
+        "2019Q3 [2019Q3],3,9.75",
+        "Kenya",
+        QUARTERS,
+    ),
+    "DataBank, months across": (
+        "Land,2019M01 [2019M01],2019M02 [2019M02],2019M03 [2019M03]¶A,1,2,3¶B,8.25,7.5,9.75",
+        "B",
+        MONTHS,
+    ),
+    "DataBank, footer": (
+        "Series,Year,Kenya [KEN]¶r,2019,8.25¶r,2020,7.5¶r,2021,9.75¶,,¶,,¶"
+        "Data from database: WDI,,¶Last Updated: 06/28/2024,,",
+        "KEN",
+        YEARS,
+    ),
+    "OECD, in no order": (
+        "REF_AREA,TIME_PERIOD,OBS_VALUE¶A,2021,1¶B,2019,8.25¶B,2021,9.75¶A,2019,2¶B,2020,7.5¶"
+        "A,2018,3¶A,2020,4",
+        "B",
+        YEARS,
+    ),
+    "FRED-MD": (
+        "sasdate,RPI,UNRATE¶Transform:,5,2¶2019-01-01,1,8.25¶2019-02-01,2,7.5¶2019-03-01,3,9.75",
+        "UNRATE",
+        MONTHS,
+    ),
+    "FRED's API": (
+        "realtime_start,date,value¶2024-07-01,2019-01-01,8.25¶2024-07-01,2019-02-01,7.5¶"
+        "2024-07-01,2019-03-01,9.75",
+        None,
+        MONTHS,
+    ),
+}
+
+
+@pytest.mark.parametrize("style", DOWNLOADS)
+def test_public_downloads(style):
+    assert "second_table" not in notes(check(*DOWNLOADS[style]))
+
+
+def test_years_quarters_and_months_in_one_column():
+    months = pd.date_range("2019", periods=24, freq="MS")
+    head = "Title,CPI¶CDID,D7G7¶Release date,19-06-2024¶Important notes,¶2019,0.5¶2020,1.5"
+    quarters = "".join(f"¶{day.year} Q{day.quarter},{day.month}.25" for day in months[::3])
+    ons = head + quarters + "".join(f"¶{day:%Y %b},{i}" for i, day in enumerate(months))
+    check(ons, "CPI / Monthly", months, range(24))
+    check(ons, "Quarterly", months[::3], [1.25, 4.25, 7.25, 10.25] * 2)
+    check(ons, "Yearly", YEARS[:2], [0.5, 1.5])
+    bls = "series_id,year,period,value" + "".join(
+        f"¶{name},{year},M{month:02},{12 * (year - 2019) + month - 1 + shift}"
+        for name, shift in (("A", 0.5), ("B", 0))
+        for year in (2019, 2020)
+        for month in range(1, 14)
+    )
+    check(bls, "B / Monthly", months, range(24))
+    check(bls, "B / Yearly", YEARS[:2], [12, 24])
+
+
+def test_a_series_may_change_its_period_once():
+    check("Date,v¶2019 Q1,8.25¶2019 Apr,7.5¶2019 Jul,9.75", None, QUARTERS)
