@@ -19,6 +19,7 @@ _WEEKDAYS, _DAYS = 260.9, 365.25  # In a year.
 _SHORTEST_MONTH, _MONTH_SLACK = 25, 7
 _DAILY_SHARE = 0.3  # With fewer steps of one day, dates without weekends are not daily data.
 _YEAR = re.compile(r"^[12]\d{3}$")  # A file's reader takes it for a number.
+_COMPACT = re.compile(r"[12][0-9]{5}([0-9]{2})?")
 _INTRADAY = 0.25  # In days. Observations that are never closer tell nothing of opening hours.
 _PAUSE = 8  # In usual steps. A longer gap among times of day is worth a word.
 # Markets close on about 4% of weekdays, and a short series may meet a few holidays more.
@@ -147,7 +148,25 @@ def _as_dates(index: Any, notes: list[Note]) -> Any:
             return pd.DatetimeIndex(index.to_numpy())
         except (TypeError, ValueError):  # Their offsets from UTC differ.
             return _read_dates(index, notes)
+    if (days := _compact_dates(index, kind)) is not None:
+        notes.append(info("numeric_times", f"The index was read as dates, such as {index[0]}."))
+        return pd.DatetimeIndex(days)
     return _read_dates(index, notes) if kind == "string" else index
+
+
+def _compact_dates(index: Any, kind: str) -> Any:
+    """The dates of an index such as 20200131 or 202001, as text or as numbers, or else None."""
+    if kind not in ("string", "integer") or not all(
+        _COMPACT.fullmatch(str(label).strip()) for label in index
+    ):
+        return None
+    from aw_core.reading.times import compact_dates
+
+    numbers = index.to_numpy().astype(float)
+    if kind == "integer" and not np.ptp(np.diff(numbers)):  # Dates leap at the end of a month.
+        return None
+    days = compact_dates(numbers)
+    return None if days is None or np.isnat(days).any() else days
 
 
 def _read_dates(index: Any, notes: list[Note]) -> Any:

@@ -128,6 +128,8 @@ LONDON = DAYS.tz_localize("Europe/London")
     "index",
     [
         *(DAYS.strftime(form) for form in ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%b %d, %Y")),
+        DAYS.strftime("%Y%m%d"),
+        DAYS.strftime("%Y%m%d").astype(int),
         pd.CategoricalIndex(DAYS.astype(str)),
         LONDON.astype(str),
         pd.Index([pd.Timestamp(str(day)) for day in LONDON], dtype=object),
@@ -155,3 +157,12 @@ def test_labels_that_are_no_dates_need_dt():
     assert fit(GBM, series, DAY).model == fit(GBM, series.to_numpy(), DAY).model
     with pytest.raises(AWError, match="Give dt"):
         fit(GBM, series)
+
+
+def test_whole_numbers_are_months_only_if_they_leap_as_dates_do():
+    values, months = prices(40, MONTH), pd.period_range("2020-01", periods=40, freq="M")
+    dated = pd.Series(values, months.strftime("%Y%m").astype(int))
+    assert fit(GBM, dated, MONTH).model == fit(GBM, values, MONTH).model
+    assert_sigma(fit(GBM, dated), 0.2)
+    counted = pd.Series(values[:12], np.arange(200001, 200013))
+    assert fit(GBM, counted).model == fit(GBM, values[:12], 1).model
