@@ -11,7 +11,7 @@ from aw_core.errors import Ambiguous, AWError
 from aw_core.notes import Note, info
 from aw_core.reading.cells import Cells, Kind, aliases, folded, listed, matches, quoted
 from aw_core.reading.series_layout import Layout
-from aw_core.reading.spellings import TIME_NAME
+from aw_core.reading.spellings import MONTH, TIME_NAME, YEAR
 from aw_core.reading.times import CLOCK_PARTS, are_years, compact_dates
 
 # The column of values
@@ -120,6 +120,9 @@ _PART_TITLES = {
     "minute": "minute",
     "second": "second",
 }
+# Under these titles, which the BLS and Excel's pivot tables give, the cells tell the part.
+_SOME_PART = r"period|date|(years|quarters|months)( \(.*\))?"
+_PART_CELLS = {"year": YEAR, "month": rf"m\d\d?|{MONTH}", "quarter": r"q(?:tr)?\d\d?"}
 _COUNTER = r"(?i)|#|index|idx|id|row|rownames|no\.?|nr\.?|obs|unnamed: 0"
 _SURELY_TIMES = r"(?i)date|datum|fecha|year|jahr|yyyy|stamp|unix|epoch|serial|time.period"
 _EVEN = 1e-3  # Steps that differ by less than this share are even, up to their rounding.
@@ -214,10 +217,10 @@ def _calendar_columns(layout: Layout, free: list[int]) -> dict[str, int]:
         )
         if title in ("mm", "mn", "min") and parts.get("hour") == i - 1:
             part = "minute"
-        elif title == "period":
-            codes = {"month": r"m\d\d?", "quarter": r"q\d\d?"}
+        elif re.fullmatch(_SOME_PART, title) and layout.kinds[i] is not Kind.DATE:
             texts = layout.column(i).texts
-            part = next((p for p in codes if matches(texts, codes[p]).mean() > 0.5), None)
+            shown = (p for p, form in _PART_CELLS.items() if matches(texts, form).mean() > 0.5)
+            part = next((p for p in shown if p != "year" or title.startswith("year")), None)
         if part:
             parts.setdefault(part, i)
     return parts

@@ -6,13 +6,15 @@ from functools import reduce
 import numpy as np
 import pyarrow.compute as pc
 
+from aw_core.errors import AWError
 from aw_core.notes import Note, info
-from aw_core.reading.cells import Cells, Kind, counted, listed
+from aw_core.reading.cells import Cells, Kind, counted, listed, matches, quoted
 from aw_core.reading.selections import codes, combined
 from aw_core.reading.series_layout import Layout
-from aw_core.reading.spellings import LABEL_NAME, TIME_NAME
+from aw_core.reading.spellings import DATE, LABEL_NAME, MISSING, TIME_NAME, YEAR
 
 _BLANK_SHARE = 1 / 3  # The least that blocks leave: two rows and their subtotal have one blank.
+_LEVEL_ROWS = 2  # One year among names, or one name among years, is a slip and no level.
 
 
 def heads_blocks(cells: Cells) -> bool:
@@ -33,6 +35,8 @@ def filled_in(layout: Layout, notes: list[Note]) -> Layout:
         if kind is Kind.NUMBER and not (TIME_NAME.search(title) or LABEL_NAME.fullmatch(title)):
             break
         labels += 1
+    if labels <= 1 < len(layout.names) and layout.kinds[0] is not Kind.DATE:
+        _check_levels(layout.column(0))
     outer = [i for i in range(labels - 1) if heads_blocks(layout.column(i))]
     inner = [i for i in range(labels) if i not in outer and layout.kinds[i] is not Kind.EMPTY]
     if not (outer := [i for i in outer if inner and i < inner[-1]]):
@@ -51,3 +55,18 @@ def filled_in(layout: Layout, notes: list[Note]) -> Layout:
         skipped = f"{counted(int(totals.sum()), 'subtotal')}, first in row {body.rows[totals][0]}"
         notes.append(info("skipped_rows", f"Skipped {skipped}."))
     return replace(layout, body=body.take(~totals))
+
+
+def _check_levels(cells: Cells) -> None:
+    """Refuse years and names in one column, where subtotals would pass for values."""
+    years = matches(cells.texts, YEAR)
+    if not _LEVEL_ROWS <= years.sum() <= len(cells) - _LEVEL_ROWS:
+        return
+    named = matches(cells.texts, r"\pL.*") & ~matches(cells.texts, f"{MISSING}|{DATE}")
+    if (years | named).all() and codes(cells).max() + 1 < len(cells):
+        row = int((years != years[0]).argmax())
+        raise AWError(
+            f"The first column mixes years and names, as {quoted(cells.text(row - 1))} and "
+            f"{quoted(cells.text(row))} in row {cells.rows[row]}, so some rows may be subtotals. "
+            "Give each a column of its own, as a pivot table's tabular form does."
+        )

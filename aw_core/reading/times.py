@@ -108,7 +108,7 @@ def _whole(cells: Cells, part: str, least: int, most: int) -> Integers:
     coded = pc.dictionary_encode(cells.texts)
     distinct = []
     for text in map(str.lower, coded.dictionary.to_pylist()):
-        digits = re.fullmatch(r"[qm]?([0-9]{1,4})(\.0+)?", text)
+        digits = re.fullmatch(r"(?:qtr|[qm])?([0-9]{1,4})(\.0+)?", text)
         named = MONTHS.get(text.rstrip("."), -1) if part == "month" else -1
         distinct.append(int(digits[1]) if digits else named)
     numbers: Integers = np.array(distinct)[np.array(coded.indices)]

@@ -336,3 +336,13 @@ def test_years_quarters_and_months_in_one_column():
 
 def test_a_series_may_change_its_period_once():
     check("Date,v¶2019 Q1,8.25¶2019 Apr,7.5¶2019 Jul,9.75", None, QUARTERS)
+
+
+def test_excels_pivot_table_by_quarter():
+    rows = [(2019 + i // 4, f"Qtr{i % 4 + 1}", i + 0.5) for i in range(8)]
+    tabular = "".join(f"¶{year if q == 'Qtr1' else ''},{q},{v}" for year, q, v in rows)
+    quarters = pd.date_range("2019", periods=8, freq="QS")
+    check(f"Years (Date),Quarters (Date),Sum{tabular}", None, quarters, [v for *_, v in rows])
+    compact = "".join(f"¶{year},99" * (q == "Qtr1") + f"¶{q},{v}" for year, q, v in rows)
+    with pytest.raises(AWError, match="subtotals"):
+        read(f"Row Labels,Sum{compact}")
