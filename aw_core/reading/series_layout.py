@@ -148,6 +148,10 @@ def _data_rows(table: Table, key: int, data: Integers, *, dated: bool) -> tuple[
         row = table.row(index)
         return "".join(row[key : key + 1]), [c for i, c in enumerate(row) if c and i != key]
 
+    def has_year(index: int, header: int) -> bool:
+        pairs = zip(table.row(index), table.row(max(header, 0)), strict=False)
+        return any(TIME_NAME.search(title) and re.fullmatch(YEAR, cell) for cell, title in pairs)
+
     def is_damaged(index: int) -> bool:
         label, others = parts(index)
         if not dated and is_missing(label):
@@ -180,7 +184,8 @@ def _data_rows(table: Table, key: int, data: Integers, *, dated: bool) -> tuple[
         under_header = start > 1 and TIME_NAME.search(parts(start - 2)[0])
         described = label.endswith(":")  # As in "Transform:,5,2", which says how to use a series.
         stray = under_header and others and all(map(is_datum, others)) and not described
-        if not (is_damaged(start - 1) or stray):
+        lacks_value = not dated and is_missing(label) and has_year(start - 1, start - 2)
+        if not (is_damaged(start - 1) or stray or lacks_value):
             break
         start -= 1
     if not dated:  # However many values are missing at the end, they are not a footer.
@@ -193,10 +198,8 @@ def _data_rows(table: Table, key: int, data: Integers, *, dated: bool) -> tuple[
         stop += 1
 
     def is_total(index: int) -> bool:
-        row, titles = table.row(index), table.row(max(start - 1, 0))
         # In a row with a year of its own, "Total" names a series.
-        times = (cell for cell, title in zip(row, titles, strict=False) if TIME_NAME.search(title))
-        return any(map(TOTAL.match, row)) and not any(re.fullmatch(YEAR, cell) for cell in times)
+        return any(map(TOTAL.match, table.row(index))) and not has_year(index, start - 1)
 
     while not dated and not is_total(start) and is_total(stop - 1):
         stop -= 1

@@ -250,6 +250,11 @@ PIVOTS = {
         None,
         ["2019-07", "2019-10", "2020-01"],
     ),
+    "no first value": (
+        "Year,Month,v¶2018,Dec,NA¶2019,Jan,8.25¶,Feb,7.5¶,Mar,9.75¶,Dec,",
+        None,
+        MONTHS,
+    ),
     "along a row": (
         "Land,Item,Unit,2019,2020,2021¶A,u,kg,1,2,3¶,,t,4,5,6¶,v,kg,7,8,9¶,,t,8.25,7.5,9.75",
         "v / t",
