@@ -101,6 +101,25 @@ def test_a_sweep_is_a_table_and_a_curve():
     assert np.array_equal([curve.x, curve.y], [[0, 1, 2], table.distance])
 
 
+def test_a_sweep_s_frame_has_a_column_for_each_parameter():
+    table = made("sweep").to_frame()
+    assert list(table)[: len(MU.params) + 2] == [*MU.params, "x0", "distance"]
+    assert table.eta.tolist() == [0, 1, 2]
+    assert made("sweep")[:0].to_frame().distance.empty
+
+
+def test_a_parameter_does_not_hide_a_field_of_the_frame():
+    table = aw.aw_sweep(MU, [SDE("p", "1", 0, {"p": 7}), SDE("0", "1")], **SMALL).to_frame()
+    assert table.p.tolist() == [2, 2]
+    assert table["params.p"].fillna(0).tolist() == [7, 0]
+
+
+def test_a_slice_of_a_sweep_is_a_sweep():
+    found = made("sweep")
+    assert found[1:] == [found[1], found[-1]]
+    assert list(found[1:].plot().data[-1].x) == [1, 2]
+
+
 def test_a_sweep_of_other_formulas_is_drawn_by_place():
     found = aw.aw_sweep(MU, [aw.SDE("0", "1", 5), aw.SDE("1", "1", 7)], **SMALL)
     assert list(found.plot().data[-1].x) == [0, 1]

@@ -153,7 +153,7 @@ def aw_sweep(
     Returns
     -------
     list of Estimate
-        In the order of `others`. The list has a `plot`, and `pandas.DataFrame` makes a table of it.
+        In the order of `others`. The list has a `plot`, and a `to_frame` for pandas.
 
     Examples
     --------

@@ -1,8 +1,8 @@
 """The distances from one model to several others."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 from aw_core import display
 from aw_core.distance.estimate import Estimate
@@ -10,11 +10,35 @@ from aw_core.formats import in_full
 from aw_core.models.sde import SDE, START, label, value_of
 from aw_core.notes import in_order
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _ENDS = 5  # A long sweep shows this many rows from each end, as pandas does.
 
 
 class Sweep(list[Estimate]):
     """A list of estimates that shows as one table, and plots as one curve."""
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Estimate: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Sweep": ...
+    def __getitem__(self, index: SupportsIndex | slice) -> "Estimate | Sweep":
+        if isinstance(index, slice):
+            return Sweep(super().__getitem__(index))
+        return super().__getitem__(index)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each model: a column for each of its parameters, and then its estimate.
+
+        A parameter that has the name of an estimate's field, such as p, is headed "params.p".
+        """
+        import pandas as pd
+
+        table = pd.DataFrame(self, columns=[one.name for one in fields(Estimate)])
+        values = pd.DataFrame(table.pop("params").tolist())
+        values = values.rename(columns={name: f"params.{name}" for name in table})
+        return pd.concat([values, table.pop("x0"), table], axis=1)
 
     def plot(self) -> Any:
         """A Plotly figure of the distance against the one parameter that varies, or the place."""
