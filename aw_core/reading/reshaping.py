@@ -71,6 +71,8 @@ def _second_table(table: Table, span: Span) -> int | None:
         run = run + 1 if is_datum(row[0]) and any(map(is_datum, row[1:])) else 0
 
     wordy = {int(i) for i in span.odd if i > span.start and is_words(table.row(i))}
+    # Words only where the data have their labels, as in ",Feb,", are rows that lack their values.
+    labelled = {i for i, cell in enumerate(table.row(int(span.data.argmax()))) if is_words([cell])}
     for i in sorted(wordy):
         if i - 1 in wordy:
             continue
@@ -80,13 +82,14 @@ def _second_table(table: Table, span: Span) -> int | None:
         row = table.row(last)
         corner = "".join(row[span.key : span.key + 1])
         after_gap = table.rows[last] - table.rows[i - 1] > last - i + 1
+        titles = any(cell and place not in labelled for place, cell in enumerate(row))
         if last == i and row in above:  # A header is repeated on each page, but the times go on.
             times = table.column(span.key).texts
             if after_gap and i + 1 < len(table) and times[i + 1] == times[span.start]:
                 return i
         elif (after_gap and (last > i or table.extents[i] > 1)) or (
             table.extents[last] > 1
-            and (TIME_NAME.search(corner) or row in above or (last > i and not corner))
+            and (TIME_NAME.search(corner) or row in above or (last > i and titles and not corner))
         ):
             return i
     return None

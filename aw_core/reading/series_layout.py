@@ -184,11 +184,13 @@ def _data_rows(table: Table, key: int, data: Integers, *, dated: bool) -> tuple[
         under_header = start > 1 and TIME_NAME.search(parts(start - 2)[0])
         described = label.endswith(":")  # As in "Transform:,5,2", which says how to use a series.
         stray = under_header and others and all(map(is_datum, others)) and not described
-        lacks_value = not dated and is_missing(label) and has_year(start - 1, start - 2)
-        if not (is_damaged(start - 1) or stray or lacks_value):
+        if not (is_damaged(start - 1) or stray):
             break
         start -= 1
-    if not dated:  # However many values are missing at the end, they are not a footer.
+    if not dated:  # However many values are missing at the ends, they are no title or footer.
+        written = np.flatnonzero(~matches(table.take(slice(data[0])).column(key).texts, MISSING))
+        if written.size and has_year(first := int(written[-1]) + 1, first - 1):
+            start = first
         rest = table.take(slice(stop, None))
         stop += int(np.append(matches(rest.column(key).texts, MISSING), False).argmin())
     for _ in range(min(len(table) - stop, _MOST_ODD_ROWS)):

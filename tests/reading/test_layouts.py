@@ -250,8 +250,13 @@ PIVOTS = {
         None,
         ["2019-07", "2019-10", "2020-01"],
     ),
-    "no first value": (
-        "Year,Month,v¶2018,Dec,NA¶2019,Jan,8.25¶,Feb,7.5¶,Mar,9.75¶,Dec,",
+    "a gap under the first value": (
+        "Year,Month,v¶2019,Jan,8.25¶,Feb,¶,Mar,7.5¶,Apr,9.75¶2020,Jan,¶,Feb,¶,Mar,",
+        None,
+        ["2019-01", "2019-03", "2019-04"],
+    ),
+    "no first values": (
+        "Year,Month,v¶2018,Sep,¶,Oct,¶,Nov,¶,Dec,¶2019,Jan,8.25¶,Feb,7.5¶,Mar,9.75¶2020,Jan,",
         None,
         MONTHS,
     ),
