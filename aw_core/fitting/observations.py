@@ -256,10 +256,9 @@ def _years(index: Any) -> tuple[Array, str]:
     if gaps.min() >= _SHORTEST_MONTH:
         months = np.round(gaps / (_DAYS / 12))
         if np.abs(np.cumsum(gaps - months * _DAYS / 12)).max() <= _MONTH_SLACK:
-            unit = "Each month counts as a twelfth of a year."
-            return np.r_[0, months.cumsum()] / 12, unit if (
-                months % 12
-            ).any() else "Time is in years."
+            yearly = not (months % 12).any()
+            said = "Years count alike." if yearly else "Each month counts as a twelfth of a year."
+            return np.r_[0, months.cumsum()] / 12, said
     week = np.bincount(local.day_of_week, minlength=7) > 0
     daily = gaps.min() >= 1 and np.mean(gaps == 1) > _DAILY_SHARE
     if daily and week.sum() == 5 and elapsed[-1] > 7:
