@@ -27,6 +27,8 @@ _MOST_SECONDS = 6.0
 """Of work on all frames. More than in the app, since no exact page follows a release here."""
 _STRIP_PIXELS = 200
 """A chart lower than this is a strip, which keeps its height and takes a row of its own."""
+_MOST_IN_A_ROW, _BEFORE_THE_FOLD = 3, 2
+"""A slide has room for one row of charts. Of more, it shows the leading pair and folds the rest."""
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 _ROLES = (
     ("mu", ":blue[**Reference**]", "X"),
@@ -86,7 +88,7 @@ def _figure(chart: Chart) -> dict[str, Any]:
 
 
 def _charts(charts: Mapping[str, Chart]) -> str:
-    strips, others = "", ""
+    strips, others = "", []
     for name, (figure, caption, _) in charts.items():
         # A chart that is alone has its name for a title.
         lead = f"<strong>{escape(name)}.</strong> " if len(charts) > 1 and caption != name else ""
@@ -97,8 +99,14 @@ def _charts(charts: Mapping[str, Chart]) -> str:
         if (height := figure.layout.height or _STRIP_PIXELS) < _STRIP_PIXELS:
             strips += f'<figure class="strip" style="--height: {height}px">{inside}</figure>'
         else:
-            others += f"<figure>{inside}</figure>"
-    return f"{strips}<main>{others}</main>"
+            others.append(f"<figure>{inside}</figure>")
+    if len(others) <= _MOST_IN_A_ROW:
+        return f"{strips}<main>{''.join(others)}</main>"
+    shown, folded = others[:_BEFORE_THE_FOLD], others[_BEFORE_THE_FOLD:]
+    return (
+        f"{strips}<main>{''.join(shown)}</main><details>"
+        f"<summary>{len(folded)} more charts</summary><div>{''.join(folded)}</div></details>"
+    )
 
 
 def _numbers(sheet: Sheet) -> str:

@@ -14,7 +14,8 @@ function template() {
   const axis = { gridcolor: "rgba(132,139,152,0.25)", automargin: true, zeroline: false };
   const paper = { paper_bgcolor: backgroundColor, plot_bgcolor: backgroundColor };
   const font = { color, family: fontFamily };
-  return { layout: { ...paper, font, xaxis: { ...axis, showgrid: false }, yaxis: axis } };
+  const margin = { pad: 6 }; // Keeps apart the two labels that meet in a corner.
+  return { layout: { ...paper, font, margin, xaxis: { ...axis, showgrid: false }, yaxis: axis } };
 }
 
 /** While the slider is held, an axis may grow but not shrink, so that it is the curves that move. */
@@ -51,6 +52,8 @@ function show(parts, held) {
   }
   for (const [key, { data, layout }] of Object.entries(shown)) {
     const chart = chartAt(key);
+    // Hidden text measures nothing, and Plotly would remember that and clip the legend for good.
+    if (!chart.clientWidth) continue;
     if (held) steady(chart, layout);
     const size = { width: chart.clientWidth, height: chart.clientHeight };
     Plotly.react(chart, data, { ...layout, ...size, dragmode: false, template: template() }, CONFIG);
@@ -102,6 +105,20 @@ const stage = {
   },
 };
 
+// A frame that has the focus gets all the keys. Those of a presenter's remote go back to the deck,
+// by the messages that reveal.js takes.
+const DECK_KEYS = { PageDown: "next", PageUp: "prev", Escape: null };
+function handBack(event) {
+  const typing = event.target.matches('input[type="text"]');
+  if (!(event.key in DECK_KEYS) || typing) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  parent.focus();
+  const method = DECK_KEYS[event.key];
+  if (method) parent.postMessage(JSON.stringify({ method }), "*");
+}
+if (parent !== window) addEventListener("keydown", handBack, { capture: true });
+
 if (sliders.length) {
   const controls = document.getElementById("controls");
   const slider = (stage.slider = new Slider(controls));
@@ -112,18 +129,21 @@ if (sliders.length) {
   // On a slide the keys work at once. The slider hears this before it could end a sweep for it.
   const press = (event) => {
     if (event.altKey || event.ctrlKey || event.metaKey) return;
-    if (event.key === " " && [document.body, slider.track, slider.play].includes(event.target)) {
+    if (![document.body, slider.track, slider.play].includes(event.target)) return;
+    if (event.key === " ") {
       event.preventDefault();
       event.stopImmediatePropagation();
       if (!event.repeat) slider.play.click();
-    } else if (event.target === document.body && /Left|Right|Home|End/.test(event.key)) {
+    } else if (event.target !== slider.track && /Left|Right|Home|End/.test(event.key)) {
       slider.press(event);
     }
   };
   addEventListener("keydown", press, { capture: true });
+  // reveal.js says when it leaves a slide, which should not play on unseen.
+  addEventListener("message", ({ data }) => data === "slide:stop" && slider.release());
 } else stage.restore();
 
-// A slide that is hidden at first gets its size when it is shown.
+// A chart on a hidden slide, or in a fold, is drawn when it is shown.
 const resized = new ResizeObserver(() => stage.preview());
 for (const key in figures) resized.observe(chartAt(key));
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => stage.preview());

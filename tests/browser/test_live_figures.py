@@ -68,6 +68,10 @@ def test_a_downloaded_chart_plays_in_an_iframe(page, server, offline, tmp_path):
     offline.keyboard.press("Space")
     expect(figure.get_by_role("button", name="Play")).to_be_visible()
 
+    offline.evaluate("addEventListener('message', ({data}) => document.title = data)")
+    offline.keyboard.press("PageDown")
+    expect(offline).to_have_title('{"method":"next"}')
+
 
 def one_or_two_lines(scenario):
     lines = [style.line([0, 1], [0, end], "Line", style.RESULT) for end in (1, 2)]
@@ -84,6 +88,14 @@ def test_a_trace_comes_and_goes_with_the_slider(offline, tmp_path):
     for key, count in (("Home", 2), ("End", 1)):
         offline.keyboard.press(key)
         expect(offline.locator(".scatterlayer .js-line")).to_have_count(count)
+
+
+def test_folded_charts_are_drawn_when_they_are_opened(offline, tmp_path):
+    write_lecture(tmp_path, [13])
+    offline.goto(next(tmp_path.glob("13-*.html")).as_uri())
+    expect(offline.locator(".js-plotly-plot")).to_have_count(2)
+    offline.get_by_text("2 more charts").click()
+    expect(offline.locator(".js-plotly-plot")).to_have_count(4)
 
 
 def test_the_lecture_is_walked_by_its_links(offline, tmp_path, monkeypatch):
