@@ -11,15 +11,16 @@ from aw_core.checks import MAX_PATHS
 from aw_core.distance.statistics import GRID_SCRAMBLINGS
 from aw_core.errors import AWError
 from aw_core.models.cost import PowerCost
+from aw_core.simulation.auto import choose
 from aw_core.simulation.engine import Noise, batches
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan
 from aw_core.simulation.shocks import Shocks
 from aw_core.simulation.sobol import Sobol
 
-# A trial has the paths that this work allows, within bounds. At the least, some pairs part if the
-# barrier's height differs by a few per cent.
-_WORK, _PATHS = 2**20, (1024, 4096)
+# The nearer two models are, the fewer pairs part. So a trial spends its work on paths, and takes a
+# grid that just follows a shock. With the least paths, a barrier must differ by a few per cent.
+_WORK, _STEPS, _LEAST_PATHS = 2**21, 256, 1024
 _USUAL, _PARTED = 0.99, 10  # A pair has parted if it costs this many times more than 99 in 100 do.
 
 
@@ -40,13 +41,19 @@ def shocks_for(plan: Plan) -> Shocks:
 
 
 def crossings(
-    plan: Plan, shocks: Shocks, p: float, steps: int, most_paths: int = MAX_PATHS
+    plan: Plan, shocks: Shocks, p: float, steps: int, paths: int = MAX_PATHS
 ) -> list[Crossings]:
-    """For each run against the first, from a trial on `steps` steps. Each figure is rough."""
+    """For each run against the first, from a trial with no more work than `steps` × `paths`.
+
+    Each figure is rough.
+    """
     if shocks:
         sobol = Sobol(GRID_SCRAMBLINGS, widened=False, shocks=shocks)
         T = plan.runs[0].dynamics.horizon
-        paths = min(int(np.clip(_WORK // steps, *_PATHS)), max(most_paths, BLOCK))
+        work = steps * paths
+        if steps > _STEPS and plan.runs[0].reason:  # A named scheme may need all its steps.
+            steps = min(steps, max(choose(run.dynamics, _STEPS).steps for run in plan.runs))
+        paths = min(max(_WORK // max(steps, _STEPS), _LEAST_PATHS), max(work // steps, BLOCK))
         # A shock may take a path where a formula or a scheme fails, and no plain path goes.
         with suppress(AWError), np.errstate(all="ignore"):
             noise = Noise(T, steps, paths, seed=0, sobol=sobol)

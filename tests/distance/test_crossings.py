@@ -63,6 +63,14 @@ def test_a_run_without_shocks_warns_of_the_pairs_that_it_may_miss():
     assert "few_paths" in codes(named)
 
 
+@pytest.mark.parametrize("tilt", [0.5001, 0.501])
+def test_a_fine_grid_does_not_hide_the_pairs_that_near_models_part(tilt):
+    """By a backward equation in x and the gap, they carry 15% and 8% of these costs."""
+    mu = SDE("tilt - sin(x)", "0.32", 0.52, {"tilt": 0.5})
+    found = aw_distance(mu, mu.with_params(tilt=tilt), T=15, steps=2048, paths=1024)
+    assert codes(found, "warning") == ["few_paths"]
+
+
 @pytest.mark.parametrize("s", [0.05, 0.6])
 def test_a_barrier_that_is_never_or_often_crossed_raises_no_alarm(s):
     mu, nu = WELL.with_params(s=s), WELL.with_params(s=1.05 * s)
