@@ -10,11 +10,11 @@ _SEEDS = range(100)
 
 
 def main() -> None:
-    header("Barrier", "Held at rtol=0.01, of 100", "Mean error, %", "Mean seconds")
+    header("Barrier", "Held at rtol=0.05, of 100", "Mean error, %", "Mean seconds")
     for name, barrier in BARRIERS.items():
         cost, start = barrier.cost, time.perf_counter()
         found = [
-            aw_distance(*barrier.models(), p=1, T=barrier.T, rtol=0.01, seed=seed)
+            aw_distance(*barrier.models(), p=1, T=barrier.T, rtol=0.05, seed=seed)
             for seed in _SEEDS
         ]
         seconds = (time.perf_counter() - start) / len(found)

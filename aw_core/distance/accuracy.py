@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from aw_core.analysis.dynamics import Dynamics
 from aw_core.distance.crossings import Crossings, crossings, shocks_for
 from aw_core.distance.estimate import Estimate, Level, Pair, Settings
-from aw_core.distance.levels import Sampler, Total, total_of
+from aw_core.distance.levels import RarePaths, Sampler, Total, total_of
 from aw_core.distance.multilevel import (
     FINE_ENOUGH,
     FIRST_LOOK,
@@ -33,7 +33,6 @@ from aw_core.pde.control.solver import WORK, synchronous_value
 from aw_core.progress import Progress, report
 from aw_core.simulation.paths import DRAWN_STEPS
 from aw_core.simulation.planning import Plan
-from aw_core.simulation.shocks import Shocks
 
 _MOMENT = 2e7  # Steps that take about as long as the equation's first three grids.
 _CAUTION = 1.5  # The equation's error is an estimate, and no new seed would mend a miss.
@@ -85,12 +84,12 @@ def to_accuracy(
     plan, power = coarsest_plan(mu, nu, T, scheme), PowerCost(p)
     size = max(abs(run.model.x0) + run.dynamics.scale for run in plan.runs)
     goal = _DistanceGoal(power, rtol, ROUNDING * size * T ** (1 / p), mu != nu)
-    shocks, missed = _against_barriers(plan, goal)
-    run = Multilevel(plan, power, goal, seed=seed, budget=budget, progress=progress, shocks=shocks)
+    rare, missed = _against_barriers(plan, goal)
+    run = Multilevel(plan, power, goal, seed=seed, budget=budget, progress=progress, rare=rare)
 
     solved = None
     if not run.refine(_MOMENT):
-        solved = None if shocks else _by_equation(plan, goal, run)
+        solved = None if rare.shocks else _by_equation(plan, goal, run)
         if not solved:
             run.refine()
     report(progress, 1.0)
@@ -120,13 +119,17 @@ def to_accuracy(
     )
 
 
-def _against_barriers(plan: Plan, goal: _DistanceGoal) -> tuple[Shocks | None, Crossings]:
-    """The shocks that a run needs, or else the crossings that it may miss without them."""
+def _against_barriers(plan: Plan, goal: _DistanceGoal) -> tuple[RarePaths, Crossings]:
+    """What a run must know of its rare paths, or else the crossings that it may miss."""
     shocks = shocks_for(plan)
     rare = crossings(plan, shocks, goal.cost.p, max(plan.requested, FINE_ENOUGH))[1]
-    if rare.share < _HARMLESS * goal.share or rare.chance > _COMMON:
-        return None, Crossings()
-    return (shocks, Crossings()) if may_widen(plan) else (None, rare)
+    if rare.share < _HARMLESS * goal.share:
+        return RarePaths(), Crossings()
+    if rare.chance > _COMMON:
+        return RarePaths(spread=rare.plain_spread), Crossings()
+    if may_widen(plan):
+        return RarePaths(shocks, rare.shocked_spread), Crossings()
+    return RarePaths(), rare
 
 
 def _by_equation(plan: Plan, goal: _DistanceGoal, run: Multilevel) -> Total | None:

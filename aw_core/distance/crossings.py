@@ -31,6 +31,10 @@ class Crossings(NamedTuple):
     """Of the cost."""
     chance: float = 1.0
     """That a plain path is one of those that carry that share."""
+    plain_spread: float = 0.0
+    """The standard deviation that they give the cost of one plain path."""
+    shocked_spread: float = 0.0
+    """The same for the weighted cost of one path of a run with shocks."""
 
 
 def shocks_for(plan: Plan) -> Shocks:
@@ -68,7 +72,10 @@ def _parted(costs: Array, chances: Array) -> Crossings:
     order = costs.argsort()
     usual = costs[order[np.searchsorted(chances[order].cumsum(), _USUAL)]]
     parted = costs > _PARTED * usual
-    shares = costs[parted] / (costs @ chances)
+    mean = float(costs @ chances)
+    shares = costs[parted] / mean
     if not (share := float(shares @ chances[parted])) > 0:
         return Crossings()
-    return Crossings(share, share**2 / float(shares**2 @ chances[parted]))
+    plain = float(shares**2 @ chances[parted])
+    shocked = len(costs) * float(shares**2 @ chances[parted] ** 2)
+    return Crossings(share, share**2 / plain, mean * plain**0.5, mean * shocked**0.5)

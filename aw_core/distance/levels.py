@@ -26,17 +26,28 @@ _ORDERS = 0.5, 1.0  # The weak orders of the schemes, from a jump's to that of s
 _BLUR = 4  # A sound correction varies less than the cost, by at least this factor.
 _FASTEST_FALL = 3  # From one level to the next, a spread falls by 2 at order 1, and no faster.
 _UNSEEN_BIAS = 0.7  # In standard errors: what hides in the noise, or comes of stopping when lucky.
+_WITH_RARE_PATHS = 2  # So many times as much hides where most samples lack the largest costs.
 _OUTLINE_WORK = 64  # An outline takes about as long as this many steps.
 _MARGIN = 1.05  # A few paths too many save a further round.
+
+
+class RarePaths(NamedTuple):
+    """What a trial has shown of paths that a level's own sample may lack."""
+
+    shocks: Shocks | None = None
+    spread: float = 0.0
+    """The least standard deviation of one path's cost."""
 
 
 class Sampler:
     """The samples of one level: costs on the coarsest grid, and corrections on the others."""
 
     def __init__(
-        self, plan: Plan, index: int, cost: Cost, seed: int, shocks: Shocks | None = None
+        self, plan: Plan, index: int, cost: Cost, seed: int, rare: RarePaths | None = None
     ) -> None:
         self.plan, self.cost, self.index = plan, cost, index
+        shocks, self._rare_spread = rare or RarePaths()
+        self.unseen_bias = _UNSEEN_BIAS * (_WITH_RARE_PATHS if self._rare_spread else 1)
         T = plan.runs[0].dynamics.horizon
         # A formula may be undefined far out, where only widened paths would go.
         sobol = Sobol(LEVEL_SCRAMBLINGS, isinstance(cost, PowerCost) and may_widen(plan), shocks)
@@ -82,6 +93,8 @@ class Sampler:
         self._read(least=0.0)
 
     def _read(self, least: float) -> None:
+        if not self._corrects:
+            least = max(least, self._rare_spread / math.sqrt(self.sampled.count))
         self.mean, self.stderr = float(self._own.mean[0]), max(least, float(self._own.stderr[0]))
 
     def _work(self, *, corrects: bool) -> int:
@@ -119,15 +132,15 @@ class Total(NamedTuple):
         return quantile_95(LEVEL_SCRAMBLINGS) * self.stderr + self.bias
 
 
-def stderr_for(reach: float) -> float:
+def stderr_for(levels: list[Sampler], reach: float) -> float:
     """The standard error whose interval has this half-width, before any bias that shows."""
-    return reach / (quantile_95(LEVEL_SCRAMBLINGS) + _UNSEEN_BIAS)
+    return reach / (quantile_95(LEVEL_SCRAMBLINGS) + levels[0].unseen_bias)
 
 
 def total_of(levels: list[Sampler]) -> Total:
     """The estimate from all the samples so far."""
     stderr = math.hypot(*(level.stderr for level in levels))
-    bias = bias_left(levels) + _UNSEEN_BIAS * stderr
+    bias = bias_left(levels) + levels[0].unseen_bias * stderr
     return Total(sum(level.mean for level in levels), stderr, bias)
 
 

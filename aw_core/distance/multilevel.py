@@ -15,6 +15,7 @@ import numpy as np
 from aw_core import checks
 from aw_core.analysis.dynamics import reaches_rough_edge
 from aw_core.distance.levels import (
+    RarePaths,
     Sampler,
     Total,
     bias_left,
@@ -31,7 +32,6 @@ from aw_core.progress import Progress, part, report
 from aw_core.simulation.auto import choose
 from aw_core.simulation.kernel import BLOCK
 from aw_core.simulation.planning import Plan, make_plan
-from aw_core.simulation.shocks import Shocks
 
 BUDGET = 4_000_000_000
 """The default limit on the work, counted in steps of one path of one model."""
@@ -114,9 +114,9 @@ class Multilevel:
         seed: int,
         budget: float,
         progress: Progress,
-        shocks: Shocks | None = None,
+        rare: RarePaths | None = None,
     ) -> None:
-        self._level = partial(Sampler, plan, cost=cost, seed=seed, shocks=shocks)
+        self._level = partial(Sampler, plan, cost=cost, seed=seed, rare=rare)
         self._goal, self._budget, self._meter = goal, budget, _Meter(progress)
         # The step at a reached edge has the right mean on any grid, and its fine levels are dear.
         at_edge = any(
@@ -173,7 +173,7 @@ class Multilevel:
 
         noisy, bias = blurred(levels), bias_left(levels)
         room = max(target - bias, (_BLURRED_SHARE if noisy else 1 - _BIAS_SHARE) * target)
-        wanted = paths_wanted(levels, stderr_for(room), goal.unseen)
+        wanted = paths_wanted(levels, stderr_for(levels, room), goal.unseen)
         meter.expect(_work(levels, wanted))
         # Noise in the corrections looks like bias, so a level is added only once they are sampled.
         settled = all(

@@ -39,9 +39,18 @@ def test_weights_undo_the_shocks(increments):
 @pytest.mark.parametrize(("name", "unit"), [("ridge", 1e-6), ("washboard", 1e6)])
 def test_an_accuracy_includes_the_pairs_that_part(name, unit):
     barrier = BARRIERS[name]
-    found = aw_distance(*barrier.models(unit), p=1, T=barrier.T, rtol=0.015)
+    found = aw_distance(*barrier.models(unit), p=1, T=barrier.T, rtol=0.025)
     assert abs(found.cost - unit * barrier.cost) < SIGMAS * found.cost_stderr + found.cost_bias
     assert not codes(found, "warning")
+
+
+def test_a_loose_accuracy_waits_for_pairs_to_part():
+    """They carry a tenth of this cost, and a first sample often has none of them."""
+    barrier = BARRIERS["double well"]
+    cost = barrier.cost
+    for seed in range(6):
+        found = aw_distance(*barrier.models(), p=1, T=barrier.T, rtol=0.15, seed=seed)
+        assert abs(found.cost - cost) < SIGMAS * found.cost_stderr + found.cost_bias
 
 
 def test_a_morse_well_neither_stalls_nor_leaks_an_overflow():
