@@ -13,7 +13,7 @@ NAMES = [
     "steps",
     "formulas",
     "accuracy",
-    "coverage",
+    "intervals",
     "barriers",
     "jumps",
     "decisions",
