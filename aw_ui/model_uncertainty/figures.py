@@ -46,8 +46,8 @@ def distance_map(result: DistanceMap, radius: float, cell: int, rim: Array | Non
     isolines = {
         "coloring": "none",
         "showlabels": True,
-        # White in a dark outline shows on every shade, on a light and on a dark page.
-        "labelfont": {"size": style.TEXT, "color": "white", "shadow": "auto"},
+        # Black in a white outline shows on every shade, on a light and on a dark page.
+        "labelfont": {"size": style.TEXT, "color": "black", "shadow": "auto"},
     }
     contours = {"contours": isolines, "ncontours": 8, "line": {"color": style.NEUTRAL, "width": 1}}
     # Plotly would fill an invalid cell from its neighbours. It lies outside every ball.
