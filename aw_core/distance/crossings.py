@@ -54,18 +54,22 @@ def crossings(
     if shocks:
         sobol = Sobol(GRID_SCRAMBLINGS, widened=False, shocks=shocks)
         T = plan.runs[0].dynamics.horizon
-        work = steps * paths
-        if steps > _STEPS and plan.runs[0].reason:  # A named scheme may need all its steps.
-            steps = min(steps, max(choose(run.dynamics, _STEPS).steps for run in plan.runs))
-        paths = min(max(_WORK // max(steps, _STEPS), _LEAST_PATHS), max(work // steps, BLOCK))
+        noise = Noise(T, *_trial_size(plan, steps, steps * paths), seed=0, sobol=sobol)
         # A shock may take a path where a formula or a scheme fails, and no plain path goes.
         with suppress(AWError), np.errstate(all="ignore"):
-            noise = Noise(T, steps, paths, seed=0, sobol=sobol)
             trial = list(batches(plan.runs, noise, cost=PowerCost(p)))
             weights = np.hstack([batch.weights for batch in trial])
             costs = np.hstack([batch.costs for batch in trial])
             return [_parted(row, weights / weights.sum()) for row in costs]
     return [Crossings()] * len(plan.runs)
+
+
+def _trial_size(plan: Plan, steps: int, most_work: int) -> tuple[int, int]:
+    """The steps and the paths of a trial, for a run on `steps` steps."""
+    if steps > _STEPS and plan.runs[0].reason:  # A named scheme may need all its steps.
+        steps = min(steps, max(choose(run.dynamics, _STEPS).steps for run in plan.runs))
+    wanted = max(_WORK // max(steps, _STEPS), _LEAST_PATHS)
+    return steps, min(wanted, max(most_work // steps, BLOCK))
 
 
 def _parted(costs: Array, chances: Array) -> Crossings:
