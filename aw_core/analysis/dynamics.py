@@ -160,7 +160,20 @@ class Dynamics:
 
         Whatever needs a length takes it from here, so that no result depends on the unit of x.
         """
-        start, T = {"x": np.float64(self.model.x0), "t": self.sample_times}, self.horizon
+        reach = sum(self._moves_from(self.model.x0))
+        places = [abs(x - self.model.x0) for x in (0.0, *self.drift.cuts, *self.diffusion.cuts)]
+        return next((size for size in (reach, max(places)) if 0 < size < math.inf), 1.0)
+
+    @cached_property
+    def spread(self) -> float:
+        """The `scale`, or more if the first push takes paths to stronger noise, as off an edge."""
+        x0 = self.model.x0
+        push = self._moves_from(x0)[0]
+        return max(self.scale, *(self._moves_from(x)[1] for x in (x0 - push, x0 + push)))
+
+    def _moves_from(self, x: float) -> tuple[float, float]:
+        """How far the drift and the noise at a state carry a path, before it settles."""
+        start, T = {"x": np.float64(x), "t": self.sample_times}, self.horizon
         trees = self.drift.expr, derivative(self.drift.expr), self.diffusion.expr
         with np.errstate(all="ignore"):
             values = [np.ravel(value_at(tree, start)).tolist() for tree in trees]
@@ -169,9 +182,7 @@ class Dynamics:
             for row in values
         )
         settling = 1 / (1 / T + rate)
-        reach = push * settling + noise * math.sqrt(settling)
-        places = [abs(x - self.model.x0) for x in (0.0, *self.drift.cuts, *self.diffusion.cuts)]
-        return next((size for size in (reach, max(places)) if 0 < size < math.inf), 1.0)
+        return push * settling, noise * math.sqrt(settling)
 
     @cached_property
     def extent(self) -> float:

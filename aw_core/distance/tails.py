@@ -44,8 +44,9 @@ def distance_notes(
     pair = plan.runs[0].dynamics, plan.runs[index].dynamics
     # At an edge most pairs merge, and a few part as widely as the paths spread. Those carry the
     # mean gap, and a sample that lacks them shows no sign of it.
-    parted = paths * (PowerCost(p).root(cost / pair[0].horizon) / pair[0].scale)
-    if any(map(reaches_rough_edge, pair)) and stderr > _PRECISE * cost and parted < _LEAST_PARTED:
+    gaps = paths * PowerCost(p).root(cost / pair[0].horizon)
+    unsure = any(map(reaches_rough_edge, pair)) and stderr > _PRECISE * cost
+    if unsure and gaps / pair[0].spread < _LEAST_PARTED:
         return _few_paths(
             ": at an edge that paths reach, a small gap comes from rare pairs. It may be too low "
             "by more than its interval shows. Use more paths."
