@@ -7,6 +7,7 @@ back, and at whose top that pull fades. Of two models on one noise, only one may
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,18 +21,22 @@ _LOW = 3.0  # In units of σ²/2. A lower barrier is crossed often enough for pl
 _FADED = 0.1  # At the top, the pull is down to this share of its peak. It need never turn round.
 _LEAST_SPEED = 0.1  # As a share of that peak. At the foot and the top, a path would dawdle forever.
 _TIMES = 4  # A barrier that changes in t is looked at so many times.
+_BRIEF = 0.25  # Of the horizon. Those times may miss a shorter stretch between two switches.
+_MOST_WINDOWS = 8  # Each such stretch takes a share of the shocks, so only the first get some.
+_PUSH = 3.5  # In standard deviations. It shows crossings with chances from about 10⁻² to 10⁻⁷.
 
 
 class Climb(NamedTuple):
     """The likeliest noise that takes a path over a barrier (Freidlin and Wentzell)."""
 
     times: Array
-    """From 0, as shares of the horizon."""
+    """As shares of the horizon."""
     noise: Array
     """W at those times, over the root of the horizon."""
-    top: float
     anytime: bool
-    """Whether it begins in a well, where paths wait. If not, it begins with them, at time 0."""
+    """Whether it begins in a well, where paths wait. If not, its `times` are fixed."""
+    guessed: bool = False
+    """Whether it is only an even push in a window of time, and not the likeliest noise."""
 
     @property
     def size(self) -> float:
@@ -46,7 +51,18 @@ def climbs(dynamics: Dynamics) -> tuple[Climb, ...]:
     if "x" not in (*names(derivative(b)), *names(sigma)) and not has_switch(b):
         return ()  # A straight drift never fades.
     with np.errstate(all="ignore"):
-        return tuple(one for t in dynamics.sample_times[:_TIMES] for one in _climbs_at(dynamics, t))
+        found = [one for t in dynamics.sample_times[:_TIMES] for one in _climbs_at(dynamics, t)]
+    return (*found, *_pushes_in_windows(dynamics)) if found else ()
+
+
+def _pushes_in_windows(dynamics: Dynamics) -> Iterator[Climb]:
+    """An even push each way between two near switches, where a barrier may be briefly open."""
+    ends = np.array([0.0, *dynamics.timeline.switches, dynamics.horizon]) / dynamics.horizon
+    windows = [(start, stop) for start, stop in pairwise(ends) if 0 < stop - start < _BRIEF]
+    for start, stop in windows[:_MOST_WINDOWS]:
+        for push in (-_PUSH, _PUSH):
+            noise = np.array([0.0, push * math.sqrt(stop - start)])
+            yield Climb(np.array([start, stop]), noise, anytime=False, guessed=True)
 
 
 def _climbs_at(dynamics: Dynamics, t: float) -> Iterator[Climb]:
@@ -93,4 +109,4 @@ def _climb(pull: Array, widths: Array, x: Array, *, in_well: bool) -> Climb | No
     times, noise = (np.r_[0.0, np.cumsum(steps)] for steps in (spans, (speed + pull) * spans))
     if not (np.isfinite(noise[-1]) and (np.diff(times) > 0).all()):
         return None
-    return Climb(times, noise * np.sign(x[top] - x[foot]), float(x[top]), in_well or foot > 0)
+    return Climb(times, noise * np.sign(x[top] - x[foot]), in_well or foot > 0)

@@ -31,8 +31,10 @@ from aw_core.models.sde import SDE
 from aw_core.notes import Note, in_order, info
 from aw_core.pde.control.solver import WORK, synchronous_value
 from aw_core.progress import Progress, report
+from aw_core.simulation.engine import Noise, grid_of
 from aw_core.simulation.paths import DRAWN_STEPS
 from aw_core.simulation.planning import Plan
+from aw_core.simulation.shocks import Shocks
 
 _MOMENT = 2e7  # Steps that take about as long as the equation's first three grids.
 _CAUTION = 1.5  # The equation's error is an estimate, and no new seed would mend a miss.
@@ -128,7 +130,10 @@ def _against_barriers(plan: Plan, goal: _DistanceGoal) -> tuple[RarePaths, Cross
     if rare.chance > _COMMON:
         return RarePaths(spread=rare.plain_spread), Crossings()
     if may_widen(plan):
-        return RarePaths(shocks, rare.shocked_spread), Crossings()
+        T = plan.runs[0].dynamics.horizon
+        nodes = grid_of(plan.runs, Noise(T, plan.steps, 0, 0)).nodes
+        placed = Shocks(shocks.climbs, nodes / T if len(nodes) else None)
+        return RarePaths(placed, rare.shocked_spread), Crossings()
     return RarePaths(), rare
 
 

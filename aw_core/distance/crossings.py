@@ -21,6 +21,7 @@ from aw_core.simulation.sobol import Sobol
 # The nearer two models are, the fewer pairs part. So a trial spends its work on paths, and takes a
 # grid that just follows a shock. With the least paths, a barrier must differ by a few per cent.
 _WORK, _STEPS, _LEAST_PATHS = 2**21, 256, 1024
+_FOR_GUESSES = 16  # Times the work, where most shocks go the wrong way or at the wrong time.
 _USUAL, _PARTED = 0.99, 10  # A pair has parted if it costs this many times more than 99 in 100 do.
 
 
@@ -54,7 +55,7 @@ def crossings(
     if shocks:
         sobol = Sobol(GRID_SCRAMBLINGS, widened=False, shocks=shocks)
         T = plan.runs[0].dynamics.horizon
-        noise = Noise(T, *_trial_size(plan, steps, steps * paths), seed=0, sobol=sobol)
+        noise = Noise(T, *_trial_size(plan, shocks, steps, steps * paths), seed=0, sobol=sobol)
         # A shock may take a path where a formula or a scheme fails, and no plain path goes.
         with suppress(AWError), np.errstate(all="ignore"):
             trial = list(batches(plan.runs, noise, cost=PowerCost(p)))
@@ -64,11 +65,12 @@ def crossings(
     return [Crossings()] * len(plan.runs)
 
 
-def _trial_size(plan: Plan, steps: int, most_work: int) -> tuple[int, int]:
+def _trial_size(plan: Plan, shocks: Shocks, steps: int, most_work: int) -> tuple[int, int]:
     """The steps and the paths of a trial, for a run on `steps` steps."""
     if steps > _STEPS and plan.runs[0].reason:  # A named scheme may need all its steps.
         steps = min(steps, max(choose(run.dynamics, _STEPS).steps for run in plan.runs))
-    wanted = max(_WORK // max(steps, _STEPS), _LEAST_PATHS)
+    work = _WORK * (_FOR_GUESSES if any(climb.guessed for climb in shocks.climbs) else 1)
+    wanted = max(work // max(steps, _STEPS), _LEAST_PATHS)
     return steps, min(wanted, max(most_work // steps, BLOCK))
 
 

@@ -21,11 +21,16 @@ _MOST_SPLITS = 32  # Of one stretch. Past that, an outline would cost more than 
 
 
 class Shocks:
-    """The shocks for some climbs, of which the easiest stands for all that are alike."""
+    """The shocks for some climbs, of which the easiest stands for all that are alike.
 
-    def __init__(self, climbs: Iterable[Climb]) -> None:
+    An outline's stretches have equal numbers of steps. So on an uneven grid, shocks need its
+    `nodes`, as shares of the horizon.
+    """
+
+    def __init__(self, climbs: Iterable[Climb], nodes: Array | None = None) -> None:
+        self.nodes = np.array([0.0, 1.0]) if nodes is None else nodes
         kinds = {
-            (one.noise[-1] > 0, one.anytime, round(one.size)): one
+            (one.noise[-1] > 0, one.anytime, one.times[0], round(one.size)): one
             for one in sorted(climbs, key=lambda one: -one.size)
             if one.size < _LARGEST
         }
@@ -68,13 +73,14 @@ def _shifts(shocks: Shocks, stretches: int, increments: int) -> _Shifts:
     briefest = min((one.noise[-1] / one.size) ** 2 for one in shocks.climbs)
     wanted = math.ceil(_PER_SHOCK / briefest / stretches)
     stretches *= min(wanted, _MOST_SPLITS, increments // stretches)
-    parts, times = [], np.linspace(0, 1, stretches + 1)
+    parts, places = [], np.linspace(0, 1, stretches + 1)
+    times = np.interp(places, np.linspace(0, 1, len(shocks.nodes)), shocks.nodes)
     for climb in shocks.climbs:
         # The noise need hardly push at the foot, so a climb from there may begin before time 0.
         halfway = np.interp(0.5, climb.noise / climb.noise[-1], climb.times)
         starts = times[:-1, None] - halfway / 2 if climb.anytime else np.zeros((1, 1))
         parts.append(np.diff(np.interp(times - starts, climb.times, climb.noise)))
-    rows = np.vstack(parts) * math.sqrt(stretches)
+    rows = np.vstack(parts) / np.sqrt(np.diff(times))
     chances = np.concatenate([np.full(len(part), 1 / len(part) / len(parts)) for part in parts])
     offsets = np.log(chances) - (rows**2).sum(axis=1) / 2
     return _Shifts(rows, csr_array(rows), chances.cumsum()[:-1], offsets[:, None])

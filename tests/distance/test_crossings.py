@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from aw_core import SDE, aw_distance, aw_sweep
-from aw_core.analysis.barriers import climbs
+from aw_core.analysis.barriers import Climb, climbs
 from aw_core.analysis.dynamics import dynamics_of
 from aw_core.distance.statistics import Means
 from aw_core.models.families import FAMILIES
@@ -78,6 +78,30 @@ def test_a_fine_grid_does_not_hide_the_pairs_that_near_models_part(tilt):
     mu = SDE("tilt - sin(x)", "0.32", 0.52, {"tilt": 0.5})
     found = aw_distance(mu, mu.with_params(tilt=tilt), T=15, steps=2048, paths=1024)
     assert codes(found, "warning") == ["few_paths"]
+
+
+def test_a_barrier_that_is_open_only_briefly():
+    """By a backward equation the cost is 0.2677, of which the parted pairs carry a tenth."""
+    mu = SDE("tanh(2*x) - x + c", "0.1 + 0.3*(10 < t < 11)", -1, {"c": 0})
+    nu = mu.with_params(c=0.002)
+    found = aw_distance(mu, nu, p=1, T=100, rtol=0.15, seed=13)
+    assert abs(found.cost - 0.2677) < SIGMAS * found.cost_stderr + found.cost_bias
+    assert "few_paths" in codes(aw_distance(mu, nu, p=1, T=100, seed=2), "warning")
+
+
+def test_shocks_keep_their_times_on_an_uneven_grid():
+    push = Climb(np.array([0.5, 0.75]), np.array([0, 1.5]), anytime=False)
+    nodes = np.r_[np.linspace(0, 0.5, 25), np.linspace(0.5, 1, 9)[1:]]
+    sums, _ = Shocks([push], nodes).added_to(np.zeros((32, 1)), np.array([0]), 32, [0])
+    noise = np.r_[0, np.cumsum(sums[:, 0] * np.sqrt(np.diff(nodes)))]
+    assert noise == pytest.approx(np.interp(nodes, push.times, push.noise))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rare_pairs_at_an_edge_are_named_when_paths_start_on_it(seed):
+    mu = SDE("a - x", "sqrt(x)", 0, {"a": 0.02})
+    found = aw_distance(mu, mu.with_params(a=0.0202), p=1, T=5, steps=256, seed=seed)
+    assert any("at an edge" in note for note in found.notes)
 
 
 @pytest.mark.parametrize("s", [0.05, 0.6])
